@@ -1,0 +1,1 @@
+"""Physics and money: equipment, the hourly simulation and its costs."""

@@ -1,0 +1,1 @@
+"""Case files, readers, sizing, studies and reports."""
