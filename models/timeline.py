@@ -1,0 +1,69 @@
+"""The hours that a design is simulated on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+HOURS_PER_YEAR = 8760
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GridHours:
+    """The grid in each hour: whether it is up (1 or 0), and its prices per kWh."""
+
+    available: Floats
+    import_price: Floats
+    export_price: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Timeline:
+    """Hourly series of equal length, simulated end to end.
+
+    `output_kw` has the output of one unit of each turbine and array, by name; standby draw is negative.
+    Year `i` is the hours `year_edges[i]:year_edges[i + 1]`; a gap in the weather leaves a year short.
+    """
+
+    load_kw: Floats
+    output_kw: Mapping[str, Floats]
+    year_edges: Ints
+    grid: GridHours | None = None
+
+    def __post_init__(self) -> None:
+        series = {"load_kw": self.load_kw, **{f"output_kw[{k!r}]": v for k, v in self.output_kw.items()}}
+        if self.grid:
+            series |= {f"grid.{name}": values for name, values in vars(self.grid).items()}
+        for name, values in series.items():
+            if np.shape(values) != (self.hours,) or not np.isfinite(values).all():
+                raise ValueError(f"{name} must have a finite value for each of the {self.hours} hours.")
+        if (self.load_kw < 0).any():
+            raise ValueError("load_kw must not be negative.")
+        edges = self.year_edges
+        if len(edges) < 2 or edges[0] != 0 or edges[-1] != self.hours or (np.diff(edges) <= 0).any():
+            raise ValueError(f"year_edges must rise from 0 to {self.hours}.")
+
+    @property
+    def hours(self) -> int:
+        return len(self.load_kw)
+
+    @property
+    def years(self) -> int:
+        return len(self.year_edges) - 1
+
+    def select_years(self, years: Ints | list[int]) -> Self:
+        """Return a timeline of these years, counted from 0, in this order."""
+        spans = [np.arange(self.year_edges[year], self.year_edges[year + 1]) for year in years]
+        hours = np.concatenate(spans)
+        return replace(
+            self,
+            load_kw=self.load_kw[hours],
+            output_kw={name: values[hours] for name, values in self.output_kw.items()},
+            year_edges=np.cumsum([0, *map(len, spans)]),
+            grid=self.grid and GridHours(**{name: values[hours] for name, values in vars(self.grid).items()}),
+        )
