@@ -1,0 +1,82 @@
+"""What all MCP methods share: pairing, the time shift, and the reconstruction that a fit gives."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Protocol
+
+import numpy as np
+import pandas as pd
+from pydantic import field_validator
+
+from scenarios.mcp.correlation import best_shift_hours
+from scenarios.mcp.pairing import Pair, pair_records, require_variation
+from scenarios.mcp.verdict import judge
+from scenarios.protocol import ModelOptions, WindDataError
+
+
+class Relation(Protocol):
+    """What a method has learnt of how the site follows the reference. `str` describes it in a line."""
+
+    def predict(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
+        """Return the site's speed (m/s) in `rows`, from the reference alone."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Reconstruction:
+    """A fitted MCP method. The reference in `pair` has been moved `shift_hours` later."""
+
+    pair: Pair
+    relation: Relation
+    shift_hours: float
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return judge(self.pair).warnings
+
+    def predict(self, rows: np.ndarray) -> np.ndarray:
+        """Return the estimate of the site's speed (m/s) in rows where the reference is known."""
+        return np.maximum(self.relation.predict(self.pair, rows), 0)
+
+    @cached_property
+    def _estimate(self) -> np.ndarray:
+        return self.predict(self.pair.known)
+
+    def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
+        """Return the site's wind on the reference's dates."""
+        return [pd.Series(self._estimate, index=self.pair.times[self.pair.known], name="wind_speed")]
+
+
+class Method(ModelOptions):
+    """Base of the MCP methods, each of which adds its own options and `learn`."""
+
+    needs_reference: ClassVar[bool] = True
+
+    shift_hours: float | Literal["best"] = 0
+
+    @field_validator("shift_hours", mode="before")
+    @classmethod
+    def _within_a_day(cls, value: Any) -> Any:
+        if value != "best" and not (type(value) in (int, float) and abs(value) <= 24):
+            raise ValueError('must be "best" or a number of hours from -24 to 24')
+        return value
+
+    @abstractmethod
+    def learn(self, pair: Pair, rng: np.random.Generator) -> Relation:
+        """Learn from the rows in which site and reference overlap."""
+
+    def fit(
+        self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
+    ) -> Reconstruction:
+        """Learn how the site follows the reference in the time that they share."""
+        if reference is None:
+            raise WindDataError("This wind model needs a long reference record. Add a [reference] table.")
+        return self.fit_pair(pair_records(site, reference), rng=rng)
+
+    def fit_pair(self, pair: Pair, *, rng: np.random.Generator) -> Reconstruction:
+        """Fit on records that are already paired."""
+        shift = best_shift_hours(pair) if self.shift_hours == "best" else self.shift_hours
+        pair = pair.shifted(shift)
+        require_variation(pair)
+        return Reconstruction(pair, self.learn(pair, rng), shift)

@@ -1,0 +1,139 @@
+"""Putting a site's record and a reference on one grid of instants."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from scenarios.protocol import WindDataError
+
+HOUR = pd.Timedelta(hours=1)
+SHORTEST_OVERLAP_DAYS = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """A reference over all its dates, and beside it what the site measured. Gaps are NaN."""
+
+    times: pd.DatetimeIndex
+    site_speed: np.ndarray
+    speed: np.ndarray
+    direction: np.ndarray
+
+    @property
+    def step(self) -> pd.Timedelta:
+        return self.times[1] - self.times[0]
+
+    @property
+    def overlap(self) -> np.ndarray:
+        """The rows in which both speeds are known."""
+        return np.flatnonzero(np.isfinite(self.site_speed) & np.isfinite(self.speed))
+
+    @property
+    def known(self) -> np.ndarray:
+        """The rows in which the reference's speed is known."""
+        return np.flatnonzero(np.isfinite(self.speed))
+
+    def steps(self, hours: float) -> int:
+        """Return the whole number of steps nearest to `hours`."""
+        return round(hours * (HOUR / self.step))
+
+    def shifted(self, hours: float) -> "Pair":
+        """Return the pair with the reference moved `hours` later."""
+        steps = self.steps(hours)
+        return replace(self, speed=delayed(self.speed, steps), direction=delayed(self.direction, steps))
+
+    def hiding(self, rows: np.ndarray) -> "Pair":
+        """Return the pair as if the site had measured nothing in `rows`."""
+        site_speed = self.site_speed.copy()
+        site_speed[rows] = np.nan
+        return replace(self, site_speed=site_speed)
+
+
+def delayed(values: np.ndarray, steps: int) -> np.ndarray:
+    """Return `values` moved `steps` later, or earlier if negative, with NaN in the rows left empty."""
+    return pd.Series(values).shift(steps).to_numpy()
+
+
+def pair_records(site: pd.DataFrame, reference: pd.DataFrame) -> Pair:
+    """Pair two records by instant, on the site's clock and at the coarser of their steps."""
+    for name, record in (("site's record", site), ("reference", reference)):
+        if record["wind_speed"].count() < 2:
+            raise WindDataError(f"The {name} has no wind speeds. Check its file, columns and period.")
+    step = max(_step(site), _step(reference))
+    times = grid_over(reference, like=site, step=step)
+    on_grid = resampled(reference, times, step)
+    pair = Pair(
+        times=times,
+        site_speed=resampled(site[["wind_speed"]], times, step)["wind_speed"].to_numpy(),
+        speed=on_grid["wind_speed"].to_numpy(),
+        direction=on_grid["wind_direction"].to_numpy(),
+    )
+    days = len(pair.overlap) * step / pd.Timedelta(days=1)
+    if days < SHORTEST_OVERLAP_DAYS:
+        shared = f"only {days:.1f} days" if days else "no time"
+        raise WindDataError(
+            f"The site's record ({_period(site)}) and the reference ({_period(reference)}) have {shared} "
+            f"with wind in both. They need {SHORTEST_OVERLAP_DAYS} days at the least, and a year is best: "
+            "use a reference that covers the site's dates, or widen the periods."
+        )
+    require_variation(pair)
+    return pair
+
+
+def require_variation(pair: Pair) -> None:
+    """Refuse a pair in which either speed stands still: nothing can be correlated with it."""
+    for name, speed in (("site", pair.site_speed), ("reference", pair.speed)):
+        if len(np.unique(speed[pair.overlap].round(6))) < 2:
+            raise WindDataError(
+                f"The {name}'s wind speed does not vary in the time that site and reference share. "
+                "Check for a stuck sensor or a wrong column."
+            )
+
+
+def grid_over(record: pd.DataFrame, *, like: pd.DataFrame, step: pd.Timedelta) -> pd.DatetimeIndex:
+    """Return the intervals of `step`, on the clock of `like`, whose middles lie within `record`."""
+    origin = like.index[0]
+    origin = origin.floor(step) + (origin - origin.floor(_step(like)))
+    first = int(np.ceil((record.index[0] - origin) / step - 0.5))
+    end = int(np.ceil((record.index[-1] + _step(record) - origin) / step - 0.5))
+    return pd.date_range(origin + first * step, periods=end - first, freq=step, name="time")
+
+
+def resampled(record: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DataFrame:
+    """Return the record's mean speed and direction in the intervals of `step` that start at `times`.
+
+    Each value weighs by the time that it shares with an interval, and directions average as unit
+    vectors. An interval of which less than half is known is NaN.
+    """
+    record = record.reindex(columns=["wind_speed", "wind_direction"]).astype(float)
+    start, width = (times[:1] - record.index[0]) / _step(record), step / _step(record)
+    if width == 1 and not (start % 1).any():
+        return record.tz_convert(times.tz).reindex(times)
+    edges = np.sum(start.to_numpy()) + width * np.arange(len(times) + 1)
+    angle = np.radians(record["wind_direction"].to_numpy())
+    east, north = _interval_means(np.sin(angle), edges), _interval_means(np.cos(angle), edges)
+    direction = np.where(np.hypot(east, north) > 1e-6, np.degrees(np.arctan2(east, north)), np.nan)
+    speed = _interval_means(record["wind_speed"].to_numpy(), edges)
+    # Differences of long sums carry rounding noise, which must not turn a calm into -1e-10 m/s.
+    columns = {"wind_speed": abs(speed.round(6)), "wind_direction": direction.round(6) % 360}
+    return pd.DataFrame(columns, index=times)
+
+
+def _interval_means(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Return the means between `edges`, which count steps from the start of `values`."""
+
+    def integral(heights: np.ndarray) -> np.ndarray:
+        return np.diff(np.interp(edges, np.arange(len(heights) + 1), np.r_[0, np.cumsum(heights)]))
+
+    known = integral(np.isfinite(values))
+    return integral(np.nan_to_num(values)) / np.where(known >= 0.499 * np.diff(edges), known, np.nan)
+
+
+def _step(record: pd.DataFrame) -> pd.Timedelta:
+    return record.index[1] - record.index[0]
+
+
+def _period(record: pd.DataFrame) -> str:
+    speed = record["wind_speed"]
+    return f"{speed.first_valid_index():%Y-%m-%d} to {speed.last_valid_index():%Y-%m-%d}"
