@@ -1,14 +1,50 @@
 """The keys that say where a series is and how to read it."""
 
-from datetime import date
+import re
+from datetime import UTC, date, timedelta, timezone, tzinfo
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, Strict
+from pydantic import AfterValidator, Field, Strict, field_validator
 
+from planner.case.quantities import QUANTITIES, UNITS, find_unit
 from planner.case.table import Table
+from planner.errors import did_you_mean
+
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+
+
+def parse_zone(name: str) -> tzinfo:
+    """Return the zone called `name`: `Europe/Paris`, `UTC`, or an offset such as `+01:00` or `UTC-5`."""
+    if name.upper() in {"UTC", "GMT", "Z"}:
+        return UTC
+    if match := _OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        if offset > timedelta(hours=14):
+            raise ValueError(f'"{name}" is more than 14 hours from UTC. Write an offset such as "+01:00".')
+        return timezone(-offset if match[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone. {_zone_hint(name)}') from None
+
+
+def _zone_hint(name: str) -> str:
+    zones = sorted(available_timezones())
+    city = name.rpartition("/")[2].replace(" ", "_").lower()
+    hint = did_you_mean(next((z for z in zones if z.lower().endswith(f"/{city}")), name), zones)
+    return (
+        hint if hint.endswith("?") else 'Write a name such as "Europe/Paris" or an offset such as "+01:00".'
+    )
+
+
+def _known_zone(name: str) -> str:
+    parse_zone(name)
+    return name
+
 
 Day = Annotated[date, Strict(False)]
-Zone = str
+Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Series(Table):
@@ -16,13 +52,63 @@ class Series(Table):
 
     file: str | tuple[str, ...] | None = None
     """The file, or several that make one series, relative to the case file."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the file in a zip archive, where more than one could be meant."""
     columns: dict[str, str] = Field(default_factory=dict)
-    """The column of each quantity, where the file's own names do not say."""
+    """The column of each quantity, and of `time`, where the file's own names do not say."""
     units: dict[str, str] = Field(default_factory=dict)
     """The unit of each quantity, where the file does not say."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where numbers such as `1,234` could be read both ways."""
+    missing: tuple[str | float, ...] = ()
+    """Marks for a missing value, beside the usual ones such as `NaN` and `-999`."""
+    day_first: bool | None = None
+    """Whether `01/02/2024` is 1 February, where the file's dates could be read both ways."""
     timezone: Zone | None = None
     """The zone of stamps that carry none: a name such as `Europe/Paris`, or an offset such as `+01:00`."""
     stamps: Literal["start", "middle", "end"] | None = None
     """Where in its interval a stamp stands. Default: as the file's format has it, else the start."""
     period: tuple[Day, Day] | None = None
     """The first and last date to use, both included, on the file's own clock."""
+    min_coverage: float = Field(default=0.5, gt=0, le=1)
+    """The share of an hour that valid values must cover for the hour to count."""
+    max_gap_hours: float = Field(default=3, ge=0, le=744)
+    """The longest gap that is filled by a straight line. Longer gaps stay missing."""
+    keep_suspect: bool = False
+    """Keep spikes and values from a sensor that seems stuck or iced. They are still counted."""
+
+    @field_validator("file")
+    @classmethod
+    def _names_a_file(cls, file: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
+        if file is not None and not (file and all(file)):
+            raise ValueError("is empty. Name a file.")
+        return file
+
+    @field_validator("columns")
+    @classmethod
+    def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
+        known = (*QUANTITIES, "time")
+        for quantity in columns:
+            if quantity not in known:
+                raise ValueError(f'"{quantity}" is not a quantity. {did_you_mean(quantity, known)}')
+        return columns
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
+        for quantity, unit in units.items():
+            if quantity not in UNITS:
+                raise ValueError(
+                    f'"{quantity}" is not a quantity with units. {did_you_mean(quantity, UNITS)}'
+                )
+            if find_unit(quantity, unit) is None:
+                names = ", ".join(known.name for known in UNITS[quantity])
+                raise ValueError(f'"{unit}" is not a unit of {quantity}. Choose from {names}.')
+        return units
+
+    @field_validator("period")
+    @classmethod
+    def _in_order(cls, period: tuple[date, date] | None) -> tuple[date, date] | None:
+        if period and period[0] > period[1]:
+            raise ValueError(f"ends on {period[1]}, before it starts on {period[0]}. Swap the dates.")
+        return period

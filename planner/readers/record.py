@@ -1,0 +1,232 @@
+"""A series made ready for a study: cut to its period, cleaned, and on an even grid."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.case.quantities import UNITS
+from planner.case.series import Series
+from planner.readers.clock import NOMINAL_YEAR, describe_step, standard_time
+from planner.readers.flags import POSSIBLE, find_flags
+from planner.readers.grid import epoch_seconds, fill_short_gaps, to_grid
+from planner.readers.reading import Reading, read_series
+from planner.readers.request import Notes, Request, count
+
+_DARK_IS_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
+
+
+@dataclass(frozen=True)
+class Quality:
+    """What became of a series' rows. `dataclasses.asdict` makes it ready for JSON."""
+
+    rows_read: int
+    dropped: dict[str, int]
+    """Rows of the file left out, by reason."""
+    flagged: dict[str, dict[str, int]]
+    """Suspect values of the file, by quantity and kind."""
+    removed: dict[str, int]
+    """Those of the suspect values that were taken as missing, by quantity."""
+    filled: dict[str, int]
+    """Steps of the table that were filled, by quantity."""
+    missing: dict[str, int]
+    """Steps of the table that are still missing, by quantity."""
+    coverage: dict[str, float]
+    """By month (`2016-01`), the share of steps that had every required quantity before filling."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A checked series, with what its file says of the site."""
+
+    table: pd.DataFrame
+    """One column a quantity, evenly spaced, stamped at the start in standard time. Long gaps are NaN."""
+    zone: tzinfo
+    """The zone that the stamps were in, with its daylight saving."""
+    typical_year: bool
+    """Whether the dates are nominal, and so must not be paired by instant with another series."""
+    latitude: float | None
+    longitude: float | None
+    altitude_m: float | None
+    height_m: float | None
+    shear: float | None
+    quality: Quality
+    choices: tuple[str, ...]
+    warnings: tuple[str, ...]
+    sha256: dict[str, str]
+
+
+def read_record(
+    series: Series,
+    *,
+    key: str,
+    folder: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    site_timezone: str | None = None,
+    step_minutes: int = 60,
+) -> Record:
+    """Read the `required` quantities of `series`, and those of `optional` that it has.
+
+    `key` is the table's name in messages, and files are relative to `folder`.
+    """
+    request = Request(series, key, tuple(required), tuple(optional), site_timezone)
+    reading = read_series(request, folder)
+    notes = Notes(reading.name, list(reading.choices), list(reading.warnings), Counter(reading.dropped))
+    reading = _in_nominal_year(reading, notes) if reading.typical_year else reading
+    reading = _in_period(reading, request, notes)
+    table, flagged, removed = _cleaned(reading, request, notes)
+    measured = _on_grid(replace(reading, table=table), request, notes, step_s=step_minutes * 60)
+    table = fill_short_gaps(measured, max_steps=int(series.max_gap_hours * 60 // step_minutes))
+    quality = Quality(
+        rows_read=reading.rows_read,
+        dropped=dict(notes.dropped),
+        flagged=flagged,
+        removed=removed,
+        filled={name: int(n) for name, n in (table.count() - measured.count()).items()},
+        missing={name: int(n) for name, n in table.isna().sum().items()},
+        coverage=_coverage_by_month(measured[list(required or measured)]),
+    )
+    _note_gaps(quality, request, notes, step_minutes=step_minutes)
+    return Record(
+        table=table.rename_axis("time"),
+        zone=reading.zone,
+        typical_year=reading.typical_year,
+        latitude=reading.latitude,
+        longitude=reading.longitude,
+        altitude_m=reading.altitude_m,
+        height_m=reading.height_m,
+        shear=reading.shear,
+        quality=quality,
+        choices=tuple(notes.choices),
+        warnings=tuple(notes.warnings),
+        sha256=reading.sha256,
+    )
+
+
+def _in_nominal_year(reading: Reading, notes: Notes) -> Reading:
+    """Move a typical year that has a leap day into the common nominal year, without that day."""
+    index = reading.table.index
+    if index[len(index) // 2].year == NOMINAL_YEAR:
+        return reading
+    keep = ~((index.month == 2) & (index.day == 29))
+    notes.drop("29 February of a typical year", (~keep).sum())
+    notes.choose("29 February is left out, since a typical year has 365 days.")
+    table = reading.table[keep].set_axis(index[keep] + pd.DateOffset(years=1))
+    return replace(reading, table=table, seconds=reading.seconds[keep])
+
+
+def _period_bounds(request: Request, zone: tzinfo) -> tuple[float, float]:
+    """Return the start and end of the period in seconds since 1970."""
+    if request.series.period is None:
+        return -np.inf, np.inf
+    days = pd.DatetimeIndex(np.array(request.series.period, dtype="M8[D]") + np.array([0, 1]))
+    days = days.where(days.year > 1700, pd.Timestamp(1700, 1, 1)).where(
+        days.year < 2250, pd.Timestamp(2250, 1, 1)
+    )
+    first, last = epoch_seconds(days.tz_localize(zone, ambiguous=[True, True], nonexistent="shift_forward"))
+    return first, last
+
+
+def _in_period(reading: Reading, request: Request, notes: Notes) -> Reading:
+    if request.series.period and reading.typical_year:
+        raise notes.error(f"this is a typical year, whose dates are nominal. Remove {request.key}.period.")
+    first, last = _period_bounds(request, reading.zone)
+    index = reading.table.index
+    starts = epoch_seconds(index)
+    keep = (starts + reading.seconds > first) & (starts < last)
+    span = f"the data run from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
+    if not keep.any():
+        raise notes.error(f"no row lies in {request.key}.period: {span}. Change the period.")
+    if request.series.period and max(starts[0] - first, last - starts[-1]) > 2 * 86_400:
+        notes.warn(f"{span}, which is only a part of {request.key}.period.")
+    notes.drop("outside the period", (~keep).sum())
+    return replace(reading, table=reading.table[keep], seconds=reading.seconds[keep])
+
+
+def _cleaned(
+    reading: Reading, request: Request, notes: Notes
+) -> tuple[pd.DataFrame, dict[str, dict[str, int]], dict[str, int]]:
+    """Return the wanted columns without their faulty values, and the counts flagged and removed."""
+    wanted = [name for name in dict.fromkeys(request.required + request.optional) if name in reading.table]
+    columns = {name: reading.table[name].to_numpy(copy=True) for name in wanted}
+    flagged = {name: {"conflict": n} for name, n in reading.conflicts.items() if name in wanted}
+    removed: Counter[str] = Counter()
+    for flag in find_flags(reading.table, reading.seconds):
+        name, found = flag.quantity, flag.describe(reading.table)
+        if name not in wanted:
+            continue
+        flagged.setdefault(name, {})[flag.kind] = len(flag.rows)
+        impossible = flag.kind == "impossible"
+        if impossible and name in request.required and len(flag.rows) > reading.table[name].count() / 4:
+            low, high = POSSIBLE[name]
+            cure = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
+            raise notes.error(f"{found}. It must lie from {low:g} to {high:g}. {cure} the column.")
+        if impossible or (flag.faulty and not request.series.keep_suspect):
+            columns[name][flag.rows] = np.nan
+            removed[name] += len(flag.rows)
+            cure = "" if impossible else f" If they are real, set {request.setting('keep_suspect', True)}."
+            notes.warn(f"{found}. They are taken as missing.{cure}")
+        else:
+            notes.warn(f"{found}. They are kept.")
+    for name in wanted:
+        if name in _DARK_IS_ZERO and (negative := int((columns[name] < 0).sum())):
+            notes.choose(f"{name} is slightly negative in {count(negative, 'row')}, and taken as 0 there.")
+            columns[name] = np.maximum(columns[name], 0)
+    return pd.DataFrame(columns, index=reading.table.index), flagged, dict(removed)
+
+
+def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -> pd.DataFrame:
+    """Return the table on the common grid, from its first step with all that is required to its last."""
+    table, seconds = reading.table, reading.seconds
+    table = table.tz_convert(standard_time(reading.zone, table.index[-1].year))
+    starts, usual = epoch_seconds(table.index), int(np.median(seconds))
+    coverage = request.series.min_coverage
+    if usual != step_s:
+        notes.choose(
+            f"steps of {describe_step(usual)} become steps of {describe_step(step_s)}, conserving energy. "
+            f"A step needs {100 * coverage:g} % coverage."
+        )
+    if (starts % np.minimum(seconds, step_s)).any():
+        notes.choose("intervals that straddle whole UTC hours are shared between them, conserving energy.")
+    first, last = _period_bounds(request, reading.zone)
+    if reading.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * 86_400 and starts[0] % step_s:
+        # A typical year is a ring: its first hours complete the step that its last one begins.
+        head = starts < starts[0] + step_s
+        table = pd.concat([table, table[head].shift(365, freq="D")])
+        seconds, first, last = np.r_[seconds, seconds[head]], starts[0], starts[0] + 365 * 86_400
+    table = to_grid(table, seconds, step_s=step_s, min_coverage=coverage)
+    starts = epoch_seconds(table.index)
+    table = table[(starts >= first) & (starts < last)]
+    table = table[[name for name in table if name in request.required or table[name].count()]]
+    whole = np.flatnonzero(table[list(request.required or table)].notna().all(axis=1))
+    if not whole.size or table.columns.empty:
+        raise notes.error(
+            f"no step has valid {' and '.join(request.required) or 'values'} for {100 * coverage:g} % of its "
+            f"length. Look at the file with `microplan read`, or lower {request.key}.min_coverage."
+        )
+    if reading.typical_year:
+        return table
+    notes.drop("empty at the start or end", len(table) - (whole[-1] - whole[0] + 1))
+    return table.iloc[whole[0] : whole[-1] + 1]
+
+
+def _coverage_by_month(table: pd.DataFrame) -> dict[str, float]:
+    months = table.index.tz_localize(None).to_numpy().astype("M8[M]")
+    number = (months - months[0]).astype(int)
+    shares = np.bincount(number, table.notna().all(axis=1)) / np.bincount(number)
+    return {str(months[0] + n): round(float(share), 4) for n, share in enumerate(shares)}
+
+
+def _note_gaps(quality: Quality, request: Request, notes: Notes, *, step_minutes: int) -> None:
+    step = "hour" if step_minutes == 60 else "step"
+    longest = f"{request.series.max_gap_hours:g} h"
+    for name, filled in quality.filled.items():
+        if filled:
+            notes.choose(f"{name} is filled in {count(filled, step)}, across gaps of up to {longest}.")
+        if (missing := quality.missing[name]) and name in request.required:
+            notes.warn(f"{name} is missing in {count(missing, step)}, in gaps of more than {longest}.")

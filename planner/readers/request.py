@@ -1,0 +1,67 @@
+"""What is wanted of a file, and the notes taken while reading it."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass, field
+
+from planner.case.series import Series
+from planner.errors import InputError
+
+_FLAGS = {"columns": "column", "units": "unit"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The quantities wanted of a series. `key` is its table in the case, or None on the command line."""
+
+    series: Series
+    key: str | None
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    site_timezone: str | None = None
+
+    def setting(self, name: str, value: str | bool | float | list[str]) -> str:
+        """Return what the user would write to set `name`, such as `units.load`, to `value`."""
+        if self.key is not None:
+            return f"{self.key}.{name} = {json.dumps(value, ensure_ascii=False)}"
+        if name == "day_first":
+            return "--day-first" if value else "--month-first"
+        head, _, quantity = name.partition(".")
+        text = value[0] if isinstance(value, list) else str(value)
+        text = f"{quantity}={text}" if quantity else text
+        plain = all(letter.isalnum() or letter in "=_-+:/" for letter in text)
+        return f"--{_FLAGS.get(head, head)} {text if plain else json.dumps(text, ensure_ascii=False)}"
+
+
+@dataclass
+class Notes:
+    """What was chosen, doubted and dropped in the file called `name`."""
+
+    name: str
+    choices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    dropped: Counter[str] = field(default_factory=Counter)
+
+    def choose(self, sentence: str) -> None:
+        self.choices.append(f"{self.name}: {sentence}")
+
+    def warn(self, sentence: str) -> None:
+        self.warnings.append(f"{self.name}: {sentence}")
+
+    def drop(self, reason: str, rows: int) -> None:
+        if rows:
+            self.dropped[reason] += int(rows)
+
+    def error(self, sentence: str, *, line: int | None = None) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {sentence}")
+
+
+def quote(text: object) -> str:
+    """Return a cell or a name in quotes, short and free of control characters, for a message."""
+    shown = "".join(letter if letter.isprintable() else "?" for letter in str(text)[:61])
+    return f'"{shown[:60]}…"' if len(shown) > 60 else f'"{shown}"'
+
+
+def count(number: int, noun: str) -> str:
+    """Return "1 row" or "1,200 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,57 @@
+"""Notice sunshine at night, which betrays a wrong time zone."""
+
+import numpy as np
+
+from planner.readers.grid import epoch_seconds
+from planner.readers.record import Record
+
+_SHIFTS_H = np.arange(-12, 12, 0.5)
+_MOST_ROWS = 20_000
+
+
+def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, key: str) -> str | None:
+    """Return a warning that suggests the zone if the record has sunshine while the sun is down there."""
+    name = next((name for name in ("ghi", "dni", "output_per_kw") if name in record.table), None)
+    light = record.table[name].dropna().iloc[:_MOST_ROWS] if name else None
+    if light is None or len(light) < 24 or light.sum() <= 0:
+        return None
+    step_s = int(np.diff(epoch_seconds(record.table.index[:2]))[0])
+    middle, values = epoch_seconds(light.index) + step_s / 2, light.to_numpy()
+
+    def height(shift_h: float) -> np.ndarray:
+        return _sine_of_elevation(middle + shift_h * 3600, latitude=latitude, longitude=longitude)
+
+    def share_at_night(shift_h: float) -> float:
+        highest = np.maximum(height(shift_h - step_s / 7200), height(shift_h + step_s / 7200))
+        return float(values[highest < -0.02].sum() / values.sum())
+
+    at_night = share_at_night(0)
+    if at_night < 0.0003:
+        return None
+    best = float(max(_SHIFTS_H, key=lambda shift: values @ height(shift)))
+    found = f"{key}: {100 * at_night:.2g} % of the sunshine falls at night at {latitude:g}°, {longitude:g}°."
+    if abs(best) < 1 or share_at_night(best) > at_night / 3:
+        return (
+            f"{found} Check the site's latitude and longitude, and the sensor." if at_night > 0.02 else None
+        )
+    minutes = round(light.index[0].utcoffset().total_seconds() / 60 - best * 60 + 660) % 1440 - 660
+    zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+    return (
+        f"{found} The stamps seem {abs(best):g} h {'early' if best > 0 else 'late'}. "
+        f'Try {key}.timezone = "{zone}", or check {key}.stamps and the sign of the longitude.'
+    )
+
+
+def _sine_of_elevation(epoch_s: np.ndarray, *, latitude: float, longitude: float) -> np.ndarray:
+    """Return the sine of the sun's elevation, by the Astronomical Almanac's low-precision formulas.
+
+    pvlib would be more exact, but takes longer to import than a whole check may.
+    """
+    days = epoch_s / 86_400 - 10_957.5
+    anomaly = np.radians(357.528 + 0.9856003 * days)
+    ecliptic = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly))
+    tilt, north = np.radians(23.439), np.radians(latitude)
+    declination = np.arcsin(np.sin(tilt) * np.sin(ecliptic))
+    ascension = np.arctan2(np.cos(tilt) * np.sin(ecliptic), np.cos(ecliptic))
+    hour_angle = np.radians(280.461 + 360.98564737 * days + longitude) - ascension
+    return np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * np.cos(hour_angle)
