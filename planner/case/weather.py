@@ -1,0 +1,188 @@
+"""The tables that describe the place, its weather and its load."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from planner.case.series import Day, Series, Zone
+from planner.case.table import NonNegative, Positive, Table
+
+Height = Annotated[float, Field(ge=1, le=500)]
+Profile = Literal[
+    "h25", "g25", "l25", "h0", "h0_dyn", "g0", "g1", "g2", "g3", "g4", "g5", "g6", "l0", "l1", "l2"
+]
+_STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
+
+
+def stated(table: Table, *keys: str) -> list[str]:
+    """Return those of `keys` that differ from their defaults."""
+    fields = type(table).model_fields
+    return [key for key in keys if getattr(table, key) != fields[key].get_default(call_default_factory=True)]
+
+
+def refuse_beside(table: Table, key: str, *others: str, why: str) -> None:
+    """Raise if `key` is stated together with any of `others`."""
+    if stated(table, key) and (clashing := stated(table, *others)):
+        raise ValueError(f"has both {key} and {', '.join(clashing)}, but {why}. Remove one or the other")
+
+
+def _refuse_without_file(table: Series, *others: str) -> None:
+    if table.file is None and (idle := stated(table, *Series.model_fields, *others)):
+        raise ValueError(f"has {', '.join(idle)} but no file to apply it to. Give file, or remove it")
+
+
+def _one_for_each(count: int, period: str) -> AfterValidator:
+    def check(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(values) != count:
+            raise ValueError(f"needs {count} values, one for each {period}, and has {len(values)}")
+        return values
+
+    return AfterValidator(check)
+
+
+def _check_step(minutes: int) -> int:
+    if minutes not in _STEPS_MINUTES:
+        raise ValueError(f"must divide an hour: one of {', '.join(map(str, _STEPS_MINUTES))}")
+    return minutes
+
+
+_MONTHLY = _one_for_each(12, "month from January")
+_HOURLY = _one_for_each(24, "hour from midnight")
+
+
+class Site(Table):
+    """Where the microgrid stands. What is left out is taken from the weather files, if they say."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Degrees north; south is negative."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Degrees east; west is negative."""
+    altitude_m: Annotated[float, Field(ge=-500, le=6000)] | None = None
+    """The ground's height above sea level, which thins the air at the turbines."""
+    timezone: Zone | None = None
+    """The local clock, such as `Europe/Paris` or `+01:00`. Also the zone of stamps that carry none."""
+
+    @model_validator(mode="after")
+    def _has_both_coordinates(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("needs both latitude and longitude, or neither")
+        return self
+
+
+class Wind(Series):
+    """The wind measured at the site. Only a `weibull` model from monthly means can do without a file."""
+
+    height_m: Height | None = None
+    """The height of the measurement above ground. Default: what the file says."""
+    shear: Annotated[float, Field(ge=-0.5, le=1)] | None = None
+    """The exponent of the power law that takes the wind to hub height. Default: as measured between the
+    file's heights, else 1/7."""
+    roughness_m: Annotated[float, Field(gt=0, le=5)] | None = None
+    """The roughness length, to use the logarithmic law in place of the power law."""
+    air_density_kg_m3: Annotated[float, Field(ge=0.5, le=1.7)] | None = None
+    """A fixed density at the hub; 1.225 leaves power curves as they are. Default: from temperature,
+    pressure and altitude, as far as they are known."""
+    scale: Positive = 1
+    """A factor on every speed that reaches the turbines, to ask what a windier or calmer site would need."""
+    step_minutes: Annotated[int, AfterValidator(_check_step)] = 60
+    """The step at which wind models are fitted. Below 60, output is averaged to hours after the curve."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        refuse_beside(self, "shear", "roughness_m", why="each sets the wind's rise with height")
+        _refuse_without_file(self)
+        if self.roughness_m and self.height_m and self.roughness_m >= self.height_m:
+            raise ValueError(f"needs roughness_m to be less than height_m, which is {self.height_m:g}")
+        return self
+
+
+class Reference(Series):
+    """A long wind record from nearby, for measure-correlate-predict. Write `[[reference]]` for several."""
+
+    name: Annotated[str, Field(min_length=1)] | None = None
+    """What to call it in results. Default: the file's name."""
+
+    @model_validator(mode="after")
+    def _has_file(self) -> Self:
+        if self.file is None:
+            raise ValueError("needs file, the long wind record")
+        return self
+
+
+class Solar(Series):
+    """The sun on level ground: a file with `ghi` and perhaps `dni`, `dhi`, `temp_air`, or monthly means."""
+
+    monthly_kwh_m2_day: Annotated[tuple[Annotated[float, Field(ge=0, le=12)], ...], _MONTHLY] | None = None
+    """Twelve means of daily irradiation, January first, from which ten years of hours are drawn."""
+    monthly_temp_air_c: Annotated[tuple[Annotated[float, Field(ge=-70, le=50)], ...], _MONTHLY] | None = None
+    """Twelve mean air temperatures, to go with `monthly_kwh_m2_day`."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        refuse_beside(
+            self, "file", "monthly_kwh_m2_day", "monthly_temp_air_c", why="monthly means stand in for a file"
+        )
+        if self.file is None and self.monthly_kwh_m2_day is None:
+            raise ValueError("needs file, or twelve means in monthly_kwh_m2_day")
+        _refuse_without_file(self)
+        return self
+
+
+class Load(Series):
+    """The demand: a file, a typical day or a standard profile."""
+
+    typical_day_kw: Annotated[tuple[NonNegative, ...], _HOURLY] | None = None
+    """24 values by local hour, from midnight, repeated every day."""
+    monthly_factors: Annotated[tuple[NonNegative, ...], _MONTHLY] | None = None
+    """Twelve factors on `typical_day_kw`, January first."""
+    profile: Profile | None = None
+    """A German standard profile from demandlib: `h` households, `g` trade, `l` farms. Needs `mean_kw`."""
+    mean_kw: Positive | None = None
+    """The mean to which the load is scaled."""
+    scale: Positive = 1
+    """A factor on the load, applied after `mean_kw`."""
+    growth_per_year: Annotated[float, Field(ge=-0.5, le=0.5)] = 0
+    """The compound growth from each project year to the next: 0.02 is 2 %."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        refuse_beside(self, "file", "typical_day_kw", "profile", why="a load has one source")
+        refuse_beside(self, "typical_day_kw", "profile", why="a load has one source")
+        if not stated(self, "file", "typical_day_kw", "profile"):
+            raise ValueError("needs one of file, typical_day_kw and profile")
+        _refuse_without_file(self)
+        if self.profile and self.mean_kw is None:
+            raise ValueError("needs mean_kw beside profile, which is only a shape")
+        if self.monthly_factors and not self.typical_day_kw:
+            raise ValueError("has monthly_factors, which apply only to typical_day_kw. Remove them")
+        for key in stated(self, "typical_day_kw", "monthly_factors"):
+            if not any(getattr(self, key)):
+                raise ValueError(f"has only zeros in {key}, which leaves nothing to supply")
+        return self
+
+
+class Column(Table):
+    """One column of a time series in a file."""
+
+    file: str | tuple[str, ...]
+    """The file, or several that make one series, relative to the case file."""
+    column: str | None = None
+    """The column's name, where the file has several."""
+    timezone: Zone | None = None
+    """The zone of stamps that carry none."""
+    stamps: Literal["start", "middle", "end"] | None = None
+    """Where in its interval a stamp stands. Default: the start."""
+    period: tuple[Day, Day] | None = None
+    """The first and last date to use, both included."""
+
+    def as_series(self, quantity: str) -> Series:
+        """Return the series table that reads this column as `quantity`."""
+        columns = {} if self.column is None else {quantity: self.column}
+        return Series(
+            file=self.file, columns=columns, timezone=self.timezone, stamps=self.stamps, period=self.period
+        )
+
+    @model_validator(mode="after")
+    def _is_a_valid_series(self) -> Self:
+        Series(file=self.file, timezone=self.timezone, stamps=self.stamps, period=self.period)
+        return self
