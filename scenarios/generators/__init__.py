@@ -1,0 +1,1 @@
+"""Wind models that need nothing but the site's own record."""

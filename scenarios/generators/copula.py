@@ -1,0 +1,128 @@
+"""The copula of the steps of a day, with kernel-smoothed marginals (Haghi, Bina and Golkar 2013)."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from scenarios.clock import Clock
+from scenarios.generators import linked_days
+from scenarios.generators.linked_days import LinkedDays
+from scenarios.generators.seasons import season_warnings
+from scenarios.marginals import Marginal, normal_scores
+from scenarios.protocol import ModelOptions
+from scenarios.record import checked_speed, whole_days
+
+_MIN_DAYS = 30
+_FREEDOMS = (3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0, 100.0)
+
+
+@dataclass(frozen=True, eq=False)
+class CopulaFit:
+    """`correlation` and `marginals` run over the steps of a day. A Gaussian copula has no freedom."""
+
+    clock: Clock
+    marginals: tuple[Marginal, ...]
+    correlation: np.ndarray
+    degrees_of_freedom: float | None
+    links: LinkedDays | None
+    warnings: tuple[str, ...]
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        return {"Degrees of freedom": self.degrees_of_freedom} if self.degrees_of_freedom else {}
+
+    def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
+        dates = self.clock.dates(years)
+        if self.links:
+            days = self.links.sample(dates, rng)
+        else:
+            days = rng.standard_normal((len(dates), len(self.marginals)))
+            days = days @ np.linalg.cholesky(self.correlation).T
+        if self.degrees_of_freedom:
+            days = _with_common_tails(days, self.degrees_of_freedom, rng)
+        for step, marginal in enumerate(self.marginals):
+            days[:, step] = marginal.speed_at(days[:, step])
+        return [self.clock.series(days)]
+
+
+class Copula(ModelOptions):
+    """Haghi's day copula. As published, it is Gaussian and draws each day on its own."""
+
+    family: Literal["gaussian", "t"] = "gaussian"
+    degrees_of_freedom: float | None = Field(None, ge=2, le=1000, description='Of "t"; fitted if absent.')
+    smoothing: float = Field(1.0, ge=0, le=5, description="Kernel bandwidth, as a multiple of Silverman's.")
+    link_days: bool = Field(False, description="Join the days, and keep the seasons and long memory.")
+
+    @model_validator(mode="after")
+    def _refuse_unused_freedom(self) -> Self:
+        if self.degrees_of_freedom and self.family != "t":
+            raise ValueError('degrees_of_freedom has no effect unless family = "t"')
+        return self
+
+    def fit(
+        self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
+    ) -> CopulaFit:
+        min_days = linked_days.MIN_DAYS if self.link_days else _MIN_DAYS
+        speed = checked_speed(site, model="copula", min_days=min_days)
+        days = whole_days(speed, model="copula", min_days=min_days)
+        correlation = _latent_correlation(days)
+        freedom = self.degrees_of_freedom
+        if self.family == "t" and freedom is None:
+            freedom = _likeliest_freedom(days)
+        return CopulaFit(
+            clock=Clock.of(speed),
+            marginals=tuple(Marginal.smoothed(step, smoothing=self.smoothing) for step in days.to_numpy().T),
+            correlation=correlation,
+            degrees_of_freedom=freedom,
+            links=LinkedDays.fit(_unit_scores(days)) if self.link_days else None,
+            warnings=season_warnings(days.index, model="copula"),
+        )
+
+
+def _unit_scores(days: pd.DataFrame) -> pd.DataFrame:
+    scores = days.apply(lambda step: normal_scores(step.to_numpy()))
+    return scores / scores.std(ddof=0).replace(0, 1)
+
+
+def _latent_correlation(days: pd.DataFrame) -> np.ndarray:
+    """Return 2 sin(πρ / 6) of Spearman's ρ, made positive definite by raising its lowest eigenvalues."""
+    spearman = days.rank().corr().fillna(0).to_numpy(copy=True)  # a step that is always calm has no ρ
+    np.fill_diagonal(spearman, 1)
+    values, vectors = np.linalg.eigh(2 * np.sin(np.pi * spearman / 6))
+    matrix = (vectors * values.clip(1e-6)) @ vectors.T
+    return matrix / np.sqrt(np.outer(matrix.diagonal(), matrix.diagonal()))
+
+
+def _likeliest_freedom(days: pd.DataFrame) -> float:
+    """Return the degrees of freedom with the greatest pseudo-likelihood, over pairs of steps.
+
+    Pairs an hour apart stay well conditioned where the whole matrix (144 steps, a few months) does not.
+    """
+    from scipy.stats import multivariate_t, t
+
+    hourly = days.iloc[:, :: days.shape[1] // 24]
+    shares, cell = np.unique(hourly.rank().to_numpy() / (len(days) + 1), return_inverse=True)
+    neighbours = np.diagonal(_latent_correlation(hourly), 1).clip(-0.999, 0.999)
+
+    def log_likelihood(freedom: float) -> float:
+        values = t.ppf(shares, freedom)[cell]
+        pairs = [values[:, hour : hour + 2] for hour in range(23)]
+        joint = sum(
+            multivariate_t.logpdf(pair, shape=[[1, r], [r, 1]], df=freedom).sum()
+            for pair, r in zip(pairs, neighbours, strict=True)
+        )
+        return joint - t.logpdf(np.array(pairs), freedom).sum()
+
+    return max(_FREEDOMS, key=log_likelihood)
+
+
+def _with_common_tails(scores: np.ndarray, freedom: float, rng: np.random.Generator) -> np.ndarray:
+    """Turn Gaussian days into days of a t copula, x = z √(ν / χ²), and return x as normal scores."""
+    from scipy.special import ndtr, stdtrit
+
+    grid = np.linspace(-5, 5, 401)
+    stretched = scores * np.sqrt(freedom / rng.chisquare(freedom, (len(scores), 1)))
+    return np.interp(stretched, stdtrit(freedom, ndtr(grid)), grid)

@@ -1,0 +1,106 @@
+"""Checks on a wind record, and its days as the rows of an array."""
+
+import numpy as np
+import pandas as pd
+
+from scenarios.protocol import WindDataError
+
+DAY = pd.Timedelta(days=1)
+HOUR = pd.Timedelta(hours=1)
+_LONGEST_BRIDGE = pd.Timedelta(hours=2)
+_LEAST_SHARE_OF_A_DAY = 0.75
+
+
+def checked_speed(record: pd.DataFrame, *, model: str, min_days: float, varying: bool = True) -> pd.Series:
+    """Return a copy of the record's speeds (m/s) from the first measured to the last, gaps as NaN.
+
+    Refuses, in the name of `model`, a record that breaks the protocol, holds fewer than `min_days`
+    days' worth of values, or is constant where the model needs it `varying`.
+    """
+    needed = f"at least {min_days:g} days of measured wind" if min_days else "measured wind"
+    if "wind_speed" not in record or record["wind_speed"].count() < 2:
+        raise WindDataError(f'"{model}" needs {needed}, and the record has no series of wind_speed.')
+    speed = record["wind_speed"].astype(float)
+    _check_index(speed.index, model)
+    impossible = speed[(speed < 0) | np.isinf(speed)]
+    if len(impossible):
+        raise WindDataError(
+            f'"{model}" cannot use a wind speed of {impossible.iloc[0]:g} m/s, at {impossible.index[0]}. '
+            "Mark missing values as NaN."
+        )
+    days = speed.count() / steps_per_day(speed)
+    if days < min_days:
+        raise WindDataError(
+            f'"{model}" needs {needed}, and the record has {np.floor(days * 10) / 10:g}. '
+            "Give it a longer record."
+        )
+    if varying and speed.min() == speed.max():
+        raise WindDataError(
+            f'"{model}" needs {needed} that varies, and the record is constant at {speed.max():g} m/s. '
+            "Check the column and the sensor."
+        )
+    return speed.loc[speed.first_valid_index() : speed.last_valid_index()].copy()
+
+
+def _check_index(index: pd.Index, model: str) -> None:
+    if not isinstance(index, pd.DatetimeIndex):
+        raise WindDataError(f'"{model}" needs a record that is indexed by time (a DatetimeIndex).')
+    # On the wall clock a change to summer time is an uneven step, as it should be.
+    steps = np.unique(np.diff(index.tz_localize(None).to_numpy()))
+    if len(steps) > 1 or not steps[0] > np.timedelta64(0) or HOUR % pd.Timedelta(steps[0]):
+        raise WindDataError(
+            f'"{model}" needs evenly spaced times, an hour or a whole fraction of one apart, in a zone '
+            "without daylight saving. Convert the record to a fixed offset and resample it, with gaps as NaN."
+        )
+
+
+def step_of(series: pd.Series | pd.DataFrame) -> pd.Timedelta:
+    """Return the time from one value of an evenly spaced series to the next."""
+    return series.index[1] - series.index[0]
+
+
+def steps_per_day(series: pd.Series | pd.DataFrame) -> int:
+    """Return 24 for an hourly series and 144 for a 10-minute one."""
+    return DAY // step_of(series)
+
+
+def day_table(series: pd.Series) -> pd.DataFrame:
+    """Return an evenly spaced series with a row for each date and a column for each step of the day."""
+    width = steps_per_day(series)
+    midnight = series.index[0].normalize()
+    before = (series.index[0] - midnight) // step_of(series)
+    after = -(before + len(series)) % width
+    rows = np.pad(series.to_numpy(dtype=float), (before, after), constant_values=np.nan).reshape(-1, width)
+    return pd.DataFrame(rows, index=pd.date_range(midnight, periods=len(rows), freq="D"))
+
+
+def whole_days(speed: pd.Series, *, model: str, min_days: int) -> pd.DataFrame:
+    """Return the rows of `day_table` that have no gap.
+
+    In a day that is three quarters measured, gaps of up to two hours are first bridged by a line.
+    """
+    missing = speed.isna()
+    gap_steps = missing.groupby((~missing).cumsum()).transform("sum")
+    bridged = speed.interpolate().mask(missing & (gap_steps > _LONGEST_BRIDGE // step_of(speed)))
+    mostly_measured = day_table(speed).notna().mean(axis=1) >= _LEAST_SHARE_OF_A_DAY
+    days = day_table(bridged)[mostly_measured].dropna()
+    if len(days) < min_days:
+        raise WindDataError(
+            f'"{model}" needs at least {min_days} whole days of wind, midnight to midnight, and the record '
+            f"has {len(days)}. Give it a longer record, or one with fewer gaps."
+        )
+    if len(days.drop_duplicates()) == 1:
+        raise WindDataError(
+            f'"{model}" needs at least {min_days} whole days of wind that differ, and every whole day of '
+            "the record is the same. Check the column and the sensor."
+        )
+    return days
+
+
+def resolution_m_s(speeds: np.ndarray) -> float:
+    """Return the step to which speeds were rounded (1 for whole m/s), or 0 if it is too fine to matter."""
+    values, counts = np.unique(speeds[speeds > 0], return_counts=True)
+    common = counts >= max(3, 0.005 * counts.sum())
+    if common.sum() < 3 or counts[common].sum() < 0.8 * counts.sum():
+        return 0.0
+    return float(np.median(np.diff(values[common])))
