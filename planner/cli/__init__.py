@@ -1,0 +1,58 @@
+"""The `microplan` command. Each subcommand is a module here, loaded only when it is called."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from planner.errors import InputError
+
+BAD_INPUT = 2
+NO_FEASIBLE_DESIGN = 3
+
+# The summaries stand here so that `--help` need not import the commands.
+COMMANDS = {
+    "new": "Copy an example case, or the teaching labs, ready to run.",
+    "check": "Validate a case and its data, without sizing.",
+    "run": "Size the microgrid under each wind model, and recommend a design.",
+    "simulate": "Simulate and cost one design, hour by hour.",
+    "sweep": "Size afresh over a range of inputs.",
+    "report": "Redraw the report of saved results.",
+    "read": "Print a data file as it is understood.",
+    "generate": "Write years of wind from one wind model.",
+    "mcp": "Judge the references, and reconstruct the long-term wind.",
+    "validate": "Compare the wind models' statistics with the measured wind.",
+    "backtest": "Rank the wind models by how their designs fare on real years.",
+    "reduce": "Reduce days or years to a few weighted scenarios.",
+}
+
+
+class Refusal(click.ClickException):
+    exit_code = BAD_INPUT
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise Refusal(str(error)) from error
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="microplan")
+def main() -> None:
+    """Size wind, PV and battery microgrids, and learn how far to trust the answer.
+
+    Exit status: 0 done, 2 bad input, 3 no feasible design.
+    """
