@@ -10,13 +10,17 @@ from pathlib import PurePath
 from typing import Any
 
 
-def json_text(value: object) -> str:
-    """Return indented JSON, with keys in the order given.
+def json_text(value: object, *, compact: bool = False) -> str:
+    """Return JSON, indented unless `compact`, with keys in the order given.
 
     NaN, infinities and missing values become null, dates ISO 8601, dataclasses and pydantic models
     objects, arrays and Series lists, and a DataFrame a list of its rows.
     """
-    return json.dumps(_plain(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    indent, separators = (None, (",", ":")) if compact else (2, None)
+    return (
+        json.dumps(_plain(value), indent=indent, separators=separators, ensure_ascii=False, allow_nan=False)
+        + "\n"
+    )
 
 
 def _plain(value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""Pages to read: `page` builds one, `style` gives its charts their look, `numbers` rounds its figures."""

@@ -1,0 +1,69 @@
+"use strict";
+(() => {
+  const PRINT_WIDTH_PX = 672; // fits both A4 and Letter inside the margins that page.css sets
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const charts = all(".chart");
+  const { template, figures } = JSON.parse(document.getElementById("figures")?.textContent ?? "{}");
+
+  function draw(chart, i) {
+    const { data, layout } = figures[i];
+    return Plotly.newPlot(chart, data, { ...layout, template, width: chart.clientWidth, height: chart.clientHeight }, {
+      displaylogo: false,
+      showSendToCloud: false,
+      typesetMath: false,
+      modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+      toImageButtonOptions: { filename: chart.dataset.name, scale: 2 },
+    });
+  }
+
+  function fit(width) {
+    for (const chart of charts) {
+      if (chart.layout && chart.layout.width !== width(chart)) Plotly.relayout(chart, { width: width(chart) });
+    }
+  }
+
+  const fitScreen = () => matchMedia("print").matches || fit((chart) => chart.clientWidth || 700);
+  new ResizeObserver(fitScreen).observe(document.querySelector("main"));
+
+  let folded = [];
+  addEventListener("beforeprint", () => {
+    folded = all("details:not([open])");
+    for (const details of folded) details.open = true;
+    fit((chart) => (chart.closest(".half") ? PRINT_WIDTH_PX / 2 - 12 : PRINT_WIDTH_PX));
+  });
+  addEventListener("afterprint", () => {
+    for (const details of folded) details.open = false;
+    fitScreen();
+  });
+
+  const links = all("nav a");
+  const sections = all("section");
+  function markCurrent() {
+    const current = sections.findLastIndex((section) => section.getBoundingClientRect().top < innerHeight / 3);
+    links.forEach((link, i) => link.classList.toggle("current", i === Math.max(current, 0)));
+  }
+  addEventListener("scroll", markCurrent, { passive: true });
+  markCurrent();
+
+  // In a notebook's frame, a plain link would load the notebook itself.
+  if (location.protocol === "about:") {
+    links.forEach((link, i) => link.addEventListener("click", (event) => {
+      event.preventDefault();
+      scrollBy(0, sections[i].getBoundingClientRect().top);
+    }));
+  }
+
+  // One at a time, so that the top of the page can be read while the rest is drawn.
+  (async () => {
+    for (const [i, chart] of charts.entries()) {
+      await new Promise((resume) => setTimeout(resume));
+      try {
+        await draw(chart, i);
+      } catch (error) {
+        chart.textContent = "This chart could not be drawn.";
+        console.error(error);
+      }
+    }
+    document.body.dataset.ready = "true";
+  })();
+})();
