@@ -1,0 +1,95 @@
+"""The time value of money."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.timeline import Floats
+
+_ROUNDING = 1e-9  # a life that ends this near to the project's end buys no replacement
+
+
+def real_rate(*, nominal_rate: float, inflation: float) -> float:
+    """Return the rate net of inflation: (nominal − inflation) / (1 + inflation)."""
+    return (nominal_rate - inflation) / (1 + inflation)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finance:
+    """The project's length and real discount rate, and what a kWh of unserved load costs."""
+
+    years: int
+    discount_rate: float
+    salvage: bool = True
+    unserved_price: float = 0
+
+    def discount(self, years: Floats | float) -> Floats:
+        """Return what 1, paid after `years`, is worth today."""
+        return np.exp(-math.log1p(self.discount_rate) * np.asarray(years, float))
+
+    @property
+    def year_ends(self) -> Floats:
+        """The discount factor at the end of each year of the project."""
+        return self.discount(np.arange(1.0, self.years + 1))
+
+    @property
+    def annuity_factor(self) -> float:
+        """What 1 a year is worth today: 1 / CRF, where CRF = i / (1 − (1 + i)^−N)."""
+        return float(self.year_ends.sum())
+
+    def present_value(self, yearly: Floats) -> Floats:
+        """Discount payments at year ends. The last axis is the years, or one amount for them all."""
+        return (yearly * self.year_ends).sum(axis=-1)
+
+    def replacements(self, life_years: Floats) -> Floats:
+        """Return how many whole lives end before the project does."""
+        return np.maximum(np.ceil(self.years / life_years - _ROUNDING) - 1, 0)
+
+    def replacement_factor(self, life_years: Floats) -> Floats:
+        """Return today's worth of paying 1 at each replacement: q + q² + … + qⁿ, q = (1 + i)^−life."""
+        count = self.replacements(life_years)
+        if self.discount_rate == 0:
+            return count
+        log_q = -math.log1p(self.discount_rate) * np.minimum(life_years, self.years)
+        return np.exp(log_q) * np.expm1(count * log_q) / np.expm1(log_q)
+
+    def life_left(self, life_years: Floats) -> Floats:
+        """Return the share of the last unit's life that is salvaged when the project ends."""
+        return self.salvage * np.maximum(self.replacements(life_years) + 1 - self.years / life_years, 0)
+
+
+def payback_years(years: Floats, savings: Floats) -> float | None:
+    """Return when the summed savings turn positive for good, or None if they never do.
+
+    `savings` fall at the rising times `years`; each is spread evenly over the time since the last.
+    """
+    balance = np.cumsum(savings)
+    if balance[-1] < 0:
+        return None
+    if (balance >= 0).all():
+        return 0.0
+    last = np.flatnonzero(balance < 0)[-1]
+    return float(np.interp(0, balance[last : last + 2], years[last : last + 2]))
+
+
+def internal_rate_of_return(years: Floats, savings: Floats) -> float | None:
+    """Return the rate at which `savings`, paid at `years`, are worth nothing today.
+
+    None if there is no outlay at the start, or not exactly one such rate between −50 % and 1,000 %.
+    """
+
+    def worth(rates: Floats) -> Floats:
+        return (savings / (1 + rates[:, None]) ** years).sum(axis=1)
+
+    if savings[0] >= 0:
+        return None
+    rates = np.geomspace(0.5, 11, 400) - 1
+    for _ in range(4):  # each pass narrows the rate 400 times
+        # Of the rates at which the worth changes sign, a return is one where it stops being positive.
+        positive = worth(rates) > 0
+        crossings = np.flatnonzero(positive[:-1] & ~positive[1:])
+        if len(crossings) != 1:
+            return None
+        rates = np.linspace(rates[crossings[0]], rates[crossings[0] + 1], 400)
+    return float(rates.mean())
