@@ -40,6 +40,8 @@ FLOW_COLOURS = {
 SEQUENTIAL = [[0, "#f4f8f6"], [0.25, "#b5dcd0"], [0.5, "#5aafbb"], [0.75, "#2272a3"], [1, "#17335f"]]
 DIVERGING = [[0, "#17548a"], [0.25, "#7fb2d6"], [0.5, "#f6f6f4"], [0.75, "#eeab6e"], [1, "#a84300"]]
 
+# Those after fuzzy-days were picked to lie far from all the others in CAM02-UCS, for normal sight and
+# for each of the three kinds of colour blindness.
 _MODEL_COLOURS = {
     "measured": INK,
     "recommended": "#0072b2",
@@ -49,16 +51,16 @@ _MODEL_COLOURS = {
     "gaussian": "#cc79a7",
     "copula": "#009e73",
     "fuzzy-days": "#882255",
-    "linear": "#ddcc77",
-    "sector-linear": "#999933",
-    "variance-ratio": "#332288",
-    "weibull-scale": "#ee8866",
-    "ann": "#aa4499",
-    "svr": "#44bb99",
-    "rbf": "#117733",
-    "granular": "#bbaadd",
+    "linear": "#aabb77",
+    "sector-linear": "#446633",
+    "variance-ratio": "#3333bb",
+    "weibull-scale": "#995577",
+    "ann": "#661166",
+    "svr": "#99ccbb",
+    "rbf": "#9977ff",
+    "granular": "#444400",
 }
-_LABEL_COLOURS = ("#7a4b00", "#6a5acd", "#8a94a0", "#b2182b", "#005f66", "#ffaabb")
+_LABEL_COLOURS = ("#669944", "#774477", "#7788cc", "#bb3355", "#005533", "#ddaacc")
 
 
 def model_colours(names: Iterable[str]) -> dict[str, str]:

@@ -5,9 +5,18 @@
   const charts = all(".chart");
   const { template, figures } = JSON.parse(document.getElementById("figures")?.textContent ?? "{}");
 
+  // Printing does not wait for a redraw, so page.css scales each chart as it stands on the screen.
+  function measure(chart) {
+    const width = chart.clientWidth || PRINT_WIDTH_PX;
+    const onPaper = chart.closest(".half") ? PRINT_WIDTH_PX / 2 - 12 : PRINT_WIDTH_PX;
+    chart.style.setProperty("--print-zoom", onPaper / width);
+    return width;
+  }
+
   function draw(chart, i) {
     const { data, layout } = figures[i];
-    return Plotly.newPlot(chart, data, { ...layout, template, width: chart.clientWidth, height: chart.clientHeight }, {
+    const size = { width: measure(chart), height: parseFloat(chart.style.height) };
+    return Plotly.newPlot(chart, data, { ...layout, ...size, template }, {
       displaylogo: false,
       showSendToCloud: false,
       typesetMath: false,
@@ -16,24 +25,21 @@
     });
   }
 
-  function fit(width) {
-    for (const chart of charts) {
-      if (chart.layout && chart.layout.width !== width(chart)) Plotly.relayout(chart, { width: width(chart) });
+  new ResizeObserver(() => {
+    if (matchMedia("print").matches) return;
+    for (const chart of charts.filter((chart) => chart.layout)) {
+      const width = measure(chart);
+      if (chart.layout.width !== width) Plotly.relayout(chart, { width });
     }
-  }
-
-  const fitScreen = () => matchMedia("print").matches || fit((chart) => chart.clientWidth || 700);
-  new ResizeObserver(fitScreen).observe(document.querySelector("main"));
+  }).observe(document.querySelector("main"));
 
   let folded = [];
   addEventListener("beforeprint", () => {
     folded = all("details:not([open])");
     for (const details of folded) details.open = true;
-    fit((chart) => (chart.closest(".half") ? PRINT_WIDTH_PX / 2 - 12 : PRINT_WIDTH_PX));
   });
   addEventListener("afterprint", () => {
     for (const details of folded) details.open = false;
-    fitScreen();
   });
 
   const links = all("nav a");
