@@ -1,0 +1,50 @@
+"""Days drawn from a multivariate normal distribution, a baseline of Salehi Borujeni et al. 2021."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scenarios.clock import Clock
+from scenarios.generators.seasons import season_warnings
+from scenarios.protocol import ModelOptions
+from scenarios.record import checked_speed, whole_days
+
+_MIN_DAYS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianFit:
+    """`mean` (m/s) and `covariance` run over the steps of a day."""
+
+    clock: Clock
+    mean: np.ndarray
+    covariance: np.ndarray
+    warnings: tuple[str, ...]
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        from scipy.special import ndtr
+
+        deviation = np.sqrt(self.covariance.diagonal()).clip(1e-12)
+        return {"Share of draws raised to zero": float(ndtr(-self.mean / deviation).mean())}
+
+    def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
+        """Return independent days. Negative draws become calms, which raises the mean a little."""
+        values, vectors = np.linalg.eigh(self.covariance)
+        # The symmetric root is unique, and exists when there are fewer days than steps.
+        root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
+        days = self.mean + rng.standard_normal((len(self.clock.dates(years)), len(self.mean))) @ root
+        return [self.clock.series(days.clip(0))]
+
+
+class Gaussian(ModelOptions):
+    """Normal days with the mean and covariance of the measured ones."""
+
+    def fit(
+        self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
+    ) -> GaussianFit:
+        speed = checked_speed(site, model="gaussian", min_days=_MIN_DAYS)
+        days = whole_days(speed, model="gaussian", min_days=_MIN_DAYS)
+        warnings = season_warnings(days.index, model="gaussian")
+        return GaussianFit(Clock.of(speed), days.mean().to_numpy(), days.cov().to_numpy(), warnings)

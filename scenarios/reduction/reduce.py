@@ -1,0 +1,104 @@
+"""The one way in to every reduction method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenarios.metrics.transport import checked_points, checked_probabilities
+from scenarios.reduction.backward import backward_reduction
+from scenarios.reduction.forward import forward_selection
+from scenarios.reduction.fuzzy import fuzzy_centres
+from scenarios.reduction.medoids import k_medoids
+
+_PICKERS = {"forward": forward_selection, "backward": backward_reduction, "k-medoids": k_medoids}
+METHODS = (*_PICKERS, "fuzzy-c-means")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reduction:
+    """A few scenarios that stand for many points.
+
+    `scenarios` has a row for each, and `probabilities` sum to 1. `assignment[i]` is the scenario that
+    stands for point i, its nearest. `picks[j]` is the point that scenario j is, or -1 for a fuzzy centre.
+    `transport_distance` is Σ p_i |x_i - scenario of i|, the Kantorovich distance between the two sets.
+    """
+
+    scenarios: np.ndarray
+    probabilities: np.ndarray
+    assignment: np.ndarray
+    picks: np.ndarray
+    transport_distance: float
+
+
+def reduce_scenarios(
+    points: ArrayLike,
+    count: int,
+    *,
+    method: str = "forward",
+    probabilities: ArrayLike | None = None,
+    keep: Sequence[int] = (),
+    fuzziness: float = 2.0,
+) -> Reduction:
+    """Reduce the rows of `points` to `count` scenarios, by Euclidean distance. No method is random.
+
+    Points are equally likely unless `probabilities` says otherwise. The rows in `keep` are always among
+    the scenarios. Fewer than `count` come back if fewer rows differ or fuzzy centres stand for no point;
+    but reducing N rows to N changes nothing. Forward selection lists its scenarios in the order picked.
+    """
+    rows = checked_points(points)
+    weights = checked_probabilities(probabilities, len(rows))
+    _check_request(len(rows), count, method=method, keep=keep, fuzziness=fuzziness)
+    if count == len(rows):
+        return Reduction(
+            scenarios=rows.copy(),
+            probabilities=weights,
+            assignment=np.arange(count),
+            picks=np.arange(count),
+            transport_distance=0.0,
+        )
+    originals, group = _distinct(rows, keep)
+    kept = list(dict.fromkeys(group[list(keep)].tolist()))
+    problem = rows[originals], np.bincount(group, weights=weights), count, kept
+    if count >= len(originals):
+        return _assign(rows, weights, rows[originals], originals)
+    if method in _PICKERS:
+        picks = originals[_PICKERS[method](*problem)]
+        return _assign(rows, weights, rows[picks], picks)
+    picks = np.r_[originals[kept], np.full(count - len(kept), -1)]
+    return _assign(rows, weights, fuzzy_centres(*problem, fuzziness=fuzziness), picks)
+
+
+def _check_request(size: int, count: int, *, method: str, keep: Sequence[int], fuzziness: float) -> None:
+    if method not in METHODS:
+        raise ValueError(f'There is no reduction method "{method}". Choose from {", ".join(METHODS)}.')
+    if not isinstance(count, int | np.integer) or not 1 <= count <= size:
+        raise ValueError(f"count must be a whole number from 1 to {size}, the number of points, not {count}.")
+    if not all(isinstance(row, int | np.integer) and 0 <= row < size for row in keep):
+        raise ValueError(f"keep must list rows from 0 to {size - 1}, not {list(keep)}.")
+    if len(set(keep)) > count:
+        raise ValueError(f"keep lists {len(set(keep))} rows, so count must be at least that, not {count}.")
+    if not 1 < fuzziness < np.inf:
+        raise ValueError(f"fuzziness must be above 1, not {fuzziness}.")
+
+
+def _distinct(rows: np.ndarray, keep: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """Return one row of each set of equal rows (a kept one, or else the first), and each row's set."""
+    seen: dict[bytes, int] = {}
+    group = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows + 0.0])  # -0.0 becomes 0.0
+    originals = np.unique(group, return_index=True)[1]
+    originals[group[list(keep)]] = keep
+    return originals, group
+
+
+def _assign(rows: np.ndarray, weights: np.ndarray, scenarios: np.ndarray, picks: np.ndarray) -> Reduction:
+    distances = np.column_stack([np.linalg.norm(rows - scenario, axis=1) for scenario in scenarios])
+    used, assignment = np.unique(distances.argmin(axis=1), return_inverse=True)
+    return Reduction(
+        scenarios=scenarios[used],
+        probabilities=np.bincount(assignment, weights=weights),
+        assignment=assignment,
+        picks=picks[used],
+        transport_distance=float(weights @ distances.min(axis=1)),
+    )
