@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from planner.case.series import Day, Series, Zone
+from planner.case.series import Series, Zone
 from planner.case.table import NonNegative, Positive, Table
 
 Height = Annotated[float, Field(ge=1, le=500)]
@@ -161,28 +161,24 @@ class Load(Series):
         return self
 
 
-class Column(Table):
-    """One column of a time series in a file."""
+class Column(Series):
+    """One column of a time series in a file. It takes the other keys of a series too, such as `timezone`."""
 
-    file: str | tuple[str, ...]
-    """The file, or several that make one series, relative to the case file."""
     column: str | None = None
     """The column's name, where the file has several."""
-    timezone: Zone | None = None
-    """The zone of stamps that carry none."""
-    stamps: Literal["start", "middle", "end"] | None = None
-    """Where in its interval a stamp stands. Default: the start."""
-    period: tuple[Day, Day] | None = None
-    """The first and last date to use, both included."""
 
     def as_series(self, quantity: str) -> Series:
         """Return the series table that reads this column as `quantity`."""
-        columns = {} if self.column is None else {quantity: self.column}
-        return Series(
-            file=self.file, columns=columns, timezone=self.timezone, stamps=self.stamps, period=self.period
-        )
+        named = {} if self.column is None else {quantity: self.column}
+        keys = {key: getattr(self, key) for key in Series.model_fields}
+        return Series(**keys | {"columns": self.columns | named})
 
     @model_validator(mode="after")
-    def _is_a_valid_series(self) -> Self:
-        Series(file=self.file, timezone=self.timezone, stamps=self.stamps, period=self.period)
+    def _names_one_column(self) -> Self:
+        if self.file is None:
+            raise ValueError("needs file")
+        if self.units:
+            raise ValueError("has units, but its values are taken as they are. Remove units")
+        if self.column is not None and set(self.columns) - {"time"}:
+            raise ValueError("has both column and columns. Beside column, columns may name only the time")
         return self

@@ -1,0 +1,210 @@
+"""Read and check everything that a case's components use."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+
+from models.timeline import HOURS_PER_YEAR
+from models.turbine import PowerCurve
+from planner.case.schema import Case
+from planner.case.weather import Column, Site
+from planner.errors import InputError
+from planner.inputs.air import Density, find_density, find_temperature
+from planner.inputs.arrays import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
+from planner.inputs.coverage import check_wind_record, repeating_over_the_year
+from planner.inputs.curves import read_curve
+from planner.inputs.files import read_table
+from planner.inputs.load import by_month
+from planner.inputs.notes import Notes
+from planner.inputs.repeating import Repeating
+from planner.inputs.site import check_local_clock, coordinates, local_zone, locate
+from planner.inputs.turbines import put_on_site
+from planner.inputs.wind import WindRecords, read_wind
+from planner.readers import Record, sun_at_night_warning
+
+_MOST_OUTPUT_PER_KW = 2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inputs:
+    """A case's data, checked. It holds no path, so that it can be sent to a worker on another machine."""
+
+    wind: WindRecords | None
+    """None where no turbine uses wind speed."""
+    records: dict[str, Record]
+    """Every series as it was read, by the case's key."""
+    series: dict[str, Repeating]
+    """The load, ready outputs and prices that come from files, by the case's key."""
+    curves: dict[str, PowerCurve]
+    density: Density | None
+    sun: Sun | None
+    site: Site
+    """The case's site, completed from the files."""
+    zone: tzinfo
+    """The local clock."""
+    warnings: tuple[str, ...]
+    choices: tuple[str, ...]
+    sha256: dict[str, str]
+
+
+def read_inputs(case: Case) -> Inputs:
+    """Read the files that the case's components use, and refuse what no study could be built on."""
+    _check_tables(case)
+    notes = Notes()
+    curves, sha256 = {}, {}
+    for name, turbine in case.turbines.items():
+        if turbine.output_per_kw is None:
+            curves[name], digest = read_curve(
+                turbine, key=f"turbines.{name}", folder=case.folder, notes=notes
+            )
+            sha256 |= digest
+    wind = read_wind(case) if curves else None
+    records = (wind.records if wind else {}) | _read_records(case)
+    for record in records.values():
+        notes.warnings.extend(record.warnings)
+        notes.choices.extend(record.choices)
+        sha256 |= record.sha256
+    site = locate(case.site, records, notes)
+    zone = local_zone(site, records)
+    for key in _keys_by_local_hour(case):
+        check_local_clock(site, zone, key=key)
+    density = None
+    if wind and case.wind:
+        check_wind_record(wind, notes)
+        if case.wind.air_density_kg_m3 is None:
+            density = find_density(records, altitude_m=site.altitude_m, notes=notes)
+        for name, curve in curves.items():  # for its checks and notes
+            put_on_site(case, name, curve=curve, record=records.get("wind"), density=density, notes=notes)
+    series = _repeating_series(case, records, site, notes)
+    sun = _sun(case, records, site, zone, notes) if _uses_sun(case) else None
+    return Inputs(
+        wind=wind,
+        records=records,
+        series=series,
+        curves=curves,
+        density=density,
+        sun=sun,
+        site=site,
+        zone=zone,
+        warnings=tuple(dict.fromkeys(notes.warnings)),
+        choices=tuple(dict.fromkeys(notes.choices)),
+        sha256=sha256,
+    )
+
+
+def columns(case: Case) -> dict[str, Column]:
+    """Return the ready outputs and the prices that come from files, by the case's key."""
+    found = {
+        f"turbines.{name}.output_per_kw": turbine.output_per_kw for name, turbine in case.turbines.items()
+    }
+    found |= {f"pv.{name}.output_per_kw": array.output_per_kw for name, array in case.pv.items()}
+    found |= {f"grid.{key}": getattr(case.grid, key, None) for key in ("import_price", "export_price")}
+    return {key: column for key, column in found.items() if isinstance(column, Column)}
+
+
+def _uses_sun(case: Case) -> bool:
+    return any(array.output_per_kw is None for array in case.pv.values())
+
+
+def _check_tables(case: Case) -> None:
+    lacking = []
+    if case.load is None:
+        lacking.append("The case has no [load] table. Add one, with a file, typical_day_kw or a profile.")
+    by_wind = [name for name, turbine in case.turbines.items() if turbine.output_per_kw is None]
+    if by_wind and case.wind is None:
+        lacking.append(f"turbines.{by_wind[0]} needs a [wind] table, with the file and height_m of the wind.")
+    by_sun = [name for name, array in case.pv.items() if array.output_per_kw is None]
+    if by_sun and case.solar is None:
+        lacking.append(f"pv.{by_sun[0]} needs a [solar] table, with a file or monthly_kwh_m2_day.")
+    if lacking:
+        raise InputError("\n".join(lacking))
+
+
+def _read_records(case: Case) -> dict[str, Record]:
+    records = {}
+    if _uses_sun(case) and case.solar and case.solar.file:
+        optional = ("dni", "dhi", "temp_air", "pressure")
+        records["solar"] = read_table(case, case.solar, "solar", required="ghi", optional=optional)
+    if case.load and case.load.file:
+        records["load"] = read_table(case, case.load, "load", required="load")
+    for key, column in columns(case).items():
+        quantity = "price" if key.startswith("grid.") else "output_per_kw"
+        records[key] = read_table(case, column.as_series(quantity), key, required=quantity)
+    return records
+
+
+def _keys_by_local_hour(case: Case) -> list[str]:
+    stated = {
+        "load.typical_day_kw": case.load and case.load.typical_day_kw,
+        "load.profile": case.load and case.load.profile,
+        "grid.outages": case.grid and case.grid.outages,
+        "grid.import_price": case.grid and isinstance(case.grid.import_price, tuple),
+        "grid.export_price": case.grid and isinstance(case.grid.export_price, tuple),
+    }
+    return [key for key, value in stated.items() if value]
+
+
+def _repeating_series(
+    case: Case, records: dict[str, Record], site: Site, notes: Notes
+) -> dict[str, Repeating]:
+    series = {}
+    for key in filter(records.__contains__, ["load", *columns(case)]):
+        record = records[key]
+        (quantity,) = record.table
+        values, ready = record.table[quantity], quantity == "output_per_kw"
+        if ready and values.max() > _MOST_OUTPUT_PER_KW:
+            raise InputError(
+                f"{key} reaches {values.max():g} kW per rated kW. Divide it by the rating in kW."
+            )
+        if key == "load" and (values.min() < 0 or values.max() == 0):
+            raise InputError(
+                f"load.file runs from {values.min():g} to {values.max():g} kW. Give the demand itself, "
+                "which is never negative and not always zero, and check load.columns.load."
+            )
+        if key.startswith("pv."):
+            _warn_of_sun_at_night(record, key=key, site=site, notes=notes)
+        # People follow the wall clock; the weather keeps to the sun.
+        zone = None if ready else record.zone
+        series[key] = repeating_over_the_year(record, quantity, key=key, zone=zone, notes=notes)
+    return series
+
+
+def _sun(case: Case, records: dict[str, Record], site: Site, zone: tzinfo, notes: Notes) -> Sun:
+    assert case.solar
+    latitude, longitude = coordinates(site)
+    if record := records.get("solar"):
+        repeating_over_the_year(record, "ghi", key="solar", zone=None, notes=notes)
+        _check_sunshine(record, notes)
+        _warn_of_sun_at_night(record, key="solar", site=site, notes=notes)
+    if case.solar.monthly_kwh_m2_day:
+        check_monthly_means(case.solar.monthly_kwh_m2_day, latitude=latitude)
+    temperature = None
+    if case.solar.monthly_temp_air_c:
+        temperature = Repeating.of_wall_clock(by_month(case.solar.monthly_temp_air_c), zone=zone)
+    elif found := find_temperature(records, "solar", "wind"):
+        temperature = found[1]
+    else:
+        notes.choices.append(f"PV stands in air of {DEFAULT_TEMP_AIR_C} °C, as no temperature is given.")
+    return Sun(
+        record=record,
+        monthly_kwh_m2_day=case.solar.monthly_kwh_m2_day,
+        temperature=temperature,
+        latitude=latitude,
+        longitude=longitude,
+        zone=zone,
+    )
+
+
+def _check_sunshine(record: Record, notes: Notes) -> None:
+    yearly_kwh_m2 = record.table["ghi"].mean() * HOURS_PER_YEAR / 1000
+    if not 400 < yearly_kwh_m2 < 3000:
+        notes.warnings.append(
+            f"solar.file gives {yearly_kwh_m2:,.0f} kWh/m² a year, and places on Earth get about 500 to "
+            "2,800. Check solar.units.ghi and solar.columns.ghi."
+        )
+
+
+def _warn_of_sun_at_night(record: Record, *, key: str, site: Site, notes: Notes) -> None:
+    if site.latitude is None or site.longitude is None:
+        return
+    if warning := sun_at_night_warning(record, latitude=site.latitude, longitude=site.longitude, key=key):
+        notes.warnings.append(warning)

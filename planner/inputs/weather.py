@@ -1,0 +1,190 @@
+"""Years of weather for a case: the wind of one model, with the sun, load and grid paired to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from models.timeline import Floats, Ints, Timeline
+from models.turbine import SitedTurbine
+from planner.case.schema import Case
+from planner.errors import InputError, did_you_mean
+from planner.inputs.air import find_density
+from planner.inputs.arrays import DEFAULT_DERATING
+from planner.inputs.clock import to_index, year_edges
+from planner.inputs.coverage import FEWEST_WIND_DAYS, days_of_the_year
+from planner.inputs.curves import read_curve
+from planner.inputs.grid import grid_hours, outages_in
+from planner.inputs.load import made_load
+from planner.inputs.notes import Notes
+from planner.inputs.reading import Inputs
+from planner.inputs.realisations import Realisation, by_hour, joined
+from planner.inputs.repeating import Repeating
+from planner.inputs.site import locate
+from planner.inputs.turbines import put_on_site
+from planner.inputs.wind import WindRecords, read_wind
+from scenarios.protocol import WindDataError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Weather:
+    """The hours that designs are simulated on, with their dates."""
+
+    time: pd.DatetimeIndex
+    """The start of each hour, in standard time. Realisations may repeat the same dates."""
+    realisation: NDArray[np.int16]
+    """The realisation of each hour, counted from 0."""
+    wind_speed: Floats | None
+    """At the height of measurement, after `wind.scale`."""
+    timeline: Timeline
+    warnings: tuple[str, ...]
+
+
+def build_weather(case: Case, inputs: Inputs, realisations: Sequence[pd.Series] | None) -> Weather:
+    """Join a wind model's realisations end to end, and pair the case's other series with them.
+
+    Where no turbine uses wind speed, `realisations` is None and the hours are those of the longest series.
+    Wind that misses a season raises WindDataError.
+    """
+    load, load_factor = _load(case, inputs)
+    ready = _ready_outputs(case, inputs)
+    if realisations is None:
+        if inputs.curves:
+            raise ValueError("The case's turbines need realisations of wind speed.")
+        wind, sources = [], [load, *(series for series, _ in ready.values()), *inputs.series.values()]
+        longest = max(sources, key=lambda source: (len(source.series), not source.typical))
+        parts, zone = [longest.hours], longest.series.index.tz
+    else:
+        wind = by_hour(realisations)
+        parts, zone = [realisation.hours for realisation in wind], wind[0].zone
+    hours = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    edges = _year_edges(parts, zone)
+    warnings = _wind_warnings(parts, hours) if wind else []
+
+    output_kw = {name: _turbine_kw(case, inputs, name, wind) for name in inputs.curves}
+    output_kw |= {name: _scaled(series, factor, hours) for name, (series, factor) in ready.items()}
+    grid = None
+    if case.grid:
+        grid = grid_hours(
+            case.grid, hours, year_edges=edges, zone=inputs.zone, series=inputs.series, seed=case.seed
+        )
+        warnings += _outage_warnings(case.grid.outages_per_year or 0, years=len(edges) - 1)
+    timeline = Timeline(
+        load_kw=_scaled(load, load_factor, hours),
+        output_kw={name: output_kw[name] for name in [*case.turbines, *case.pv]},
+        year_edges=edges,
+        grid=grid,
+    )
+    return Weather(
+        time=to_index(hours, zone),
+        realisation=np.repeat(np.arange(len(parts), dtype=np.int16), [len(part) for part in parts]),
+        wind_speed=_hourly_speed(wind, scale=case.wind.scale if case.wind else 1) if wind else None,
+        timeline=timeline,
+        warnings=tuple(warnings),
+    )
+
+
+def sited_turbine(case: Case, inputs: Inputs | WindRecords | None, name: str) -> SitedTurbine:
+    """Return the turbine `name` in the site's mean air, with `wind.scale`. What `inputs` lacks is read."""
+    if name not in case.turbines:
+        raise InputError(f'The case has no turbine "{name}". {did_you_mean(name, case.turbines)}')
+    if case.turbines[name].output_per_kw:
+        raise InputError(f"turbines.{name} has a ready output_per_kw, so wind speed does not move it.")
+    notes = Notes()
+    if isinstance(inputs, Inputs):
+        curve, records, density = inputs.curves[name], inputs.records, inputs.density
+    else:
+        records, density = (inputs or read_wind(case)).records, None
+        curve, _ = read_curve(case.turbines[name], key=f"turbines.{name}", folder=case.folder, notes=notes)
+        if case.wind and case.wind.air_density_kg_m3 is None:
+            density = find_density(
+                records, altitude_m=locate(case.site, records, notes).altitude_m, notes=notes
+            )
+    turbine = put_on_site(case, name, curve=curve, record=records.get("wind"), density=density, notes=notes)
+    assert case.wind
+    return replace(turbine, speed_ratio=turbine.speed_ratio * case.wind.scale)
+
+
+def turbine_output_kw(
+    case: Case, inputs: Inputs | WindRecords | None, name: str, wind_speed: ArrayLike
+) -> Floats:
+    """Return the kW of one unit at speeds of the measurement height. For many calls, keep `sited_turbine`."""
+    return sited_turbine(case, inputs, name).output_kw(wind_speed)
+
+
+def _hourly_speed(wind: list[Realisation], *, scale: float) -> Floats:
+    if len(wind) == 1 and wind[0].edges is None and scale == 1:
+        return wind[0].speed  # a copy would be 70 MB for a thousand years
+    return joined(wind, lambda speed, _: speed * scale)
+
+
+def _turbine_kw(case: Case, inputs: Inputs, name: str, wind: list[Realisation]) -> Floats:
+    turbine = sited_turbine(case, inputs, name)
+    relative = inputs.density.relative if inputs.density else None
+
+    def output_kw(speed: Floats, hours: Ints) -> Floats:
+        return turbine.output_kw(speed, relative_density=relative.at(hours) if relative else 1)
+
+    return joined(wind, output_kw)
+
+
+def _load(case: Case, inputs: Inputs) -> tuple[Repeating, float]:
+    """Return the load's shape, and the factor that makes it kW."""
+    assert case.load
+    southern = (inputs.site.latitude or 0) < 0
+    shape = inputs.series.get("load") or made_load(case.load, zone=inputs.zone, southern=southern)
+    return shape, case.load.scale * (case.load.mean_kw / shape.mean() if case.load.mean_kw else 1)
+
+
+def _ready_outputs(case: Case, inputs: Inputs) -> dict[str, tuple[Repeating, float]]:
+    """Return what does not depend on the wind model: output per rated kW, and the factor for one unit."""
+    ready = {}
+    for name, turbine in case.turbines.items():
+        if turbine.output_per_kw and turbine.rated_kw:
+            ready[name] = inputs.series[f"turbines.{name}.output_per_kw"], turbine.rated_kw * turbine.derating
+    for name, array in case.pv.items():
+        if array.output_per_kw:
+            ready[name] = inputs.series[f"pv.{name}.output_per_kw"], array.rated_kw * (array.derating or 1)
+        else:
+            assert inputs.sun
+            per_kw = inputs.sun.output_per_kw(array, seed=case.seed)
+            ready[name] = per_kw, array.rated_kw * (array.derating or DEFAULT_DERATING)
+    return ready
+
+
+def _scaled(series: Repeating, factor: float, hours: Ints) -> Floats:
+    values = series.at(hours)
+    values *= factor
+    return values
+
+
+def _year_edges(parts: list[Ints], zone: tzinfo) -> Ints:
+    edges = [0]
+    for part in parts:
+        edges.extend(edges[-1] + year_edges(part, zone)[1:])
+    return np.array(edges, dtype=np.int64)
+
+
+def _wind_warnings(parts: list[Ints], hours: Ints) -> list[str]:
+    if (days := days_of_the_year(hours)) < FEWEST_WIND_DAYS:
+        raise WindDataError(
+            f"This wind is too short to plan on: it has {days} of the year's 365 days, and needs "
+            f"{FEWEST_WIND_DAYS}. Give a longer wind.file, or choose study.wind_models that use a reference."
+        )
+    spanned = sum(int(part[-1] - part[0]) + 1 for part in parts)
+    if (left_out := spanned - len(hours)) < 0.01 * spanned:
+        return []
+    return [
+        f"{left_out:,} hours ({100 * left_out / spanned:.0f} %) have no wind, and are left out with their "
+        "sun and load. A lull that runs into a gap is cut short."
+    ]
+
+
+def _outage_warnings(per_year: float, *, years: int) -> list[str]:
+    drawn, due = outages_in(years, per_year=per_year), per_year * years
+    if abs(drawn - due) <= 0.1 * due:
+        return []
+    return [f"grid.outages_per_year comes to {due:g} in the years simulated, which get {drawn} in all."]
