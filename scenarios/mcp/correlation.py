@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from scenarios.mcp.pairing import HOUR, Pair
+from scenarios.mcp.pairing import Pair
+from scenarios.record import HOUR
 
 LONGEST_SHIFT_HOURS = 14  # no time zone is further from UTC
 

@@ -1,8 +1,9 @@
 """What all MCP methods share: pairing, the time shift, and the reconstruction that a fit gives."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
@@ -10,9 +11,11 @@ import pandas as pd
 from pydantic import field_validator
 
 from scenarios.mcp.correlation import best_shift_hours
-from scenarios.mcp.pairing import Pair, pair_records, require_variation
+from scenarios.mcp.pairing import YEAR, Pair, pair_records, require_variation
+from scenarios.mcp.residuals import Residuals, learn_residuals
 from scenarios.mcp.verdict import judge
 from scenarios.protocol import ModelOptions, WindDataError
+from scenarios.record import HOUR
 
 
 class Relation(Protocol):
@@ -30,6 +33,7 @@ class Reconstruction:
     pair: Pair
     relation: Relation
     shift_hours: float
+    residuals: Residuals | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -39,13 +43,23 @@ class Reconstruction:
         """Return the estimate of the site's speed (m/s) in rows where the reference is known."""
         return np.maximum(self.relation.predict(self.pair, rows), 0)
 
+    def learn_residuals(self, rng: np.random.Generator) -> Residuals:
+        """Return how the site's wind scatters around this fit in the overlap."""
+        return learn_residuals(self.pair, self.predict(self.pair.overlap), rng)
+
     @cached_property
     def _estimate(self) -> np.ndarray:
         return self.predict(self.pair.known)
 
     def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
-        """Return the site's wind on the reference's dates."""
-        return [pd.Series(self._estimate, index=self.pair.times[self.pair.known], name="wind_speed")]
+        """Return the site's wind on the reference's dates; with residuals, until `years` are reached."""
+        rows = self.pair.known
+        speeds = [self._estimate]
+        if self.residuals:
+            # The slack keeps a reference that lacks a few hours from costing a whole further realisation.
+            count = max(ceil(years / (len(rows) * self.pair.step / YEAR) - 0.002), 1)
+            speeds = [self.residuals.added_to(self._estimate, rows, rng) for _ in range(count)]
+        return [pd.Series(speed, index=self.pair.times[rows], name="wind_speed") for speed in speeds]
 
 
 class Method(ModelOptions):
@@ -54,6 +68,7 @@ class Method(ModelOptions):
     needs_reference: ClassVar[bool] = True
 
     shift_hours: float | Literal["best"] = 0
+    restore_variance: bool = False
 
     @field_validator("shift_hours", mode="before")
     @classmethod
@@ -79,4 +94,5 @@ class Method(ModelOptions):
         shift = best_shift_hours(pair) if self.shift_hours == "best" else self.shift_hours
         pair = pair.shifted(shift)
         require_variation(pair)
-        return Reconstruction(pair, self.learn(pair, rng), shift)
+        fit = Reconstruction(pair, self.learn(pair, rng), pair.steps(shift) * pair.step / HOUR)
+        return replace(fit, residuals=fit.learn_residuals(rng)) if self.restore_variance else fit

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from scenarios.clock import fixed_zone
 from scenarios.protocol import WindDataError
+from scenarios.record import DAY, HOUR, checked_speed, step_of
 
-HOUR = pd.Timedelta(hours=1)
+YEAR = 365 * DAY
 SHORTEST_OVERLAP_DAYS = 14
 
 
@@ -28,6 +30,11 @@ class Pair:
     def overlap(self) -> np.ndarray:
         """The rows in which both speeds are known."""
         return np.flatnonzero(np.isfinite(self.site_speed) & np.isfinite(self.speed))
+
+    @property
+    def span(self) -> slice:
+        """The rows from the first of the overlap to its last."""
+        return slice(self.overlap[0], self.overlap[-1] + 1)
 
     @property
     def known(self) -> np.ndarray:
@@ -58,9 +65,13 @@ def delayed(values: np.ndarray, steps: int) -> np.ndarray:
 def pair_records(site: pd.DataFrame, reference: pd.DataFrame) -> Pair:
     """Pair two records by instant, on the site's clock and at the coarser of their steps."""
     for name, record in (("site's record", site), ("reference", reference)):
-        if record["wind_speed"].count() < 2:
-            raise WindDataError(f"The {name} has no wind speeds. Check its file, columns and period.")
-    step = max(_step(site), _step(reference))
+        try:
+            checked_speed(record, model="MCP", min_days=0, varying=False)
+        except WindDataError as error:
+            raise WindDataError(f"In the {name}: {error}") from None
+    if (site.index.tz is None) != (reference.index.tz is None):
+        raise WindDataError("Of site and reference, only one has a time zone. Give one to both.")
+    step = max(step_of(site), step_of(reference))
     times = grid_over(reference, like=site, step=step)
     on_grid = resampled(reference, times, step)
     pair = Pair(
@@ -69,7 +80,7 @@ def pair_records(site: pd.DataFrame, reference: pd.DataFrame) -> Pair:
         speed=on_grid["wind_speed"].to_numpy(),
         direction=on_grid["wind_direction"].to_numpy(),
     )
-    days = len(pair.overlap) * step / pd.Timedelta(days=1)
+    days = len(pair.overlap) * step / DAY
     if days < SHORTEST_OVERLAP_DAYS:
         shared = f"only {days:.1f} days" if days else "no time"
         raise WindDataError(
@@ -93,11 +104,11 @@ def require_variation(pair: Pair) -> None:
 
 def grid_over(record: pd.DataFrame, *, like: pd.DataFrame, step: pd.Timedelta) -> pd.DatetimeIndex:
     """Return the intervals of `step`, on the clock of `like`, whose middles lie within `record`."""
-    origin = like.index[0]
-    origin = origin.floor(step) + (origin - origin.floor(_step(like)))
+    origin = like.index[0].tz_convert(fixed_zone(like.index[0])) if like.index.tz else like.index[0]
+    origin = origin.floor(step) + (origin - origin.floor(step_of(like)))
     first = int(np.ceil((record.index[0] - origin) / step - 0.5))
-    end = int(np.ceil((record.index[-1] + _step(record) - origin) / step - 0.5))
-    return pd.date_range(origin + first * step, periods=end - first, freq=step, name="time")
+    end = int(np.ceil((record.index[-1] + step_of(record) - origin) / step - 0.5))
+    return pd.date_range(origin + first * step, periods=max(end - first, 2), freq=step, name="time")
 
 
 def resampled(record: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DataFrame:
@@ -107,10 +118,10 @@ def resampled(record: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta)
     vectors. An interval of which less than half is known is NaN.
     """
     record = record.reindex(columns=["wind_speed", "wind_direction"]).astype(float)
-    start, width = (times[:1] - record.index[0]) / _step(record), step / _step(record)
-    if width == 1 and not (start % 1).any():
-        return record.tz_convert(times.tz).reindex(times)
-    edges = np.sum(start.to_numpy()) + width * np.arange(len(times) + 1)
+    start, width = (times[0] - record.index[0]) / step_of(record), step / step_of(record)
+    if width == 1 and start.is_integer():
+        return record.reset_index(drop=True).reindex(int(start) + np.arange(len(times))).set_axis(times)
+    edges = start + width * np.arange(len(times) + 1)
     angle = np.radians(record["wind_direction"].to_numpy())
     east, north = _interval_means(np.sin(angle), edges), _interval_means(np.cos(angle), edges)
     direction = np.where(np.hypot(east, north) > 1e-6, np.degrees(np.arctan2(east, north)), np.nan)
@@ -128,10 +139,6 @@ def _interval_means(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
     known = integral(np.isfinite(values))
     return integral(np.nan_to_num(values)) / np.where(known >= 0.499 * np.diff(edges), known, np.nan)
-
-
-def _step(record: pd.DataFrame) -> pd.Timedelta:
-    return record.index[1] - record.index[0]
 
 
 def _period(record: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from scenarios.mcp.linear import Line
+from scenarios.mcp.line import Line
 from scenarios.mcp.method import Method, Relation
 from scenarios.mcp.pairing import Pair
 from scenarios.mcp.sectors import SectorCount, learn_by_sector

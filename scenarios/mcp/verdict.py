@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.mcp.correlation import correlation, correlation_by_shift
-from scenarios.mcp.pairing import Pair, pair_records
+from scenarios.mcp.pairing import YEAR, Pair, pair_records
 from scenarios.protocol import WindDataError
+from scenarios.record import DAY
 
 Grade = Literal["good", "weak", "useless"]
 GRADES: tuple[Grade, ...] = ("good", "weak", "useless")
@@ -21,7 +22,6 @@ SEASONS = ("December to February", "March to May", "June to August", "September 
 DAYS_THAT_COVER_A_SEASON = 30
 LONG_TERM_YEARS = 3
 NOTABLE_GAIN_IN_R = 0.05
-DAY = pd.Timedelta(days=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ def judge(pair: Pair, *, name: str = "reference") -> Verdict:
         end=times[-1].date(),
         overlap_days=len(rows) * pair.step / DAY,
         coverage=float(len(rows) / (rows[-1] - rows[0] + 1)),
-        reference_years=len(pair.known) * pair.step / DAY / 365,
+        reference_years=len(pair.known) * pair.step / YEAR,
         missing_seasons=missing,
     )
 

@@ -1,0 +1,91 @@
+"""A turbine's long-term annual energy, and the energy that it exceeds nine times in ten."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scenarios.mcp.folds import blocks
+from scenarios.mcp.metrics import PowerCurve
+from scenarios.mcp.pairing import YEAR, Pair
+from scenarios.mcp.verdict import LONG_TERM_YEARS
+
+HOURS_A_YEAR = 8760
+Z_90 = 1.2816  # the standard normal score that one draw in ten exceeds
+BLOCKS_A_YEAR = 12
+WHOLE_YEAR = 0.9  # the share of its hours that makes a calendar year count
+USUAL_SPEED_VARIABILITY = 0.06  # of annual mean speeds: the wind industry's customary figure
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Energy:
+    """Annual energy of one turbine. The uncertainties are standard deviations, as shares of P50.
+
+    `fit_error` is that of learning the relation from a short overlap, `climate_error` that of taking
+    the reference's years for the long term, and `year_to_year` the variability of a single year.
+    `variability_assumed` says that the reference was too short to show how years differ.
+    """
+
+    p50_kwh: float
+    by_year_kwh: pd.Series
+    fit_error: float
+    climate_error: float
+    year_to_year: float
+    variability_assumed: bool
+
+    def uncertainty(self, *, years: float) -> float:
+        """Return σ of the mean over `years`: √(fit² + climate² + year_to_year² / years)."""
+        return (self.fit_error**2 + self.climate_error**2 + self.year_to_year**2 / years) ** 0.5
+
+    def p90_kwh(self, *, years: float) -> float:
+        """Return the mean annual energy over `years` that is exceeded with a chance of 90 %."""
+        return max(self.p50_kwh * (1 - Z_90 * self.uncertainty(years=years)), 0.0)
+
+
+def annual_energy(
+    realisations: Sequence[pd.Series], *, pair: Pair, held_out: np.ndarray, power: PowerCurve
+) -> Energy | None:
+    """Return the energy in a reconstruction, or None if the turbine would yield none.
+
+    `realisations` have their variance restored, and `held_out` is the cross-validated estimate of
+    the site's speed (m/s) in each row of `pair`.
+    """
+    speeds = np.array(realisations)
+    output_kw = pd.Series(np.mean([power(speed) for speed in speeds], axis=0), realisations[0].index)
+    mean_kw = _mean_of_the_seasons(output_kw)
+    if mean_kw <= 0:
+        return None
+    calendar_years = output_kw.groupby(output_kw.index.year.rename("year"))
+    by_year_kw = calendar_years.mean()[calendar_years.size() * pair.step >= WHOLE_YEAR * YEAR]
+    assumed = len(by_year_kw) < LONG_TERM_YEARS
+    if assumed:
+        windier, calmer = (power(speeds[0] * (1 + sign * USUAL_SPEED_VARIABILITY)) for sign in (1, -1))
+        explained = float(abs(windier.mean() - calmer.mean()) / 2 / mean_kw)
+    else:
+        explained = float(by_year_kw.std() / mean_kw)
+    unexplained = _yearly_error_kw(pair, held_out, power) / mean_kw
+    return Energy(
+        p50_kwh=mean_kw * HOURS_A_YEAR,
+        by_year_kwh=by_year_kw * HOURS_A_YEAR,
+        fit_error=unexplained / (len(pair.overlap) * pair.step / YEAR) ** 0.5,
+        climate_error=explained / (len(pair.known) * pair.step / YEAR) ** 0.5,
+        year_to_year=float(np.hypot(explained, unexplained)),
+        variability_assumed=assumed,
+    )
+
+
+def _mean_of_the_seasons(output_kw: pd.Series) -> float:
+    """Weigh each month by its days, so that a reference with an extra winter does not count it twice."""
+    monthly = output_kw.groupby(output_kw.index.month).mean()
+    days = pd.date_range("2001-01", periods=12, freq="MS").days_in_month
+    return float(np.average(monthly, weights=days[monthly.index - 1]))
+
+
+def _yearly_error_kw(pair: Pair, held_out: np.ndarray, power: PowerCurve) -> float:
+    """Return σ of a year's mean error in output, from the errors of months, taken as independent."""
+    rows = np.flatnonzero(np.isfinite(held_out))
+    error_kw, years = power(held_out[rows]) - power(pair.site_speed[rows]), len(rows) * pair.step / YEAR
+    count = round(BLOCKS_A_YEAR * max(years, 1))
+    errors = [error_kw[block].mean() for block in blocks(len(rows), count)]
+    return float(np.std(errors, ddof=1) * (years / count) ** 0.5)
