@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 _FILL_ORDER = 24
-_FILL_ROUNDS = 4
+_FILL_ROUNDS = 12
 _LONGEST_FILL = 2 * _FILL_ORDER
 _MEMORY_STEPS = 2**16
 
