@@ -6,9 +6,10 @@ import numpy as np
 
 from scenarios.mcp.pairing import Pair, delayed
 
-LONGEST_DELAY_HOURS = 24
-LARGEST_DIMENSION = 9
+LONGEST_DELAY_HOURS = 48
+LARGEST_DIMENSION = 12
 HISTOGRAM_BINS = 16
+FEWEST_STATES = 100
 MOST_STATES = 9000
 MOST_QUERIES = 1000
 FEW_FALSE_NEIGHBOURS = 0.01
@@ -40,7 +41,9 @@ def mutual_information(speed: np.ndarray, delay: int) -> float:
 
 def embedding_delay(speed: np.ndarray, *, steps_per_hour: int = 1) -> int:
     """Return the delay, in steps, at the first minimum of mutual information over whole hours."""
-    delays = steps_per_hour * np.arange(1, LONGEST_DELAY_HOURS + 1)
+    # A state may span a quarter of the record at most, or too few states would be left.
+    longest = np.clip(len(speed) // (4 * LARGEST_DIMENSION * steps_per_hour), 1, LONGEST_DELAY_HOURS)
+    delays = steps_per_hour * np.arange(1, longest + 1)
     information = [mutual_information(speed, int(delay)) for delay in delays]
     rises = np.flatnonzero(np.diff(information) > 0)
     return int(delays[rises[0] if len(rises) else -1])
@@ -52,7 +55,7 @@ def false_neighbours(speed: np.ndarray, embedding: Embedding) -> float:
 
     states = _whole(Embedding(delay=embedding.delay, dimension=embedding.dimension + 1).states(speed))
     states = states[:: len(states) // MOST_STATES + 1]
-    if len(states) < 2:
+    if len(states) < FEWEST_STATES:
         return 1.0
     asked = states[:: len(states) // MOST_QUERIES + 1]
     distance, neighbour = KDTree(states[:, :-1]).query(asked[:, :-1], k=[2])

@@ -10,6 +10,7 @@ from scenarios.record import DAY, HOUR, step_of
 BACKGROUND_LINES = 101
 FALSE_ALARM = 0.001
 MOST_PEAKS = 3
+SIDE_BANDS = 0.15
 BANDS = 150
 
 
@@ -35,13 +36,15 @@ def spectrum(speed: pd.Series) -> Spectrum:
     lines = abs(np.fft.rfft((speed - speed.mean()).fillna(0)))[1:] ** 2 * 2 * step_hours / speed.count()
     periods = len(speed) * step_hours / np.arange(1, len(lines) + 1)
     background = pd.Series(lines).rolling(BACKGROUND_LINES, center=True, min_periods=1).median().to_numpy()
-    # A peak must also top its neighbours, or the skirts of a strong one would count.
-    highest = pd.Series(lines).rolling(BACKGROUND_LINES // 5, center=True, min_periods=1).max().to_numpy()
-    peaks = np.flatnonzero((lines > background * np.log2(len(lines) / FALSE_ALARM)) & (lines == highest))
-    strongest = peaks[np.argsort(-lines[peaks])][:MOST_PEAKS]
+    tall = np.flatnonzero(lines > background * np.log2(len(lines) / FALSE_ALARM))
+    peaks: list[float] = []
+    for period in periods[tall[np.argsort(-lines[tall])]]:
+        # A daily cycle that changes with the season has side bands, which are no cycles of their own.
+        if len(peaks) < MOST_PEAKS and all(abs(period / peak - 1) > SIDE_BANDS for peak in peaks):
+            peaks.append(float(period))
     band = np.round(BANDS * np.log(periods) / np.log(periods[0]))
     banded = pd.DataFrame({"period_hours": periods, "density": lines}).groupby(band).mean()
-    return Spectrum(banded.set_index("period_hours")["density"], tuple(periods[strongest].tolist()))
+    return Spectrum(banded.set_index("period_hours")["density"], tuple(peaks))
 
 
 def _whole_cycles(speed: pd.Series) -> pd.Series:
