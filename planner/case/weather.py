@@ -8,9 +8,6 @@ from planner.case.series import Series, Zone
 from planner.case.table import NonNegative, Positive, Table
 
 Height = Annotated[float, Field(ge=1, le=500)]
-Profile = Literal[
-    "h25", "g25", "l25", "h0", "h0_dyn", "g0", "g1", "g2", "g3", "g4", "g5", "g6", "l0", "l1", "l2"
-]
 _STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
 
@@ -135,8 +132,8 @@ class Load(Series):
     """24 values by local hour, from midnight, repeated every day."""
     monthly_factors: Annotated[tuple[NonNegative, ...], _MONTHLY] | None = None
     """Twelve factors on `typical_day_kw`, January first."""
-    profile: Profile | None = None
-    """A German standard profile from demandlib: `h` households, `g` trade, `l` farms. Needs `mean_kw`."""
+    profile: Literal["h25", "g25", "l25"] | None = None
+    """A standard profile from demandlib: `h25` households, `g25` businesses, `l25` farms. Needs `mean_kw`."""
     mean_kw: Positive | None = None
     """The mean to which the load is scaled."""
     scale: Positive = 1

@@ -1,6 +1,5 @@
 """Loads that come from no file: a typical day, or a standard profile."""
 
-import warnings
 from datetime import tzinfo
 from functools import lru_cache
 
@@ -33,13 +32,7 @@ def made_load(load: Load, *, zone: tzinfo, southern: bool) -> Repeating:
 @lru_cache
 def _standard_profile(name: str) -> Floats:
     """Return the hours of a BDEW profile, in a year that starts on a Monday and has no holidays."""
-    with warnings.catch_warnings():  # demandlib turns every later warning of the process into an error
-        from demandlib import bdew
+    from demandlib import bdew
 
-        if name.endswith("25"):
-            quarters = getattr(bdew, name.upper())(
-                pd.date_range(_DAYS[0], periods=len(_DAYS) * 96, freq="15min")
-            )
-        else:
-            quarters = bdew.ElecSlp(_DAYS[0].year).get_profiles(name)
+    quarters = getattr(bdew, name.upper())(pd.date_range(_DAYS[0], periods=len(_DAYS) * 96, freq="15min"))
     return quarters.to_numpy(dtype=float).reshape(-1, 4).mean(axis=1)

@@ -21,8 +21,6 @@ from planner.inputs.turbines import put_on_site
 from planner.inputs.wind import WindRecords, read_wind
 from planner.readers import Record, sun_at_night_warning
 
-_MOST_OUTPUT_PER_KW = 2
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Inputs:
@@ -151,10 +149,6 @@ def _repeating_series(
         record = records[key]
         (quantity,) = record.table
         values, ready = record.table[quantity], quantity == "output_per_kw"
-        if ready and values.max() > _MOST_OUTPUT_PER_KW:
-            raise InputError(
-                f"{key} reaches {values.max():g} kW per rated kW. Divide it by the rating in kW."
-            )
         if key == "load" and (values.min() < 0 or values.max() == 0):
             raise InputError(
                 f"load.file runs from {values.min():g} to {values.max():g} kW. Give the demand itself, "

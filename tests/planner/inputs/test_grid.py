@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from tests.planner.inputs.cases import hours, noisy, steady, weather_of, windy_case, write
+
+PARIS = "Europe/Paris"
+
+
+def on_grid(*wind, folder=".", seed=1, **keys):
+    grid = {"import_limit_kw": 10, "import_price": 0.2} | keys
+    weather = weather_of(windy_case(folder, site={"timezone": PARIS}, grid=grid, seed=seed), *wind)
+    return weather, weather.timeline.grid, weather.time.tz_convert(PARIS)
+
+
+def test_prices_are_flat_or_by_local_hour():
+    _, grid, local = on_grid(steady(5), export_limit_kw=5, export_price=list(range(24)))
+    assert set(grid.import_price) == {0.2} and set(grid.available) == {1}
+    assert (grid.export_price == local.hour).all()
+
+
+def test_prices_from_a_file_repeat_and_may_be_negative(tmp_path):
+    prices = noisy(hours(), -0.1, 0.4)
+    column = {"file": write(tmp_path, "p.csv", hours(), spot=prices), "column": "spot"}
+    _, grid, _ = on_grid(steady(5, "2030"), folder=tmp_path, import_price=column)
+    assert grid.import_price == pytest.approx(prices)
+
+
+def test_a_schedule_repeats_each_year_on_the_local_clock():
+    outages = [{"start": "07-15 14:00", "hours": 2}, {"start": "12-31 23:00", "hours": 2}]
+    _, grid, local = on_grid(steady(5, "2023", 8760 + 8784, tz="+01:00"), outages=outages)
+    year = ["01-01 00", "07-15 14", "07-15 15", "12-31 23"]
+    assert local[grid.available == 0].strftime("%m-%d %H").tolist() == 2 * year
+
+
+def test_a_daily_outage_crosses_midnight():
+    _, grid, local = on_grid(steady(5), outages=[{"start": "23:00", "hours": 2}])
+    assert ((grid.available == 0) == local.hour.isin([23, 0])).all()
+
+
+@pytest.mark.parametrize(("per_year", "length"), [(0.5, 10), (2.5, 6), (300, 24)])
+def test_drawn_outages_keep_their_rate_and_length(per_year, length):
+    weather, grid, _ = on_grid(steady(5, count=4 * 8766), outages_per_year=per_year, outage_hours=length)
+    assert (grid.available == 0).sum() == 4 * per_year * length
+    runs = np.diff(np.flatnonzero(np.diff(np.r_[1, grid.available, 1])))[::2]
+    assert not (runs % length).any() and not weather.warnings
+
+
+def test_drawn_outages_depend_on_the_seed_and_not_on_the_wind():
+    keys = {"outages_per_year": 5, "outage_hours": 3}
+    first = on_grid(steady(5), **keys)[1].available
+    assert (on_grid(steady(9, "2001", 30_000), **keys)[1].available[:8760] == first).all()
+    assert (on_grid(steady(5), seed=2, **keys)[1].available != first).any()
+
+
+def test_a_rate_too_low_for_the_years_is_warned_of():
+    weather, _, _ = on_grid(steady(5), outages_per_year=0.2, outage_hours=48)
+    assert "comes to 0.2 in the years simulated, which get 0" in weather.warnings[0]
