@@ -55,7 +55,7 @@ class Series(Table):
     sheet: str | None = None
     """The sheet of a workbook, or the file in a zip archive, where more than one could be meant."""
     columns: dict[str, str] = Field(default_factory=dict)
-    """The column of each quantity, and of `time`, where the file's own names do not say."""
+    """The column of each quantity, `time`, `wind_u` or `wind_v`, where the file's own names do not say."""
     units: dict[str, str] = Field(default_factory=dict)
     """The unit of each quantity, where the file does not say."""
     decimal: Literal[".", ","] | None = None
@@ -87,7 +87,7 @@ class Series(Table):
     @field_validator("columns")
     @classmethod
     def _known_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
-        known = (*QUANTITIES, "time")
+        known = (*QUANTITIES, "time", "wind_u", "wind_v")
         for quantity in columns:
             if quantity not in known:
                 raise ValueError(f'"{quantity}" is not a quantity. {did_you_mean(quantity, known)}')

@@ -21,8 +21,9 @@ POSSIBLE = {
     "price": (-1e12, 1e12),
 }
 _SPIKE = {"wind_speed": 20, "temp_air": 15, "pressure": 3000}
-_STUCK_HOURS = {"wind_direction": 72, "ghi": 24, "dni": 24, "dhi": 24, "temp_air": 72, "pressure": 240}
+_STUCK_HOURS = {"wind_direction": 72, "ghi": 24, "dni": 24, "dhi": 24, "temp_air": 72}
 _CALM_M_S = 1.0
+_ICED_M_S = 3.0  # Ice slows the cups.
 _MEANINGS = {
     "impossible": "outside what is possible",
     "spike": "far from both neighbours",
@@ -109,16 +110,19 @@ def _run_hours(values: np.ndarray, seconds: np.ndarray) -> np.ndarray:
 
 
 def _is_coarse(speed: np.ndarray) -> bool:
-    """Say whether speeds are in whole knots or m/s, in which real plateaus last for many hours."""
-    changes = np.abs(np.diff(speed))
-    changes = changes[changes > 1e-9]
-    return changes.size == 0 or bool(np.quantile(changes, 0.05) > 0.25)
+    """Say whether speeds are rounded so far, as to whole knots, that real plateaus last for many hours."""
+    changes = np.abs(np.diff(speed[np.isfinite(speed)]))
+    moves = changes > 1e-9
+    if not moves.any():
+        return True
+    repeated = np.count_nonzero(moves[:-1] & ~moves[1:]) / moves.sum()
+    return bool(repeated > 0.15 or np.quantile(changes[moves], 0.05) > 0.25)
 
 
 def _plateau_hours(speed: np.ndarray, seconds: np.ndarray) -> np.ndarray:
     """Return the hours that no real wind spends at exactly each row's speed."""
     if _is_coarse(speed):
-        return np.full(len(speed), 48.0)
+        return np.clip(144 * seconds / 3600, 24, 72)
     return np.where(speed < _CALM_M_S, 24.0, np.maximum(6, 12 * seconds / 3600))
 
 
@@ -132,6 +136,6 @@ def _iced(
     if "wind_direction" in table and not _is_coarse(speed):
         direction = table["wind_direction"].to_numpy()
         # Many stations write direction 0 for a real calm.
-        both = np.minimum(hours, _run_hours(direction, seconds)) * (direction != 0)
+        both = np.minimum(hours, _run_hours(direction, seconds)) * (direction != 0) * (speed < _ICED_M_S)
         still = stuck | (both >= np.maximum(2, 6 * seconds / 3600))
     return still & (table["temp_air"].to_numpy() <= 1)

@@ -1,10 +1,51 @@
 """Read a small table of two columns of numbers, such as a power curve."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+
+from planner.case.quantities import fold
+from planner.case.series import Series
+from planner.errors import InputError
+from planner.readers.cells import Kind, count_values
+from planner.readers.layout import check_widths, find_table
+from planner.readers.numbers import read_numbers
+from planner.readers.request import Notes, Request
+from planner.readers.unpack import load_bytes, unpack
+
+_MOST_ROWS = 10_000
+_CURVE = (
+    r"speed|m/s|wind|vitesse|velocidad",
+    r"[km]w\b|\bw\b|(power|leistung|puissance|potencia)(?!.?(co|bei))",
+)
 
 
 def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
-    """Return the first two columns of `file` as floats, under the file's own names."""
-    return pd.read_csv(folder / file).iloc[:, :2].dropna().astype(float)
+    """Return two columns of numbers from `file`, under the file's own headings and units.
+
+    Of more than two, they are those headed as speed and power, or else the first.
+    `key` is the key of the case that names the file. Rows without any number are notes, and left out.
+    """
+    request = Request(Series(file=file), key, has_settings=False)
+    part = next(unpack(file, load_bytes(file, folder, key), request), None)
+    if part is None:
+        raise InputError(f"{file}: there is no table in it. Correct {key}.")
+    notes = Notes(part.name)
+    sheet = find_table(part, notes, min_columns=2)
+    columns = [column for column in range(len(sheet.names)) if sheet.kind(column) is Kind.NUMBER]
+    if len(columns) < 2 or len(sheet.rows) > _MOST_ROWS:
+        raise notes.error(f"{key} needs two columns of numbers, of at most {_MOST_ROWS:,} rows.")
+    if len(columns) > 2:
+        speed, power = ([c for c in columns if re.search(name, fold(sheet.labels[c]))] for name in _CURVE)
+        columns = [speed[0], power[0]] if speed and power and speed[0] != power[0] else columns[:2]
+    sheet = replace(sheet, rows=sheet.rows[[count_values(sheet.cells.row(row)) > 0 for row in sheet.rows]])
+    check_widths(sheet, notes)
+    values = np.column_stack([read_numbers(sheet, column, request, notes) for column in columns])
+    if (gaps := np.isnan(values).any(axis=1)).any():
+        raise notes.error(
+            "a number is missing. Fill it in, or delete the row.", line=sheet.line(int(gaps.argmax()))
+        )
+    return pd.DataFrame(values, columns=[sheet.labels[column] or str(column + 1) for column in columns])

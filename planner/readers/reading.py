@@ -1,62 +1,190 @@
-"""A series as its files have it: in our units, at its own step, with nothing removed."""
+"""A series as its files have it: in our units, in order, at its own step, with no value removed."""
 
 import hashlib
-from dataclasses import dataclass, field
-from datetime import tzinfo
+from collections import Counter
+from dataclasses import dataclass
+from datetime import timezone, tzinfo
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from planner.case.series import parse_zone
+from planner.case.quantities import QUANTITIES
 from planner.errors import InputError
-from planner.readers.request import Request
+from planner.readers import limits
+from planner.readers.piece import Piece, no_column, read_piece
+from planner.readers.request import NoSeriesError, Notes, Request, count, too_large
+from planner.readers.unpack import load_bytes, unpack
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """`table` is stamped at the start of each row's interval, which lasts `seconds`."""
+
     name: str
     table: pd.DataFrame
     seconds: np.ndarray
     zone: tzinfo
     typical_year: bool
+    latitude: float | None
+    longitude: float | None
+    altitude_m: float | None
+    height_m: float | None
+    shear: float | None
     rows_read: int
+    dropped: dict[str, int]
+    conflicts: dict[str, int]
+    """By quantity, the times that come more than once with different values."""
+    choices: tuple[str, ...]
+    warnings: tuple[str, ...]
     sha256: dict[str, str]
-    latitude: float | None = None
-    longitude: float | None = None
-    altitude_m: float | None = None
-    height_m: float | None = None
-    shear: float | None = None
-    dropped: dict[str, int] = field(default_factory=dict)
-    conflicts: dict[str, int] = field(default_factory=dict)
-    choices: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
 def read_series(request: Request, folder: Path) -> Reading:
-    """Read a plain CSV whose first column is the time, or a TMY3 file."""
-    series, name = request.series, str(request.series.file)
-    path = folder / name
-    if not path.is_file():
-        raise InputError(f"{name}: there is no such file. Correct {request.key}.file.")
-    data, site = path.read_bytes(), {}
-    if typical := b"Date (MM/DD/YYYY)" in data[:300]:
-        from pvlib.iotools import read_tmy3
+    """Read the files of a series, which are named relative to `folder`, and join them."""
+    file = request.series.file
+    if file is None:
+        raise InputError(f"{request.key}.file is missing. Name the file that holds the series.")
+    files = [file] if isinstance(file, str) else list(dict.fromkeys(file))
+    notes = Notes(files[0] if len(files) == 1 else f"{files[0]} and {count(len(files) - 1, 'more file')}")
+    pieces, sha256 = _read_files(files, folder, request, notes)
+    _check_alike(pieces, request, notes)
+    table, seconds, conflicts = _join(pieces, request, notes)
+    site = next((piece.site for piece in pieces if piece.site.latitude is not None), pieces[0].site)
+    shears = {piece: piece.shear for piece in pieces if piece.shear is not None}
+    shear = np.average(list(shears.values()), weights=[p.rows_read for p in shears]) if shears else None
+    every = [*(piece.notes for piece in pieces), notes]
+    return Reading(
+        name=notes.name,
+        table=table,
+        seconds=seconds,
+        zone=table.index.tz,
+        typical_year=pieces[0].timeline.typical_year,
+        latitude=site.latitude,
+        longitude=site.longitude,
+        altitude_m=site.altitude_m,
+        height_m=next((float(piece.height_m) for piece in pieces if piece.height_m), None),
+        shear=None if shear is None else round(float(shear), 4),
+        rows_read=sum(piece.rows_read for piece in pieces),
+        dropped=dict(sum((each.dropped for each in every), Counter())),
+        conflicts=conflicts,
+        choices=tuple(sentence for each in every for sentence in each.choices),
+        warnings=tuple(sentence for each in every for sentence in each.warnings),
+        sha256=sha256,
+    )
 
-        table, meta = read_tmy3(path, coerce_year=2001)
-        table = table.shift(-1, freq="h").assign(pressure=table["pressure"].to_numpy() * 100)
-        site = {"latitude": meta["latitude"], "longitude": meta["longitude"], "altitude_m": meta["altitude"]}
-        site["height_m"] = 10.0
-    else:
-        table = pd.read_csv(path, index_col=0, engine="pyarrow")
-        table.index = pd.to_datetime(table.index)
-        if table.index.tz is None:
-            table = table.tz_localize(parse_zone(series.timezone or request.site_timezone or "UTC"))
-    columns = {q: series.columns.get(q, q) for q in request.required + request.optional}
+
+def _read_files(
+    files: list[str], folder: Path, request: Request, notes: Notes
+) -> tuple[list[Piece], dict[str, str]]:
+    pieces: list[Piece] = []
+    sha256, size, lines = {}, 0, 0
+    for file in files:
+        data = load_bytes(file, folder, request.key and f"{request.key}.file")
+        sha256[file] = hashlib.sha256(data).hexdigest()
+        found, passed_over = [], []
+        for part in unpack(file, data, request):
+            size, lines = size + len(part.text), lines + part.text.count(b"\n")
+            if size > limits.MAX_BYTES:
+                raise too_large(notes.name, limits.MAX_BYTES // 10**6, "MB once unpacked")
+            if lines > limits.MAX_ROWS:
+                raise too_large(notes.name, limits.MAX_ROWS, "rows")
+            try:
+                found.append(read_piece(part, request))
+            except NoSeriesError as error:
+                passed_over.append((len(part.text), part.name, str(error)))
+        if not found:
+            raise InputError(
+                max(passed_over)[2] if passed_over else f"{file}: there is no table of data in it."
+            )
+        notes.choices += [f"{name}: passed over, as it has no such series." for _, name, _ in passed_over]
+        _check_one_series(found, request)
+        pieces += found
+    return pieces, sha256
+
+
+def _overlap_s(one: Piece, other: Piece) -> int:
+    first, second = one.timeline.start_s, other.timeline.start_s
+    return int(min(first.max(), second.max()) - max(first.min(), second.min()))
+
+
+def _check_one_series(pieces: list[Piece], request: Request) -> None:
+    """Sheets of one file are joined if they follow each other, not if they compete."""
+    wanted = set(request.required or request.optional)
+    for one, other in combinations(pieces[:200], 2):
+        shared = wanted & one.values.keys() & other.values.keys()
+        if shared and _overlap_s(one, other) > min(86_400, np.ptp(one.timeline.start_s) / 2):
+            title = one.notes.name.rsplit('"', 2)[-2]
+            raise InputError(
+                f"{one.notes.name} and {other.notes.name} both have {min(shared)} for the same times. "
+                f"Choose one, as in {request.setting('sheet', title)}."
+            )
+
+
+def _check_alike(pieces: list[Piece], request: Request, notes: Notes) -> None:
     for quantity in request.required:
-        if columns[quantity] not in table:
-            raise InputError(f"{name}: no column holds {quantity}. Set {request.key}.columns.{quantity}.")
-    table = pd.DataFrame({q: table[c].astype(float) for q, c in columns.items() if c in table})
-    seconds = np.full(len(table), np.diff(table.index.as_unit("s").asi8).min())
-    digest = {name: hashlib.sha256(data).hexdigest()}
-    return Reading(name, table, seconds, table.index.tz, typical, len(table), digest, **site)
+        lacking = [piece for piece in pieces if quantity not in piece.values]
+        if len(lacking) == len(pieces):
+            raise no_column(pieces[0].notes, pieces[0].names, (quantity,), request)
+        for piece in lacking:
+            piece.notes.warn(f"there is no {quantity} in it.")
+    if len(heights := sorted({piece.height_m for piece in pieces if piece.height_m})) > 1:
+        raise notes.error(
+            f"the wind is at {heights[0]:g} m in one and {heights[-1]:g} m in another. Name a column that "
+            f"all have, as in {request.setting('columns.wind_speed', 'NAME')}, or list fewer files."
+        )
+    if len({piece.timeline.typical_year for piece in pieces}) > 1:
+        raise notes.error("one is a typical year and another has real dates. List files of one kind.")
+    for one, other in combinations(pieces[:200], 2):
+        if one.timeline.seconds[0] != other.timeline.seconds[0] and _overlap_s(one, other) > 86_400:
+            raise notes.error("two of them cover the same days at different steps. List only one of those.")
+    starts = [extreme(piece.timeline.start_s) for piece in pieces for extreme in (np.min, np.max)]
+    if max(starts) - min(starts) > limits.MAX_SPAN_YEARS * 365.25 * 86_400:
+        raise too_large(notes.name, limits.MAX_SPAN_YEARS, "years")
+
+
+def _join(
+    pieces: list[Piece], request: Request, notes: Notes
+) -> tuple[pd.DataFrame, np.ndarray, dict[str, int]]:
+    """Return all rows in order of time and each time once, their lengths, and the conflicts."""
+    table = pd.concat([pd.DataFrame(piece.values, index=piece.timeline.start_s) for piece in pieces])
+    table = table[[name for name in QUANTITIES if name in table]]
+    seconds = pd.Series(np.concatenate([piece.timeline.seconds for piece in pieces]), index=table.index)
+    zone, conflicts = pieces[0].timeline.zone, {}
+    if any((np.diff(piece.timeline.start_s) < 0).any() for piece in pieces):
+        notes.choose("the rows were not in order of time, and are sorted.")
+    if not table.index.is_unique:
+        conflicts = _note_repeats(table, pieces, request, notes)
+        table, seconds = table.groupby(level=0).first(), seconds.groupby(level=0).first()
+    table, seconds = table.sort_index(), seconds.sort_index()
+    starts = table.index.to_numpy()
+    lengths = np.minimum(seconds.to_numpy(), np.r_[np.diff(starts), limits.MAX_STEP_S])
+    return table.set_axis(_index(starts, zone)), lengths, conflicts
+
+
+def _index(starts: np.ndarray, zone: tzinfo) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(starts.astype("M8[s]"), tz="UTC").tz_convert(zone)
+
+
+def _note_repeats(table: pd.DataFrame, pieces: list[Piece], request: Request, notes: Notes) -> dict[str, int]:
+    wanted = [name for name in table if name in request.required + request.optional]
+    groups = table.loc[table.index.duplicated(keep=False), wanted].groupby(level=0)
+    notes.drop("repeated time", (groups.count().max(axis=1) - 1).clip(lower=0).sum())
+    differ = (groups.max() - groups.min()) > 1e-9
+    zone = pieces[0].timeline.zone
+    times = _index(differ.index[differ.any(axis=1)].to_numpy(), zone)
+    if times.empty:
+        return {}
+    found = f"different values share a stamp at {count(len(times), 'time')}, first {times[0]:%Y-%m-%d %H:%M}"
+    if len(times) > max(12, table.index.nunique() / 2):
+        raise notes.error(
+            f"{found}. It may hold several stations, heights or meters, or hours without AM and PM. "
+            "Export one series, with each time once."
+        )
+    autumn = isinstance(zone, timezone) and ((times.dayofweek == 6) & (times.hour <= 3)).all()
+    hint = (
+        f" If the clocks went back then, name the zone, as in {request.setting('timezone', 'Europe/Paris')}."
+    )
+    notes.warn(f"{found}. The first of each is kept.{hint if autumn else ''}")
+    return {name: int(n) for name, n in differ.sum().items() if n}

@@ -11,7 +11,8 @@ import pandas as pd
 
 from planner.case.quantities import UNITS
 from planner.case.series import Series
-from planner.readers.clock import NOMINAL_YEAR, describe_step, standard_time
+from planner.readers.clock import describe_step, standard_time
+from planner.readers.dates import NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
 from planner.readers.grid import epoch_seconds, fill_short_gaps, to_grid
 from planner.readers.reading import Reading, read_series
@@ -72,9 +73,12 @@ def read_record(
 ) -> Record:
     """Read the `required` quantities of `series`, and those of `optional` that it has.
 
-    `key` is the table's name in messages, and files are relative to `folder`.
+    `key` is the table's name in messages, and files are relative to `folder`. If the table has a
+    `height_m` and the file has wind at that height among others, that wind is read.
     """
-    request = Request(series, key, tuple(required), tuple(optional), site_timezone)
+    request = Request(
+        series, key, tuple(required), tuple(optional), site_timezone, getattr(series, "height_m", None)
+    )
     reading = read_series(request, folder)
     notes = Notes(reading.name, list(reading.choices), list(reading.warnings), Counter(reading.dropped))
     reading = _in_nominal_year(reading, notes) if reading.typical_year else reading

@@ -10,6 +10,11 @@ from planner.errors import InputError
 _FLAGS = {"columns": "column", "units": "unit"}
 
 
+def flag(key: str) -> str:
+    """Return the flag of `microplan read` that stands for a key of a series."""
+    return "FILE" if key == "file" else f"--{_FLAGS.get(key, key)}"
+
+
 @dataclass(frozen=True)
 class Request:
     """The quantities wanted of a series. `key` is its table in the case, or None on the command line."""
@@ -19,6 +24,10 @@ class Request:
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     site_timezone: str | None = None
+    height_m: float | None = None
+    """The height of the wind that is wanted, where a file has several. Default: the highest."""
+    has_settings: bool = True
+    """Whether the user has the keys of a series to settle a doubt with."""
 
     def setting(self, name: str, value: str | bool | float | list[str]) -> str:
         """Return what the user would write to set `name`, such as `units.load`, to `value`."""
@@ -30,7 +39,7 @@ class Request:
         text = value[0] if isinstance(value, list) else str(value)
         text = f"{quantity}={text}" if quantity else text
         plain = all(letter.isalnum() or letter in "=_-+:/" for letter in text)
-        return f"--{_FLAGS.get(head, head)} {text if plain else json.dumps(text, ensure_ascii=False)}"
+        return f"{flag(head)} {text if plain else json.dumps(text, ensure_ascii=False)}"
 
 
 @dataclass
@@ -55,6 +64,9 @@ class Notes:
     def error(self, sentence: str, *, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {sentence}")
 
+    def nothing(self, sentence: str) -> InputError:
+        return NoSeriesError(f"{self.name}: {sentence}")
+
 
 def quote(text: object) -> str:
     """Return a cell or a name in quotes, short and free of control characters, for a message."""
@@ -65,3 +77,15 @@ def quote(text: object) -> str:
 def count(number: int, noun: str) -> str:
     """Return "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def too_large(name: str, limit: int, what: str) -> InputError:
+    """Return the refusal of an input that is past one of the limits."""
+    return InputError(
+        f"{name}: this is more than {limit:,} {what}, the most that is read. "
+        "Export fewer columns, a shorter period or a longer step."
+    )
+
+
+class NoSeriesError(InputError):
+    """A text holds nothing that is wanted, which is no fault in one sheet of several."""

@@ -1,21 +1,40 @@
 """Notice sunshine at night, which betrays a wrong time zone."""
 
 import numpy as np
+import pandas as pd
 
+from planner.case.series import Series
+from planner.readers.cells import spread
 from planner.readers.grid import epoch_seconds
 from planner.readers.record import Record
+from planner.readers.request import Request
 
 _SHIFTS_H = np.arange(-12, 12, 0.5)
-_MOST_ROWS = 20_000
+_MOST_ROWS = 10_007
+_DARK_W_M2 = 10  # Twilight, and the offset of a pyranometer.
 
 
 def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, key: str) -> str | None:
     """Return a warning that suggests the zone if the record has sunshine while the sun is down there."""
-    name = next((name for name in ("ghi", "dni", "output_per_kw") if name in record.table), None)
-    light = record.table[name].dropna().iloc[:_MOST_ROWS] if name else None
-    if light is None or len(light) < 24 or light.sum() <= 0:
+    step_s = int(np.diff(epoch_seconds(record.table.index[:2])).sum())
+    warning = night_warning(
+        record.table, step_s, Request(Series(), key), latitude=latitude, longitude=longitude
+    )
+    return warning and f"{key}: {warning}"
+
+
+def night_warning(
+    table: pd.DataFrame, step_s: int, request: Request, *, latitude: float, longitude: float
+) -> str | None:
+    """Return the same warning for a table whose rows last `step_s`."""
+    name = next((name for name in ("ghi", "dni", "output_per_kw") if name in table), None)
+    if name is None:
         return None
-    step_s = int(np.diff(epoch_seconds(record.table.index[:2]))[0])
+    light = table[name].dropna()
+    light = light.iloc[spread(len(light), _MOST_ROWS)]
+    light = light.where(light > (0 if name == "output_per_kw" else _DARK_W_M2), 0)
+    if len(light) < 24 or np.count_nonzero(light) < 6:
+        return None
     middle, values = epoch_seconds(light.index) + step_s / 2, light.to_numpy()
 
     def height(shift_h: float) -> np.ndarray:
@@ -29,7 +48,7 @@ def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, k
     if at_night < 0.0003:
         return None
     best = float(max(_SHIFTS_H, key=lambda shift: values @ height(shift)))
-    found = f"{key}: {100 * at_night:.2g} % of the sunshine falls at night at {latitude:g}°, {longitude:g}°."
+    found = f"{100 * at_night:.2g} % of the sunshine falls at night at {latitude:g}°, {longitude:g}°."
     if abs(best) < 1 or share_at_night(best) > at_night / 3:
         return (
             f"{found} Check the site's latitude and longitude, and the sensor." if at_night > 0.02 else None
@@ -38,7 +57,8 @@ def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, k
     zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
     return (
         f"{found} The stamps seem {abs(best):g} h {'early' if best > 0 else 'late'}. "
-        f'Try {key}.timezone = "{zone}", or check {key}.stamps and the sign of the longitude.'
+        f"Try {request.setting('timezone', zone)}, or check whether stamps are starts or ends, and the sign "
+        "of the longitude."
     )
 
 

@@ -1,0 +1,185 @@
+"""Choose the column of each quantity."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from planner.case.quantities import UNITLESS, fold
+from planner.errors import did_you_mean
+from planner.readers.cells import Kind
+from planner.readers.layout import Sheet
+from planner.readers.names import COMPONENTS, Heading, Match, is_time_name, letters, read_heading, time_part
+from planner.readers.request import Notes, Request, quote
+
+_COUNTER = re.compile("index|unnamed|record|row|id|no|nr|n|step|timestep|period|hours")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column by its place in the table, and what its heading says."""
+
+    place: int
+    heading: Heading
+
+    @property
+    def height_m(self) -> float:
+        return self.heading.height_m or 0.0
+
+
+def named_column(sheet: Sheet, name: str, quantity: str, request: Request, notes: Notes) -> int:
+    """Return the column that the user calls `name`: by its heading, loosely, or by its number from 1."""
+    tests = (
+        lambda heading: heading == name,
+        lambda heading: fold(heading).split() == fold(name).split(),
+        lambda heading: fold(re.sub(r"\[.*?\]|\(.*?\)", "", heading)).split() == fold(name).split(),
+        lambda heading: any(
+            _misread(name, page) == heading for page in ("cp1250", "cp1251", "cp1253", "cp1254")
+        ),
+    )
+    for test in tests:
+        places = [place for place, heading in enumerate(sheet.names) if heading and test(heading)]
+        if len(places) > 1:
+            cure = request.setting(f"columns.{quantity}", str(places[0] + 1))
+            raise notes.error(f"{len(places)} columns are called {quote(name)}. Give its number: {cure}.")
+        if places:
+            return places[0]
+    if re.fullmatch(r"[0-9]{1,4}", name) and 1 <= int(name) <= len(sheet.names):
+        return int(name) - 1
+    hint = did_you_mean(name, [quote(heading)[1:-1] for heading in sheet.names if heading])
+    raise notes.nothing(f"there is no column {quote(name)} for {quantity}. {hint[:400]}")
+
+
+def _misread(name: str, page: str) -> str:
+    """Return `name` as it looks when a file in the code page `page` is read as Western European."""
+    return name.encode(page, errors="replace").decode("cp1252", errors="replace")
+
+
+def value_columns(sheet: Sheet, time: Collection[int]) -> list[Column]:
+    """Return every column that is not part of the time."""
+    columns = [
+        Column(place, read_heading(label)) for place, label in enumerate(sheet.labels) if place not in time
+    ]
+    # Beside a u, a v is the other component and not a speed.
+    if any(column.heading.quantity == "wind_u" for column in columns):
+        for number, column in enumerate(columns):
+            if column.heading.quantity == "wind_speed" and re.match(
+                r"v(wind|m|ms)?$", letters(sheet.labels[column.place])
+            ):
+                columns[number] = Column(column.place, replace(column.heading, quantity="wind_v"))
+    return [column for column in columns if column.heading.quantity is None or _has_values(sheet, column)]
+
+
+def _has_values(sheet: Sheet, column: Column) -> bool:
+    """Leave out a column such as "Load type", whose heading is near but whose cells are words."""
+    return column.heading.match is Match.WHOLLY or sheet.kind(column.place) in {Kind.NUMBER, Kind.EMPTY}
+
+
+def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> dict[str, Column]:
+    """Return the column of each wanted quantity found. The wind may come as `wind_u` and `wind_v`."""
+    wanted = request.required + request.optional
+    wind = "wind_speed" in wanted or "wind_direction" in wanted
+    chosen = {}
+    for quantity, name in request.series.columns.items():
+        if quantity in wanted or (wind and quantity in COMPONENTS):
+            place = named_column(sheet, name, quantity, request, notes)
+            chosen[quantity] = Column(place, read_heading(sheet.labels[place]))
+    free = [column for column in columns if column.place not in {c.place for c in chosen.values()}]
+    if wind:
+        chosen |= _wind_columns(sheet, free, chosen, request, notes)
+    for quantity in wanted:
+        if quantity not in chosen and not quantity.startswith("wind_"):
+            named = _candidates(free, quantity)
+            if column := _the_load(sheet, named, request, notes) if quantity == "load" else _highest(named):
+                chosen[quantity] = column
+    for quantity in request.required or ([] if chosen else ["load"]):
+        from_components = quantity.startswith("wind_") and "wind_u" in chosen
+        if quantity not in chosen and not from_components:
+            free = [column for column in free if column not in chosen.values()]
+            if column := _by_elimination(sheet, free, quantity, request, notes):
+                chosen[quantity] = column
+    return chosen
+
+
+def _candidates(columns: list[Column], quantity: str) -> list[Column]:
+    return [c for c in columns if c.heading.quantity == quantity and c.heading.match > Match.BY_UNIT]
+
+
+def _highest(columns: list[Column]) -> Column | None:
+    """Return the highest column; of equals, the one most plainly named, and then the first."""
+    return max(columns, key=lambda column: (column.height_m, column.heading.match), default=None)
+
+
+def _the_load(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> Column | None:
+    best = [c for c in columns if c.heading.match == max(other.heading.match for other in columns)]
+    if len(best) > 1:
+        names = [sheet.names[column.place] for column in best]
+        first = names[0] if names.count(names[0]) == 1 else str(best[0].place + 1)
+        raise notes.error(
+            f"{' and '.join(map(quote, names[:6]))} are equally likely to be the load. "
+            f"Choose one, as in {request.setting('columns.load', first)}."
+        )
+    if len(columns) > 1:
+        others = ", ".join(quote(sheet.names[column.place]) for column in columns[:6] if column not in best)
+        notes.warn(f"{sheet.title(best[0].place)} is taken as the whole load, without {others}.")
+    return best[0] if best else None
+
+
+def _wind_columns(
+    sheet: Sheet, columns: list[Column], given: dict[str, Column], request: Request, notes: Notes
+) -> dict[str, Column]:
+    """Return a speed and the direction nearest to it, or the components that stand for either."""
+    east, north = ([given[name]] if name in given else _candidates(columns, name) for name in COMPONENTS)
+    told = given.keys() & set(COMPONENTS)
+    pairs = [(u, v) for u in east for v in north if u.height_m == v.height_m or len(told) == 2]
+    speeds = (
+        [given["wind_speed"]] if "wind_speed" in given else [] if told else _candidates(columns, "wind_speed")
+    )
+    if east and north and not pairs and not speeds:
+        u, v = sheet.names[east[0].place], sheet.names[north[0].place]
+        raise notes.error(
+            f"{quote(u)} and {quote(v)} are wind components from different heights, which make no speed. "
+            "Download both for one height or, if the headings are wrong, set "
+            f"{request.setting('columns.wind_u', u)} and {request.setting('columns.wind_v', v)}."
+        )
+    if len(told) == 1 and not pairs:
+        raise notes.error("one wind component is named, and the other is not found. Name wind_u and wind_v.")
+    heights = {column.height_m for column in speeds} | {
+        u.height_m for u, _ in pairs if "wind_speed" not in given
+    }
+    height = request.height_m if request.height_m in heights else max(heights, default=0.0)
+    found = {}
+    if speed := _highest([column for column in speeds if column.height_m == height]):
+        found["wind_speed"] = speed
+    vanes = [given["wind_direction"]] if "wind_direction" in given else _candidates(columns, "wind_direction")
+    vane = min(vanes, key=lambda column: (abs(column.height_m - height), -column.heading.match), default=None)
+    pair = min(pairs, key=lambda pair: abs(pair[0].height_m - height), default=None)
+    if vane and (not pair or "wind_direction" in given or vane.height_m == pair[0].height_m or speed):
+        found["wind_direction"] = vane
+    if pair and len(found) < 2:
+        found |= dict(zip(COMPONENTS, pair, strict=True))
+    return found
+
+
+def _by_elimination(
+    sheet: Sheet, columns: list[Column], quantity: str, request: Request, notes: Notes
+) -> Column | None:
+    """Return the only column whose unit fits, or else the only column of numbers."""
+    numeric = [column for column in columns if sheet.kind(column.place) is Kind.NUMBER]
+    by_unit = [column for column in numeric if column.heading.quantity == quantity]
+    if by_unit and quantity == "load":
+        return _the_load(sheet, by_unit, request, notes)
+    if len(by_unit) == 1:
+        return by_unit[0]
+    numeric = [column for column in numeric if not _is_counter(sheet, column.place)]
+    if len(numeric) != 1 or request.required != (quantity,):
+        return None
+    heading = numeric[0].heading
+    return numeric[0] if quantity in UNITLESS or heading.quantity is None or not heading.match else None
+
+
+def _is_counter(sheet: Sheet, place: int) -> bool:
+    label = sheet.labels[place]
+    if time_part(label) or is_time_name(label) or _COUNTER.fullmatch(letters(label)):
+        return True
+    first = sheet.cells.column(place, sheet.rows[:4]).to_pylist()
+    return place == 0 and len(sheet.labels) > 1 and first in (list("0123"), list("1234"))

@@ -1,0 +1,145 @@
+"""Read one date or one time of day, as people and programs write them."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from planner.case.quantities import fold
+
+NOMINAL_YEAR = 2001
+NOMINAL_LEAP_YEAR = 2000
+EPOCH = date(1970, 1, 1)
+
+_MONTH_NAMES = (
+    "january januar janner janvier enero",
+    "february februar fevrier febrero",
+    "march marz maerz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto",
+    "september septembre septiembre setiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, 12)
+    if name[:length] != "jui"
+}
+# Hours from UTC. IST, BST and AST each mean several zones, and are left out.
+ZONE_HOURS = {
+    **dict.fromkeys(("z", "utc", "gmt", "ut", "wet"), 0),
+    **{"west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9, "aest": 10},
+    **{"aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8},
+    **{"pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
+}
+
+# These patterns are run by Arrow's RE2 as well as by `re`, so they use only what both have.
+_WORD = r"[A-Za-zÀ-ÿ]{3,10}\.?"
+_DATES = (
+    r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\.?",
+    r"\d{8}",
+    rf"\d{{1,2}}(?:st|nd|rd|th|er|\.)?[-/ ]?(?:de )?{_WORD},?[-/ ]?(?:de )?(?:\d{{4}}|\d\d\b)",
+    rf"{_WORD}[-/ ]\d{{1,2}}(?:st|nd|rd|th)?,?[-/ ]\d{{4}}",
+    rf"\d{{4}}[-/ ]{_WORD}[-/ ]\d{{1,2}}",
+)
+_WEEKDAY = r"(?:(?i:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve|ju|vi|sá)[A-Za-zÀ-ÿ]{0,8}\.?,? +)??"
+DATE_FIRST = rf"^{_WEEKDAY}(?P<date>{'|'.join(_DATES)})(?P<clock>.*)$"
+CLOCK_FIRST = rf"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(?P<date>{'|'.join(_DATES)})$"
+NO_YEAR = rf"^(?P<date>\d\d?[-/.]\d\d?\.?|{_WORD}[- ]\d\d?|\d\d?\.?[- ]{_WORD}),? +(?P<clock>\d\d?:\d\d.*)$"
+_CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:h.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
+    r" ?\(?(?P<zone>[a-z]{1,4})?\)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
+    r"(?: ?\[[a-z_/]+\]| utc| (?:-|–|to|bis) .*)?"
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A time of day in seconds from midnight, and its offset from UTC if it has one."""
+
+    seconds: float
+    offset_s: int | None = None
+
+
+def month_number(word: str) -> int | None:
+    """Return the number of a month named in English, German, French or Spanish."""
+    return _MONTHS.get(fold(word).rstrip("."))
+
+
+def stamp_pattern(cell: str) -> str | None:
+    """Return the pattern that cuts `cell` into a date and a time of day."""
+    for pattern in (NO_YEAR, DATE_FIRST, CLOCK_FIRST):
+        match = re.match(pattern, cell, re.ASCII)
+        if match and date_fields(match["date"]):
+            return pattern
+    return None
+
+
+def looks_like_date(cell: str) -> bool:
+    """Say whether a cell is a date, with at most a time of day and a word or two after it."""
+    return stamp_pattern(cell) is not None and len(re.findall("[A-Za-z]{3,}", cell)) <= 4
+
+
+def looks_like_clock(cell: str) -> bool:
+    return bool(re.match(r"\d\d?([:h]\d\d| ?[AaPp][Mm]$)", cell))
+
+
+def read_clock(text: str) -> Clock | None:
+    """Return the time of day in `text`, which may be 24:00. Nothing at all is midnight."""
+    text = " ".join(fold(text).lstrip("t_:,-@ ").removeprefix("at ").split())
+    match = _CLOCK.fullmatch(text or "0")
+    if not match or (match["zone"] and match["zone"] not in ZONE_HOURS):
+        return None
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == "p") if hour <= 12 else 99
+    if hour > 24 or minute > 59 or second >= 61 or (hour == 24 and minute + second):
+        return None
+    offset = ZONE_HOURS[match["zone"]] * 3600 if match["zone"] else None
+    if match["sign"]:
+        offset = int(f"{match['sign']}1") * (int(match["hours"]) * 3600 + int(match["minutes"] or 0) * 60)
+    return Clock(hour * 3600 + minute * 60 + second, offset)
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A date's numbers. If it is not `settled`, `day` and `month` are merely the first and the second."""
+
+    day: int
+    month: int
+    year: int | None
+    settled: bool = True
+
+
+def date_fields(text: str) -> Fields | None:
+    """Return the numbers of a date that one of the patterns above has matched."""
+    if re.fullmatch(r"\d{8}", text):
+        return Fields(int(text[6:]), int(text[4:6]), int(text[:4]))
+    digits = re.findall(r"[0-9]+", text)
+    numbers = [int(number) for number in digits]
+    if words := re.findall(r"[^\W\d]{3,}", text):
+        month = month_number(words[0])
+        day, *year = reversed(numbers) if len(digits[0]) == 4 else numbers
+        return Fields(day, month, year[0] if year else None) if month else None
+    if len(numbers) < 2:
+        return None
+    if len(digits[0]) == 4:
+        return Fields(numbers[2], numbers[1], numbers[0])
+    return Fields(numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else None, settled=False)
+
+
+def day_number(*, year: int | None, month: int, day: int) -> float:
+    """Return the days since 1970 of a date, or NaN. Two-digit years run from 1950 to 2049."""
+    year = NOMINAL_LEAP_YEAR if year is None else year + (2000 if year < 50 else 1900 if year < 100 else 0)
+    try:
+        return (date(year, month, day) - EPOCH).days
+    except (ValueError, OverflowError):
+        return float("nan")

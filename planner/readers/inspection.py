@@ -1,0 +1,92 @@
+"""A file as it is understood, for a person to look over: nothing removed, filled or averaged."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pydantic import ValidationError
+
+from planner.case.quantities import QUANTITIES, UNITS
+from planner.case.series import Series
+from planner.errors import InputError
+from planner.readers.flags import find_flags
+from planner.readers.grid import epoch_seconds
+from planner.readers.reading import Reading, read_series
+from planner.readers.request import Notes, Request, count, flag
+from planner.readers.sun import night_warning
+
+_BLOCK_ROWS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    table: pd.DataFrame
+    choices: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def csv(self) -> Iterator[str]:
+        """Yield the table as CSV, a block at a time. Arrow writes it ten times faster than pandas."""
+        yield ",".join(["time", *self.table]) + "\n"
+        for first in range(0, len(self.table), _BLOCK_ROWS):
+            block = self.table.iloc[first : first + _BLOCK_ROWS]
+            numbers = [pa.array(block[name].to_numpy().round(9) + 0.0, from_pandas=True) for name in block]
+            cells = [pc.cast(column, pa.string()).fill_null("") for column in numbers]
+            yield "\n".join(pc.binary_join_element_wise(_iso(block.index), *cells, ",").to_pylist()) + "\n"
+
+
+def _iso(index: pd.DatetimeIndex) -> pa.Array:
+    wall = epoch_seconds(index.tz_localize(None))
+    minutes, places = np.unique((wall - epoch_seconds(index)) // 60, return_inverse=True)
+    offsets = pa.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes])
+    stamps = pc.replace_substring(pc.cast(pa.array(wall.astype("M8[s]")), pa.string()), " ", "T")
+    return pc.binary_join_element_wise(stamps, offsets.take(places), "")
+
+
+def inspect_files(
+    files: tuple[str, ...], quantities: tuple[str, ...], settings: Mapping[str, object]
+) -> Inspection:
+    """Read `quantities`, or all that are found, with the command line's `settings` for a `Series`."""
+    try:
+        series = Series.model_validate({"file": files, **settings})
+    except ValidationError as error:
+        faults = [
+            f"{flag(str(e['loc'][0]))}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors()
+        ]
+        raise InputError("\n".join(faults)) from None
+    named = [name for name in QUANTITIES if name in series.columns or name in series.units]
+    required = tuple(dict.fromkeys(quantities or named))
+    request = Request(
+        series, None, required, () if quantities else tuple(n for n in UNITS if n not in required)
+    )
+    reading = read_series(request, Path())
+    table = reading.table[[name for name in reading.table if name in request.required + request.optional]]
+    notes = Notes(reading.name, list(reading.choices), list(reading.warnings))
+    for found in find_flags(reading.table, reading.seconds):
+        if found.quantity in table:
+            notes.warn(f"{found.describe(table)}.")
+    _summarise(reading, table, request, notes)
+    return Inspection(table, tuple(notes.choices), tuple(notes.warnings))
+
+
+def _summarise(reading: Reading, table: pd.DataFrame, request: Request, notes: Notes) -> None:
+    if reading.latitude is not None and reading.longitude is not None:
+        altitude = "" if reading.altitude_m is None else f", {reading.altitude_m:g} m above the sea"
+        notes.choose(f"the site is at {reading.latitude:g}°, {reading.longitude:g}°{altitude}.")
+        step_s = int(np.median(reading.seconds))
+        if warning := night_warning(
+            table, step_s, request, latitude=reading.latitude, longitude=reading.longitude
+        ):
+            notes.warn(warning)
+    for reason, rows in reading.dropped.items():
+        notes.choose(f"left out {count(rows, 'row')}: {reason}.")
+    starts = epoch_seconds(table.index)
+    span_s = starts[-1] + reading.seconds[-1] - starts[0]
+    covered = ", ".join(
+        f"{name} {100 * reading.seconds[table[name].notna()].sum() / span_s:.4g} %" for name in table
+    )
+    first, last = table.index[[0, -1]].strftime("%Y-%m-%d %H:%M")
+    notes.choose(f"{count(len(table), 'row')} from {first} to {last}. Coverage: {covered}.")

@@ -1,0 +1,218 @@
+"""Find the table in a text: its titles, its header, its units and its rows."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from planner.readers import limits
+from planner.readers.cells import SPACES, Cells, Kind, count_values, kind_of, spread
+from planner.readers.names import is_known_name, is_unit
+from planner.readers.request import NoSeriesError, Notes, count, quote
+from planner.readers.unpack import Part
+
+_HEADER_ROWS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table, still as text."""
+
+    cells: Cells
+    rows: np.ndarray
+    """The rows of `cells` from the first row of data on."""
+    names: list[str]
+    """The heading of each column as written; empty where there is none."""
+    labels: list[str]
+    """The headings with all that the file says of each column, such as its row of units."""
+    above: list[list[str]]
+    """Every row above the data, the header too."""
+    remarks: str
+    """The text above the header and below the data."""
+    typed: bool
+    facts: dict[str, str] = field(default_factory=dict)
+    """What a source's own head says of the site, by name."""
+
+    def column(self, column: int) -> pa.Array:
+        return self.cells.column(column, self.rows)
+
+    def sample(self, column: int) -> list[str]:
+        """Return some cells from all over a column, without empty ones."""
+        cells = self.cells.column(column, self.rows[spread(len(self.rows), 60)]).to_pylist()
+        return [cell for cell in cells if kind_of(cell) is not Kind.EMPTY]
+
+    def kind(self, column: int) -> Kind:
+        """Return what most of a column's cells look like."""
+        kinds = Counter(map(kind_of, self.sample(column)))
+        return kinds.most_common(1)[0][0] if kinds else Kind.EMPTY
+
+    def line(self, position: int) -> int:
+        """Return the line of the file on which a row of data stands."""
+        return int(self.cells.line_numbers[self.rows[position]])
+
+    def title(self, column: int) -> str:
+        """Return what to call a column in a message."""
+        return f"column {quote(self.names[column]) if self.names[column] else column + 1}"
+
+
+def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_columns: int = 1) -> Sheet:
+    """Return the table in `part`. `expected` are headings that the user has named."""
+    if not part.text or part.text.isspace():
+        raise NoSeriesError(f"{part.name}: the file is empty. Export it again.")
+    cells = Cells(part, min_columns=min_columns)
+    model = _model_row(cells)
+    start = _first_data_row(cells, model) if model else None
+    if start is None:
+        raise NoSeriesError(
+            f"{part.name}: there is no table of numbers. It needs a header, then one row for each time."
+        )
+    above = [cells.row(row) for row in range(start)]
+    header = _header_row(above, model, expected)
+    names, labels = _headings(cells, header, start, model, notes)
+    last = range(max(start, len(cells) - 30), len(cells))
+    remarks = [
+        *range(start if header is None else header),
+        *(r for r in last if not _fits(cells.row(r), model)),
+    ]
+    text = "\n".join(cells.line(row)[:2000] for row in remarks)
+    return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, part.typed)
+
+
+def _model_row(cells: Cells) -> list[Kind]:
+    """Return the kind of each cell in a usual row of data: the shape that holds most of the values."""
+    shapes: dict[tuple[int, int], list[list[str]]] = defaultdict(list)
+    for row in map(cells.row, cells.sample):
+        kinds = [kind_of(cell) for cell in row]
+        if count_values(row):
+            shapes[len(row), kinds.index(Kind.STAMP) if Kind.STAMP in kinds else -1].append(row)
+    if not shapes:
+        return []
+    rows = max(shapes.values(), key=lambda rows: sum(count_values(row) ** 2 for row in rows))
+    columns = [[kind_of(cell) for cell in column] for column in zip(*rows, strict=True)]
+    filled = [[kind for kind in column if kind is not Kind.EMPTY] or [Kind.EMPTY] for column in columns]
+    return [Counter(kinds).most_common(1)[0][0] for kinds in filled]
+
+
+def _fits(row: list[str], model: list[Kind]) -> bool:
+    kinds = [kind_of(cell) for cell in row[: len(model)]] + [Kind.EMPTY] * (len(model) - len(row))
+    if Kind.STAMP in model:
+        at = model.index(Kind.STAMP)
+        labelled = at > 0 and kinds[0] is Kind.WORD and model[0] is not Kind.WORD and count_values(row) < 2
+        return kinds[at] is Kind.STAMP and not labelled
+    found = [kind for kind, usual in zip(kinds, model, strict=True) if usual is Kind.NUMBER]
+    if len(found) == 1 and found[0] is Kind.EMPTY:  # A bare column may start with a missing value.
+        return any(row) and Kind.WORD not in kinds
+    numbers = found.count(Kind.NUMBER)
+    return (
+        numbers > 2 * found.count(Kind.WORD)
+        and numbers >= min(4, (len(found) + 1) // 2)
+        and (found[0] is not Kind.WORD or (len(row) == len(model) and found.count(Kind.WORD) == 1))
+    )
+
+
+def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
+    for number in range(min(len(cells), limits.MAX_HEAD_LINES)):
+        if not _fits(cells.row(number), model):
+            continue
+        # A line of the head can look like data by chance; the header then still follows it.
+        following = [cells.row(row) for row in range(number + 1, min(number + 4, len(cells)))]
+        headed = (
+            number > 0 and _is_header(cells.row(number - 1), model) and cells.widths[number] == len(model)
+        )
+        before = [cells.row(row) for row in range(max(number - _HEADER_ROWS, 0), number)]
+        if (headed and Kind.STAMP in model) or not any(
+            _is_header(row, model) and row not in before for row in following
+        ):
+            return number
+    return None
+
+
+def _is_header(row: list[str], model: list[Kind]) -> bool:
+    return not _fits(row, model) and sum(map(is_known_name, row)) >= min(2, len(model))
+
+
+def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, ...]) -> int | None:
+    """Of the last rows above the data, return the one that reads most like names of columns."""
+    wanted = {name.strip().casefold() for name in expected}
+    used = sum(kind is not Kind.EMPTY for kind in model)
+
+    def score(number: int) -> tuple[bool, bool, int, bool, int]:
+        row = [cell for cell in above[number] if cell]
+        named = any(cell.casefold() in wanted for cell in row)
+        whole = len(row) >= used / 2 and len(above[number]) <= len(model) + 1 and not count_values(row[:2])
+        return named, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
+
+    last = range(max(len(above) - _HEADER_ROWS, 0), len(above))
+    rows = [n for n in last if len(above[n]) >= min(2, used) and not above[n][0].startswith(("sep=", "```"))]
+    return max(rows, key=score, default=None)
+
+
+def _headings(
+    cells: Cells, header: int | None, start: int, model: list[Kind], notes: Notes
+) -> tuple[list[str], list[str]]:
+    if header is None:
+        return [""] * len(model), [""] * len(model)
+    rows = [cells.row(row) for row in range(header, start)]
+    if cells.separator == SPACES:
+        rows = [_align(cells.line(row), cells.row(start), len(model)) for row in range(header, start)]
+        if not rows[0]:
+            raise notes.error(
+                "the headings cannot be matched to the columns, which are separated by spaces. "
+                "Write each heading as one word, or separate the columns by commas.",
+                line=int(cells.line_numbers[header]),
+            )
+    names = [name.lstrip("# ") for name in rows[0]]
+    labels = list(names)
+    for row in rows[1:]:
+        for column, cell in enumerate(row[: len(names)]):
+            if cell and not row[0].startswith("```"):
+                labels[column] += f" {cell}" if cell[0] in "[(" else f" [{cell}]"
+    return names, labels
+
+
+def _align(line: str, first: list[str], width: int) -> list[str]:
+    """Cut a header at spaces, where a heading or a stamp may have spaces of its own."""
+    line = line.strip("# \t")
+    # The later words of a stamp are columns without a heading.
+    rest = [
+        column
+        for column in range(1, len(first))
+        if re.fullmatch(r"\d\d?:\d\d\S*|[AaPp][Mm]|UTC|[-+]\d\d:\d\d", first[column])
+    ]
+    words = re.findall(r'"[^"]*"|\S+(?: [\[(][^\])]*[\])])?', line)
+    for names in (words, re.split(r"\s{2,}|\t", line), line.split()):
+        if 0 <= width - len(names) <= len(rest):
+            for column in rest[len(rest) - (width - len(names)) :]:
+                names.insert(column, "")
+            return [name.strip('"') for name in names]
+    return []
+
+
+def check_widths(sheet: Sheet, notes: Notes) -> np.ndarray:
+    """Refuse rows with cells beyond the header. Return which rows are too short to be trusted."""
+    widths = sheet.cells.widths[sheet.rows]
+    usual = int(np.bincount(widths).argmax())
+    # Under a header that ends in separators, only the named columns and the usual ones count.
+    named = max((column + 1 for column, name in enumerate(sheet.names) if name), default=len(sheet.names))
+    last = min(max(named, usual), len(sheet.names))
+    for column in range(last, widths.max()):
+        longer = np.flatnonzero(widths > column)
+        position = pc.index(pc.not_equal(sheet.cells.column(column, sheet.rows[longer]), ""), True).as_py()
+        if position >= 0:
+            raise notes.error(
+                f"the row has {column + 1} cells or more, and the header {last}. A decimal comma in a "
+                "comma-separated file does this. Mend the row, or save the file with semicolons.",
+                line=sheet.line(longer[position]),
+            )
+    short = widths < min(usual, named)
+    by_spaces = sheet.cells.separator == SPACES
+    if short.any():
+        outcome = "left out" if by_spaces else "read from the left, the last cells being missing"
+        notes.warn(
+            f"too few cells in {count(int(short.sum()), 'row')}, first on line "
+            f"{sheet.line(int(short.argmax()))}. Such rows are {outcome}."
+        )
+    return short & by_spaces

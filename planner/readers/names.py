@@ -1,0 +1,203 @@
+"""Tell from its heading what a column holds, at what height and in what unit."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+
+from planner.case.quantities import UNITS, find_unit, fold
+from planner.readers.dates import ZONE_HOURS
+
+COMPONENTS = ("wind_u", "wind_v")
+
+# Headings are compared in lower case with only their letters, so "Wind_Speed" is "windspeed".
+# The first pattern is a whole name. The second may stand anywhere in a longer one.
+_NAMES = {
+    "wind_speed": (
+        "wind|speed|spd|ws|wspd|wsp|windspd|wndspd|ff|v|vwind|vel|velocity|anem|anemometer|sknt|sped|wg"
+        "|geschwindigkeit|vitesse|vent|velocidad|viento|vv|si|wnd|windgeschw|windsnelheid",
+        "windspeed|windvelocity|windgeschw|vitesse(moyenne)?(du|de)?vent|vel(ocidad)?(media)?(del?)?viento",
+    ),
+    "wind_direction": (
+        "direction|dir|wd|wdir|dd|drct|vane|windvane|wr|richtung|direccion|dv",
+        "wind(from)?dir|windrichtung|dir(ection)?(du|de)?vent|dir(eccion)?(del?)?viento",
+    ),
+    "wind_u": ("u|uwind|windu|uwnd|ugrd|ucomponent", "ucomponentofwind|eastwardwind"),
+    "wind_v": ("windv|vwnd|vgrd|vcomponent", "vcomponentofwind|northwardwind"),
+    "ghi": (
+        "ghi|gh|global|(solar|sol)?(irradiance|radiation|irradiation|rad)|swgdn|ssrd|allskysfcswdwn|slr"
+        "|(irradiance|radiation)surface|shortwaveradiation|(sonnen)?(ein)?strahlung|rayonnement(solaire)?"
+        "|(radiacion|irradiancia)(solar)?|ensoleillement|surfacesolarradiationdownwards",
+        r"globalhoriz|global(solar)?(ir)?radia|globalstrahl|(rayonnement|irradiance|irradiation)global"
+        "|(radiacion|irradiancia)(solar)?global|^global(cm|psp|li|sp)|^ghi",
+    ),
+    "dni": (
+        "dni|bni|gbn|allskysfcswdni|beam(irradiance)?",
+        "directnormal|direktnormal|directanormal|normaldirect|^direct(chp|nip)|^dni",
+    ),
+    "dhi": (
+        "dhi|dif|gdh|diffuse|allskysfcswdiff",
+        "diffuse?(horiz|radiation|irradiance|strahl|cm)|rayonnementdiffus|(radiacion|irradiancia)difusa|^dhi",
+    ),
+    "temp_air": (
+        "t|ta|tt|temp|tmp|temperature?|temperatura|tair|tamb|airt|airtc|atmp|tdry|tmpc",
+        "airtemp|tempair|drybulb|(ambient|outdoor|outside)temp|lufttemp|aussentemp|temperaturedel?air"
+        "|temperatureexterieure|temperatura(del?)?(aire|ambiente|exterior)",
+    ),
+    "pressure": (
+        "p|ps|sp|bp|pres|press|pressure|baro|surfpres|druck|pression|presion",
+        "(air|station|surface|barometric|atmospheric)pres|luftdruck|pressionatmo|presionatmo",
+    ),
+    "load": (
+        "load|demand|consumption|usage|last|verbrauch|bedarf|charge|consommation|conso|demande|carga|demanda"
+        "|consumo|(electric|electrical|electricity|power|energy|site|total)(load|demand|consumption|use)",
+        "(?<!down)(?<!up)load|demand|consum|consomm|verbrauch|lastgang|strombedarf|(netz|gesamt|strom)last",
+    ),
+}
+_FILLER = (
+    "avg|ave|average|mean|hourly|measured|actual|at|in|of|ch|channel|analog|wvc|wvt|smp|agl|height|hub|value"
+    "|mittel|mittlere|mittelwert|hohe|moyenne|moy|media|medio|promedio|en|a|de|horizontal|instant|tot|scalar"
+)
+_BOOM = "(?:[nsew]{1,3}|north|south|east|west|[abc])?"
+_NOT_A_MEAN = (
+    r"std|sdev|sigma|deviation|abweich|ecart|desvia|max|min(?!ute)|gust|peak(?!load)|boe|rafale|racha|rafaga"
+    r"|turb(?!ine)|flag|qual|status|source|uncert|count(?!ry)|error|valid|vertical|shear|tmx|tmn"
+)
+_OTHER_THINGS = {
+    "temp_air": "dew|wet|soil|water|sea|modul|panel|cell|logger|batt|ground|apparent|delta|diff",
+    "pressure": "sealevel|msl|vapo|tendenc",
+    "load": "factor|forecast|progno|previs|reactive|blind|kvar|price|cost|shed|cumul|percent|residual",
+    **dict.fromkeys(("ghi", "dni", "dhi"), "clear|clr|illum|tilt|poa|extraterr|toa|longwave|uv|temp"),
+}
+_POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
+_MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output|electricity"
+_FOREIGN_UNITS = "kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
+_HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
+_DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
+
+TIME_PARTS = {
+    "year": "year|yr|yy|yyyy|jahr|annee|an|ano|anio",
+    "month": "month|mo|mon|mm|monat|mois|mes",
+    "day": "day|dy|dd|tag|jour|dia",
+    "day_of_year": "doy|dayofyear|julianday|jday|yday",
+    "hour": "hour|hr|hh|h|he|hourending|hourofday|stunde|heure|hora|hhmm",
+    "minute": "minute|minutes|min|mn|mi|minuto",
+    "second": "second|sec|ss|sekunde|seconde|segundo",
+}
+_TIME = re.compile("time|date|stamp|zeit|datum|fecha|horodat|epoch|unix|yyyymmdd|^(temps|tiempo|ts|dt|utc)$")
+
+
+class Match(IntEnum):
+    """How sure a heading is of its quantity."""
+
+    BY_UNIT = 0
+    PARTLY = 1
+    WHOLLY = 2
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a heading says. `unit` is as written, and may be one that is not known."""
+
+    quantity: str | None
+    match: Match = Match.WHOLLY
+    height_m: float | None = None
+    unit: str | None = None
+
+
+def letters(name: str) -> str:
+    """Return a heading's letters in lower case, without what it has in brackets."""
+    return re.sub(r"\[.*?\]|\(.*?\)|[^a-z]", "", fold(name[:200]))
+
+
+def time_part(name: str) -> str | None:
+    """Return the part of a stamp, such as `hour`, that a heading names."""
+    word = re.sub("(utc|gmt|local|lst)$", "", letters(name))
+    return next((part for part, names in TIME_PARTS.items() if re.fullmatch(names, word)), None)
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME.search(letters(name))) or letters(name) in ZONE_HOURS.keys() - {"z", "west", "wet"}
+
+
+def is_unit(text: str) -> bool:
+    return any(find_unit(quantity, text.strip("[]() ")) for quantity in UNITS)
+
+
+@lru_cache(maxsize=4096)
+def is_known_name(name: str) -> bool:
+    """Say whether a cell reads as the heading of a time or a quantity, rather than as a unit or a title."""
+    if not name or len(name) > 80 or name.endswith(":") or is_unit(name):
+        return False
+    heading = read_heading(name)
+    return bool(time_part(name) or is_time_name(name) or (heading.quantity and heading.match))
+
+
+@lru_cache(maxsize=4096)
+def read_heading(label: str) -> Heading:
+    """Return what `label` says of its column."""
+    text = _DURATION.sub(" ", fold(label[:200]))
+    text, unit, asides = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))
+    text, height_m = _split_height(re.sub(r"^ch\d+", "", text), " ".join(asides))
+    word, whole = re.sub("[^a-z]", "", text), re.sub("[^a-z]", "", text + "".join(asides))
+    if re.search(_NOT_A_MEAN, whole) or re.search(
+        r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *asides])
+    ):
+        return Heading(None, height_m=height_m, unit=unit)
+    quantity, match = _quantity(word, unit, boom=height_m is not None)
+    if quantity and re.search(_OTHER_THINGS.get(quantity, "$^"), whole):
+        quantity = None
+    return Heading(quantity, match, height_m, unit)
+
+
+def _quantity(word: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
+    fitting = [quantity for quantity in UNITS if unit and find_unit(quantity, unit)]
+    filler = f"(?:{_FILLER}){{0,3}}"
+    for quantity, (whole, _) in _NAMES.items():
+        if match := re.fullmatch(f"{filler}(?P<name>{whole}){filler}{_BOOM * boom}{filler}", word):
+            # A letter or two, or "wind", is not enough against a unit of something else.
+            vague = len(match["name"]) <= 2 or match["name"] in {"wind", "vent", "viento", "charge"}
+            if not (vague and unit and measured_as(quantity) not in fitting):
+                return quantity, Match.WHOLLY
+    for quantity, (_, part) in _NAMES.items():
+        if re.search(part, word):
+            return quantity, Match.PARTLY
+    if "load" in fitting or re.search(_POWER, word):
+        return (None if re.search(_MADE, word) else "load"), Match.BY_UNIT
+    by_unit = [quantity for quantity in fitting if quantity in {"wind_speed", "ghi"}]
+    return (by_unit[0] if by_unit else None), Match.BY_UNIT
+
+
+def measured_as(quantity: str) -> str:
+    """Return the quantity whose units `quantity` has."""
+    return "wind_speed" if quantity in COMPONENTS else quantity
+
+
+def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
+    """Return a heading without its unit and brackets, the unit, and what else the brackets hold."""
+    brackets = r"\[([^\]]*)\]|\(([^)]*)\)"
+    asides = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
+    text = re.sub(brackets, " ", text).strip()
+    for aside in asides:
+        if is_unit(unit := re.sub("^(in|en) ", "", aside)):
+            return text, unit, [other for other in asides if other != aside]
+    # The unit may end the heading, or stand before a last word such as "Avg".
+    stem = re.sub(r"([ _](avg|mean|tot|s_wvt|d1_wvt|wvc|\d+ ?m))+$", "", text)
+    for start in (0, *(gap.end() for gap in re.finditer(r"[ _/,:-]+|(?=°)", stem))):
+        unit = stem[start:]
+        for spelling in (unit, unit.replace("_", "/"), unit.replace(" ", "/")):
+            if (is_unit(spelling) or re.fullmatch(_FOREIGN_UNITS, spelling)) and (start or len(unit) > 1):
+                return stem[:start] + text[len(stem) :], spelling, asides
+    if glued := re.fullmatch(r"(.{4,}?)([km]wh?|kmh|kph|mph|knots|kts|degf|degc|hpa|kpa)", stem):
+        return glued[1], glued[2], asides
+    odd = [a for a in asides if re.search(rf"[/%°]|^({_FOREIGN_UNITS})$", a) and a not in {"vent/cor", "n/a"}]
+    return text, (odd[0] if odd else None), asides
+
+
+def _split_height(text: str, asides: str) -> tuple[str, float | None]:
+    if match := _HEIGHT.search(text) or _HEIGHT.search(asides):
+        height = float(match[1].replace(",", ".")) * (0.3048 if match[2].startswith("f") else 1)
+        return text.replace(match[0], " "), (round(height, 2) if 0 < height < 1000 else None)
+    # A number alone is a height if it is too large to count sensors and too small for a year.
+    match = re.search(r"(?<![\d.])\d{2,3}(?![\d.])", text)
+    return text, (float(match[0]) if match and 10 <= int(match[0]) <= 300 else None)

@@ -1,0 +1,193 @@
+"""Sort the rows of a table into data and the rest, and give each row of data its interval."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, tzinfo
+
+import numpy as np
+
+from planner.case.series import parse_zone
+from planner.readers.cells import Kind, count_values, kind_of
+from planner.readers.clock import Timeline, describe_step, make_timeline, usual_step
+from planner.readers.dates import NOMINAL_LEAP_YEAR
+from planner.readers.facts import zone_in_heading
+from planner.readers.layout import Sheet, check_widths
+from planner.readers.names import is_known_name, is_time_name, is_unit
+from planner.readers.request import Notes, Request, count, quote
+from planner.readers.sources import Source
+from planner.readers.stamps import DAY_S, Stamps, read_stamps
+from planner.readers.time_columns import TimeColumns, names_an_end
+
+_MOST_NOTES = 50_000
+_YEAR_STEPS_S = [60 * minutes for minutes in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180)]
+_POSITIONS = {
+    "start": "the start of",
+    "middle": "the middle of",
+    "end": "the end of",
+    "within": "a time within",
+}
+
+
+def dated_rows(
+    sheet: Sheet, where: TimeColumns, source: Source, stated: tzinfo | None, request: Request, notes: Notes
+) -> tuple[Sheet, Timeline]:
+    """Return the sheet with only its rows of data, and their intervals. `stated` is the zone in its head."""
+    stamps = read_stamps(sheet, where, request, notes)
+    dated = np.isfinite(stamps.wall_s)
+    _account_for(sheet, np.flatnonzero(~dated), where, request, notes)
+    sheet, stamps = replace(sheet, rows=sheet.rows[dated]), stamps.take(dated)
+    short = check_widths(sheet, notes)
+    if stamps.offset_s is not None and (bare := np.isnan(stamps.offset_s)).any():
+        raise notes.error(
+            "this stamp has no offset from UTC, though others have. Write them all in one way.",
+            line=sheet.line(int(bare.argmax())),
+        )
+    if source.cet_before:
+        early = stamps.wall_s < np.datetime64(str(source.cet_before), "s").astype(int)
+        stamps = replace(stamps, wall_s=stamps.wall_s - 3600 * early)
+    heading = " ".join(sheet.labels[column] for column in where.all)
+    stated = zone_in_heading(heading) or stated or (UTC if source.utc else None)
+    zone = _zone(stated, source, request, notes, own_offsets=stamps.offset_s is not None)
+    position = request.series.stamps or source.stamps or _position(stamps, heading, where, notes)
+    timeline = make_timeline(
+        stamps, zone=zone, position=position, typical=source.typical_year, request=request, notes=notes
+    )
+    step = describe_step(int(np.median(timeline.seconds)))
+    notes.choose(f"each stamp is {_POSITIONS[position]} its interval of {step}.")
+    notes.drop("with too few cells", short.sum())
+    kept = timeline.kept & ~short
+    return replace(sheet, rows=sheet.rows[kept]), replace(
+        timeline, start_s=timeline.start_s[kept], seconds=timeline.seconds[kept]
+    )
+
+
+def _zone(
+    stated: tzinfo | None, source: Source, request: Request, notes: Notes, *, own_offsets: bool
+) -> tzinfo:
+    given, site = request.series.timezone, request.site_timezone
+    zone = parse_zone(given) if given else stated or parse_zone(site or "UTC")
+    if own_offsets:
+        notes.choose("the stamps carry their own offset from UTC.")
+    elif given or stated:
+        notes.choose(f"the stamps are in {zone}, {'as set' if given else 'as the file or its format says'}.")
+    else:
+        example = request.setting("timezone", "+01:00")
+        taken = f"{zone}, the site's zone" if site else "UTC"
+        sentence = f"no zone is stated, so the stamps are taken as {taken}. If not, set it, as in {example}."
+        if source.caution:
+            notes.warn(f"{sentence} {source.caution}")
+        else:
+            notes.choose(sentence)
+    return zone
+
+
+def _position(stamps: Stamps, heading: str, where: TimeColumns, notes: Notes) -> str:
+    """Stamps are starts, unless the heading says otherwise or the days run from hour 1 to hour 24."""
+    first = stamps.wall_s.min() % DAY_S
+    from_1 = stamps.counts_to_24 and (
+        first == usual_step(stamps.wall_s, Notes(notes.name)) or (first and "hour" in where.parts)
+    )
+    return "end" if names_an_end(heading) or from_1 else "start"
+
+
+def _account_for(
+    sheet: Sheet, undated: np.ndarray, where: TimeColumns, request: Request, notes: Notes
+) -> None:
+    """Count the rows that have no stamp. Refuse one that looks like data, or like another table's header."""
+    lost = []
+    for position in undated[:_MOST_NOTES]:
+        row = sheet.cells.row(sheet.rows[position])
+        stamp = " ".join(row[column] for column in where.all if column < len(row)).strip()
+        values = count_values([cell for column, cell in enumerate(row) if column not in where.all])
+        if row in sheet.above or [cell.lower() for cell in row] == [name.lower() for name in sheet.names]:
+            notes.drop("repeated header", 1)
+            continue
+        _refuse_other_header(sheet, position, row, notes)
+        if values and (
+            stamp[:1].isdigit() or kind_of(stamp) is Kind.STAMP or len(undated) == len(sheet.rows)
+        ):
+            order = "" if request.series.day_first is None else ", or the order of day and month that is set"
+            raise notes.error(
+                f"{quote(stamp)} is not a date and time. Mend it{order}. Write, say, 2024-01-31 13:00.",
+                line=sheet.line(position),
+            )
+        notes.drop("without a stamp" if values else "note", 1)
+        lost += [position] if values else []
+    if len(undated) > _MOST_NOTES or len(undated) == len(sheet.rows):
+        raise notes.error(
+            f"{count(len(undated), 'row')} have no date and time. Name the right column, as in "
+            f"{request.setting('columns.time', 'Date')}.",
+            line=sheet.line(undated[0]),
+        )
+    if lost:
+        notes.warn(
+            f"left out {count(len(lost), 'row')} with numbers but no stamp, first on "
+            f"line {sheet.line(lost[0])}."
+        )
+
+
+def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: Notes) -> None:
+    last = position + 1 == len(sheet.rows)
+    if last or count_values(row) or len(row) < 2 or not all(row[1:2]):
+        return
+    heads_data = count_values(sheet.cells.row(sheet.rows[min(position + 3, len(sheet.rows) - 1)])) >= 2
+    if heads_data and (sum(map(is_known_name, row)) >= 2 or any(map(is_unit, row[1:]))):
+        raise notes.error(
+            "a second table starts here, with other headings or units. "
+            "Save each as a file of its own, and list both.",
+            line=sheet.line(position),
+        )
+
+
+def bare_rows(
+    sheet: Sheet, source: Source, stated: tzinfo | None, request: Request, notes: Notes
+) -> tuple[Sheet, Timeline]:
+    """Return a table without dates as one typical year, its step told by its length."""
+    for column, label in enumerate(sheet.labels):
+        sample = sheet.sample(column)
+        if is_time_name(label) and sheet.kind(column) is Kind.WORD and re.search(r"\d", sample[0]):
+            raise notes.error(
+                f"{quote(sample[0])} in {sheet.title(column)} is not a date and time that is understood. "
+                "Write stamps as in 2024-01-31 13:00."
+            )
+    sheet = _without_notes(sheet, notes)
+    check_widths(sheet, notes)
+    # An empty line is a missing value only if the year is whole with it.
+    lines = sheet.cells.line_numbers[sheet.rows]
+    for places in (np.arange(len(lines)), lines - lines[0]):
+        length = int(places[-1]) + 1
+        for days, step in ((days, step) for days in (365, 366) for step in _YEAR_STEPS_S):
+            if length * step == days * DAY_S:
+                zone = _zone(stated, source, request, notes, own_offsets=False)
+                notes.choose(
+                    f"the {length:,} rows have no dates, and start on 1 January, {describe_step(step)} apart."
+                )
+                first = np.datetime64(str(NOMINAL_LEAP_YEAR + (days == 365)), "s").astype(int)
+                stamps = Stamps((first + places * step).astype(float))
+                return sheet, make_timeline(
+                    stamps, zone=zone, position="start", typical=True, request=request, notes=notes
+                )
+    raise notes.nothing(
+        f"there is no column of dates, and {count(len(lines), 'row')} cannot be one year "
+        "(8,760 or 8,784 hours, or a whole multiple). Add dates, or name their column, as in "
+        f"{request.setting('columns.time', 'Date')}."
+    )
+
+
+def _without_notes(sheet: Sheet, notes: Notes) -> Sheet:
+    """Leave out the notes and totals below a table that has no dates to tell its rows by."""
+    numeric = [column for column in range(len(sheet.names)) if sheet.kind(column) is Kind.NUMBER]
+    end = len(sheet.rows)
+    while end > max(len(sheet.rows) - 100, 1):
+        row = sheet.cells.row(sheet.rows[end - 1])
+        if not any(
+            kind_of(cell) is Kind.WORD
+            for column, cell in enumerate(row)
+            if column in numeric[:1] or column >= len(sheet.names)
+        ):
+            break
+        end -= 1
+    notes.drop("note", len(sheet.rows) - end)
+    if not end:
+        raise notes.nothing("there are no rows below the header. Export the file again.")
+    return replace(sheet, rows=sheet.rows[:end])

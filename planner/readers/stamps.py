@@ -1,0 +1,208 @@
+"""Read the time columns of a table as the clock on the wall showed them."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from planner.readers.cells import Kind, spread
+from planner.readers.dates import (
+    DATE_FIRST,
+    NO_YEAR,
+    NOMINAL_LEAP_YEAR,
+    month_number,
+    read_clock,
+    stamp_pattern,
+)
+from planner.readers.day_order import read_days
+from planner.readers.layout import Sheet
+from planner.readers.names import time_part
+from planner.readers.numbers import loose_floats
+from planner.readers.request import Notes, Request
+from planner.readers.time_columns import TimeColumns
+
+DAY_S = 86_400
+_EXCEL_1970 = 25_569
+_MOST_DISTINCT = 200_000  # More dates or times of day than any series within the limits has.
+_EARLIEST, _LATEST = np.array(["1800", "2200"], dtype="M8[s]").astype(float)
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Seconds since 1970 on the file's clock, NaN where a row has no stamp."""
+
+    wall_s: np.ndarray
+    offset_s: np.ndarray | None = None
+    """Each stamp's own offset from UTC, where the file gives them."""
+    counts_to_24: bool = False
+    """Whether days run up to 24:00 and never start at 0:00."""
+    yearless: bool = False
+
+    def take(self, rows: np.ndarray) -> "Stamps":
+        offsets = (
+            None if self.offset_s is None or np.isnan(self.offset_s[rows]).all() else self.offset_s[rows]
+        )
+        return replace(self, wall_s=self.wall_s[rows], offset_s=offsets)
+
+
+def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: Notes) -> Stamps:
+    """Return the stamp of every row."""
+    if where.date is None:
+        stamps = Stamps(_days_from_parts(sheet, where.parts) * DAY_S, yearless="year" not in where.parts)
+    elif sheet.kind(where.date) is Kind.NUMBER:
+        stamps = _numeric_stamps(sheet.column(where.date), notes)
+    else:
+        cells, heading = sheet.column(where.date), sheet.labels[where.date]
+        stamps = _iso_stamps(cells) if not where.clock else None
+        if stamps is None:
+            stamps = _text_stamps(cells, _joined(sheet, where.clock), heading, request, notes)
+            where = replace(where, clock=())
+    if where.clock:
+        stamps = _with_clock(stamps, *_read_clocks(_joined(sheet, where.clock), empty_is_midnight=False))
+    elif "hour" in where.parts:
+        stamps = _with_clock(stamps, _seconds_from_parts(sheet, where.parts), stamps.offset_s)
+    wall = np.where((stamps.wall_s >= _EARLIEST) & (stamps.wall_s < _LATEST), stamps.wall_s.round(), np.nan)
+    return replace(stamps, wall_s=wall)
+
+
+def _joined(sheet: Sheet, columns: tuple[int, ...]) -> pa.Array | None:
+    return pc.binary_join_element_wise(*map(sheet.column, columns), " ") if columns else None
+
+
+def _with_clock(days: Stamps, seconds: np.ndarray, offsets: np.ndarray | None) -> Stamps:
+    to_24 = bool((seconds == DAY_S).any() and not (seconds == 0).any())
+    return Stamps(days.wall_s + seconds, offsets, to_24, days.yearless)
+
+
+def _iso_stamps(cells: pa.Array) -> Stamps | None:
+    """The quick way, for a column that is all ISO 8601, either in UTC or without a zone."""
+    in_utc = pc.all(pc.ends_with(cells, "Z")).as_py() or pc.all(pc.ends_with(cells, "+00:00")).as_py()
+    with suppress(pa.ArrowInvalid):
+        pc.cast(cells[:1], kind := pa.timestamp("us", "UTC" if in_utc else None))  # Failing costs a cell.
+        seconds = pc.cast(pc.cast(cells, kind), pa.int64()).to_numpy() / 1e6
+        return Stamps(seconds, np.zeros(len(cells)) if in_utc else None)
+    return None
+
+
+def _distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
+    """Return the distinct cells in order of appearance, and each row's place among them."""
+    coded = pc.dictionary_encode(cells, null_encoding="encode")
+    texts = coded.dictionary[:_MOST_DISTINCT].to_pylist()
+    return [*texts, None], np.minimum(coded.indices.to_numpy(), len(texts))
+
+
+def _text_stamps(
+    cells: pa.Array, more: pa.Array | None, heading: str, request: Request, notes: Notes
+) -> Stamps:
+    """Cut each stamp into date and time of day; there are few of either, and each is read once."""
+    patterns = Counter(map(stamp_pattern, cells.take(spread(len(cells), 30)).to_pylist()))
+    pattern = next((pattern for pattern, _ in patterns.most_common() if pattern), DATE_FIRST)
+    dates, clocks = pc.extract_regex(cells, pattern).flatten()[
+        :: 1 if pattern.index("<date>") < pattern.index("<clock>") else -1
+    ]
+    texts, places = _distinct(dates)
+    days = Stamps(read_days(texts, heading, request, notes)[places] * DAY_S, yearless=pattern == NO_YEAR)
+    if more is not None:
+        # A date saved by a spreadsheet carries a midnight of its own, before the real time of day.
+        own_clock = not re.match(r"\d", next((cell for cell in more[:50].to_pylist() if cell.strip()), ""))
+        clocks = pc.binary_join_element_wise(clocks, more, " ") if own_clock else more
+    return _with_clock(days, *_read_clocks(clocks, empty_is_midnight=more is None))
+
+
+def _read_clocks(cells: pa.Array, *, empty_is_midnight: bool) -> tuple[np.ndarray, np.ndarray | None]:
+    if len(pc.unique(cells)) > DAY_S / 10:  # Fractions of seconds, or the dates that end "from - to".
+        cells = pc.replace_substring_regex(cells, r"(:\d\d:\d\d)[.,]\d+| - .*", r"\1")
+    texts, places = _distinct(cells)
+    clocks = [
+        read_clock(t[:80]) if t is not None and (t.strip() or empty_is_midnight) else None for t in texts
+    ]
+    seconds = np.array([clock.seconds if clock else np.nan for clock in clocks])
+    offsets = np.array([clock.offset_s if clock else None for clock in clocks], dtype=float)
+    # In "00:00-01:00" the second time is the end of the interval, not an offset.
+    if not 0 < len(np.unique(offsets[np.isfinite(offsets)])) <= 4:
+        return seconds[places], None
+    return np.where(np.abs(offsets) > 14 * 3600, np.nan, seconds)[places], offsets[places]
+
+
+def _numeric_stamps(cells: pa.Array, notes: Notes) -> Stamps:
+    """Read YYYYMMDD with or without hours, minutes and seconds; Excel's serial days; or Unix time."""
+    numbers = loose_floats(cells)
+    numbers[~((numbers > 0) & (numbers < 1e19))] = np.nan
+    if np.isnan(numbers).all():
+        return Stamps(numbers)
+    usual = float(np.nanmedian(numbers))
+    digits = len(str(int(usual)))
+    if digits in {8, 10, 12, 14}:
+        date, clock = np.divmod(numbers * 10 ** (14 - digits), 1e6)
+        days = _calendar_days(date // 10_000, date // 100 % 100, date % 100)
+        seconds = _day_seconds(clock // 10_000, clock // 100 % 100, clock % 100)
+        if (
+            1900 <= usual // 10 ** (digits - 4) < 2200
+            and np.isfinite(days + seconds).sum() > np.isfinite(numbers).sum() / 2
+        ):
+            return _with_clock(Stamps(days * DAY_S), seconds, None)
+    if digits <= 5:
+        notes.choose("stamps are a spreadsheet's serial days, counted from 1900.")
+        return Stamps((numbers - _EXCEL_1970) * DAY_S)
+    notes.choose("stamps are Unix time.")
+    return Stamps(numbers / 1000 ** max((digits - 8) // 3, 0), np.zeros(len(numbers)))
+
+
+def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Return days since 1970, NaN where there is no such date."""
+    valid = (year >= 1800) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    valid &= (year % 1 == 0) & (month % 1 == 0) & (day % 1 == 0)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("M8[M]")
+    first, after = months.astype("M8[D]").astype(int), (months + 1).astype("M8[D]").astype(int)
+    return np.where(valid & (day <= after - first), first + day - 1, np.nan)
+
+
+def _day_seconds(hour: np.ndarray, minute: np.ndarray | float, second: np.ndarray | float) -> np.ndarray:
+    seconds = hour * 3600 + minute * 60 + second
+    valid = (hour >= 0) & (minute >= 0) & (minute <= 60) & (second >= 0) & (second <= 60) & (seconds <= DAY_S)
+    return np.where(valid, seconds, np.nan)
+
+
+def _days_from_parts(sheet: Sheet, parts: dict[str, int]) -> np.ndarray:
+    year = (
+        loose_floats(sheet.column(parts["year"]))
+        if "year" in parts
+        else np.full(len(sheet.rows), NOMINAL_LEAP_YEAR)
+    )
+    year = year + np.where(year < 50, 2000, np.where(year < 100, 1900, 0))
+    if not {"month", "day"} <= parts.keys():
+        one, day = np.ones(len(year)), loose_floats(sheet.column(parts["day_of_year"]))
+        days = _calendar_days(year, one, one) + day - 1
+        return np.where((day >= 1) & (days < _calendar_days(year + 1, one, one)), days, np.nan)
+    month = loose_floats(cells := sheet.column(parts["month"]))
+    if sheet.kind(parts["month"]) is Kind.WORD:
+        texts, places = _distinct(cells)
+        month = np.array([month_number(text or "") for text in texts], dtype=float)[places]
+    return _calendar_days(year, month, loose_floats(sheet.column(parts["day"])))
+
+
+def _seconds_from_parts(sheet: Sheet, parts: dict[str, int]) -> np.ndarray:
+    """Return the time of day from hours and minutes, from HHMM, or from a fraction of a day."""
+    hour = loose_floats(sheet.column(parts["hour"]))
+    minute, second = (
+        loose_floats(sheet.column(parts[p])) if p in parts else 0.0 for p in ("minute", "second")
+    )
+    known = hour[np.isfinite(hour)]
+    if "minute" in parts:
+        # Where minutes run to 60, as in EPW, hour 1 is the first hour of the day.
+        return _day_seconds(
+            hour - bool(np.any(minute == 60) and known.size and known.min() >= 1), minute, second
+        )
+    if known.size and np.quantile(known, 0.9) > 25:
+        return _day_seconds(hour // 100, hour % 100, 0)
+    fractions = (
+        known.size
+        and known.max() <= 1
+        and (known % 1).any()
+        and time_part(sheet.labels[parts["hour"]]) is None
+    )
+    return _day_seconds(hour * 24 if fractions else hour, 0, 0)

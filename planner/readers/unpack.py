@@ -1,0 +1,179 @@
+"""Get the text out of a file, whatever it is packed or encoded in."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from planner.errors import InputError, did_you_mean
+from planner.readers import limits
+from planner.readers.request import Request, quote, too_large
+from planner.readers.workbooks import parquet_as_text, sheets_as_text
+
+_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_FOREIGN = {
+    (b"\xd0\xcf\x11\xe0",): "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
+    (b"CDF\x01", b"CDF\x02", b"\x89HDF", b"GRIB"): "NetCDF, HDF or GRIB. Export the site's series as CSV",
+    (b"%PDF",): "a PDF document. Ask for the data as CSV",
+    (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml"): "a web page or XML. Download the data again, as CSV",
+    (b'{"', b"{\n", b"{\r", b"[{"): "JSON. Download the data again, as CSV",
+    (b"version https://git-lfs",): "a Git LFS pointer. Run `git lfs pull`",
+}
+_NOT_DATA = re.compile(r"(^|/)(__macosx/|\.|readme|licen[cs]e|metadat)|\.(html?|pdf|xml|json|md|png|jpe?g)$")
+# UTF-32's mark starts like UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A file, a member of an archive or a sheet, as UTF-8 with `\\n` line ends."""
+
+    name: str
+    text: bytes
+    typed: bool = False
+    """Whether its numbers were stored as numbers, so that a point in them is a decimal point."""
+    encoding: str = "utf-8"
+
+
+def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
+    """Return the bytes of `file`, which is named by `key` in the case or on the command line."""
+    cure = f"Correct {key}." if key else "Check the path."
+    if re.search(r"[\x00-\x1f]", file):
+        raise InputError(
+            f"{quote(file)}: the name has a control character, as when \\t or \\n in a Windows path is "
+            "read as an escape. Write the path with forward slashes."
+        )
+    try:
+        path = folder / file
+        if not path.exists() and "\\" in file:
+            path = folder / file.replace("\\", "/")
+        if not path.exists():
+            beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
+            hint = did_you_mean(path.name, beside)
+            raise InputError(f"{file}: there is no such file. {hint if hint.endswith('?') else cure}")
+        if not path.is_file():
+            raise InputError(f"{file}: this is a folder or a device, not a file. {cure}")
+        if path.stat().st_size > limits.MAX_BYTES:
+            raise too_large(file, limits.MAX_BYTES // 10**6, "MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: the file cannot be opened ({error.strerror}). {cure}") from None
+
+
+def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Iterator[Part]:
+    """Yield the texts in `data`, which is recognised by its first bytes and not by its name."""
+    opener = next((opener for magic, opener in _STREAMS.items() if data.startswith(magic)), None)
+    if (opener or data.startswith(b"PK\x03\x04")) and depth > 2:
+        raise InputError(f"{name}: this is an archive inside archives. Unpack it first.")
+    try:
+        if opener:
+            yield from unpack(name, _inflate(name, opener, data), request, depth=depth + 1)
+        elif data.startswith(b"PK\x03\x04"):
+            yield from _unzip(name, data, request, depth)
+        elif data.startswith(b"PAR1"):
+            yield Part(name, parquet_as_text(name, data), typed=True)
+        else:
+            yield _decode(name, data)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{name}: the archive is damaged, cut short or locked ({quote(error)}). Fetch it again."
+        ) from None
+
+
+def _inflate(name: str, opener: Any, data: bytes) -> bytes:
+    """Unpack a stream. A large one is first measured without being kept."""
+    small = limits.MAX_BYTES // 10
+    with opener(io.BytesIO(data)) as stream:
+        head = stream.read(small)
+        size = len(head)
+        if size < small:
+            return head
+        while block := stream.read(1 << 22):
+            size += len(block)
+            if size > limits.MAX_BYTES:
+                raise too_large(name, limits.MAX_BYTES // 10**6, "MB once unpacked")
+        stream.seek(0)
+        return stream.read(size)
+
+
+def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Part]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
+        workbook = "xl/workbook.xml" in members
+        most = limits.MAX_WORKBOOK_BYTES if workbook else limits.MAX_BYTES
+        if sum(member.file_size for member in members.values()) > most:
+            raise too_large(name, most // 10**6, "MB once unpacked")
+        if len(members) > limits.MAX_PARTS:
+            raise too_large(name, limits.MAX_PARTS, "files")
+        if workbook:
+            for title, text in sheets_as_text(name, data, request.series.sheet if depth == 0 else None):
+                yield Part(f"{name}, sheet {quote(title)}", text, typed=True)
+            return
+        if "mimetype" in members or "xl/workbook.bin" in members:
+            raise InputError(f"{name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
+        for file in _chosen_members(name, sorted(members), request.series.sheet if depth == 0 else None):
+            with archive.open(members[file]) as stream:
+                inner = stream.read(members[file].file_size)
+            yield from unpack(f"{name}, file {quote(file)}", inner, request, depth=depth + 1)
+
+
+def _chosen_members(name: str, files: list[str], wanted: str | None) -> list[str]:
+    if wanted is None:
+        return [file for file in files if not _NOT_DATA.search(file.lower())]
+    chosen = [file for file in files if wanted in {file, PurePosixPath(file).name}]
+    if not chosen:
+        raise InputError(
+            f"{name}: the archive has no file {quote(wanted)}. {did_you_mean(wanted, files[:30])}"
+        )
+    return chosen
+
+
+def _decode(name: str, data: bytes) -> Part:
+    for magic, what in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(f"{name}: this is {what}.")
+    encoding = _encoding(data)
+    if encoding != "utf-8":
+        data = data.decode(encoding, errors="replace").encode()
+    # Marks also stand inside files that were joined; DOS and loggers pad the end.
+    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\x00")
+    if b"\x00" in data[:4096]:
+        raise InputError(f"{name}: this is not text, a workbook, Parquet or an archive. Export it as CSV.")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return Part(name, data, encoding=encoding)
+
+
+def _encoding(data: bytes) -> str:
+    """Name the encoding. Digits are the same in every code page, so only names hang on this guess."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii():
+        return "utf-8"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # The degree sign of a unit tells the DOS and Mac pages from the Windows one.
+        return "cp850" if b"\xf8C" in head else "mac-roman" if b"\xa1C" in head else "cp1252"
+    return "utf-8"
