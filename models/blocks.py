@@ -24,10 +24,15 @@ def ratings(system: System, designs: Ints) -> Floats:
     def generator(attribute: str, absent: float = 0) -> Floats:
         return system.chosen(designs, Generator, attribute, absent)
 
-    charge_efficiency, discharge_efficiency = battery("charge_efficiency", 1), battery("discharge_efficiency", 1)
+    charge_efficiency, discharge_efficiency = (
+        battery("charge_efficiency", 1),
+        battery("discharge_efficiency", 1),
+    )
     min_soc, rated_kw, fuel_price = battery("min_soc"), generator("rated_kw", 1), generator("fuel_price")
     generators = system.count(designs, Generator)
-    inverter_kw = system.total(designs, Inverter, "rated_kw") if system.inverter else np.full(len(designs), np.inf)
+    inverter_kw = (
+        system.total(designs, Inverter, "rated_kw") if system.inverter else np.full(len(designs), np.inf)
+    )
     columns = {
         "max_charge_kw": system.total(designs, Battery, "max_charge_kw"),
         "max_discharge_kw": system.total(designs, Battery, "max_discharge_kw"),
@@ -48,7 +53,9 @@ def ratings(system: System, designs: Ints) -> Floats:
         "min_load_kw": rated_kw * generator("min_load_fraction"),
         "idle_cost": fuel_price * generator("idle_fuel_l_per_hour"),
         "fuel_cost_per_kwh": fuel_price * generator("fuel_l_per_kwh"),
-        "full_load_cost_per_kwh": np.where(generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf),
+        "full_load_cost_per_kwh": np.where(
+            generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf
+        ),
         "strategy": designs[:, -1],
         "inverter_kw": inverter_kw / system.inverter_efficiency,
     }

@@ -42,13 +42,17 @@ class Payment:
 def unit_cost(component: Component, finance: Finance) -> float:
     """Return the NPC of owning one new unit that lasts its `life_years`, before any running costs."""
     life_years = np.array(component.life_years)
-    renewal = finance.replacement_factor(life_years) - finance.life_left(life_years) * finance.discount(finance.years)
-    return float(component.capital + component.replacement * renewal + component.om_per_year * finance.annuity_factor)
+    renewal = finance.replacement_factor(life_years) - finance.life_left(life_years) * finance.discount(
+        finance.years
+    )
+    return float(
+        component.capital + component.replacement * renewal + component.om_per_year * finance.annuity_factor
+    )
 
 
 def fuel_price_factors(system: System, finance: Finance) -> Floats:
     """Return the price of fuel in each year of the project, as a multiple of the first year's."""
-    return (1 + system.fuel_escalation_per_year) ** np.arange(finance.years)
+    return (1 + system.fuel_escalation_per_year) ** np.arange(finance.years, dtype=np.float64)
 
 
 def net_present_costs(operation: Operation, finance: Finance) -> Costs:
@@ -68,17 +72,23 @@ def payments(operation: Operation, finance: Finance) -> list[Payment]:
     paid = [Payment(year=0, kind="capital", amount=float(_capital(operation)[0].sum()))]
     for kind, yearly in _yearly(operation, finance).items():
         amounts = np.broadcast_to(yearly[0].sum(axis=0), finance.years)
-        paid += [Payment(year=year, kind=kind, amount=float(amount)) for year, amount in enumerate(amounts, 1)]
+        paid += [
+            Payment(year=year, kind=kind, amount=float(amount)) for year, amount in enumerate(amounts, 1)
+        ]
     for price, life in zip(_times_counts(operation, "replacement")[0], operation.life_years[0], strict=True):
         if price:
-            dates = life * np.arange(1, finance.replacements(life) + 1)
+            dates = life * np.arange(1, int(finance.replacements(life)) + 1)
             paid += [Payment(year=float(year), kind="replacement", amount=float(price)) for year in dates]
-            paid.append(Payment(year=finance.years, kind="salvage", amount=float(-price * finance.life_left(life))))
+            paid.append(
+                Payment(year=finance.years, kind="salvage", amount=float(-price * finance.life_left(life)))
+            )
     return paid
 
 
 def _times_counts(operation: Operation, price: str) -> Floats:
-    return operation.designs[:, :-1] * np.array([getattr(part, price) for part in operation.system.components], float)
+    return operation.designs[:, :-1] * np.array(
+        [getattr(part, price) for part in operation.system.components], float
+    )
 
 
 def _capital(operation: Operation) -> Floats:

@@ -75,7 +75,13 @@ def _output(design: Any, j: int, units: float, wanted_kw: float) -> float:
 
 @inlined
 def _run_generators(
-    design: Any, j: int, hour: Hour, deficit_kw: float, reserve_kw: float, can_give_kw: float, can_take_kw: float
+    design: Any,
+    j: int,
+    hour: Hour,
+    deficit_kw: float,
+    reserve_kw: float,
+    can_give_kw: float,
+    can_take_kw: float,
 ) -> tuple[float, float]:
     """Return the units that run and their output. A surplus is a negative `deficit_kw`."""
     following = design.strategy[j] == _LOAD_FOLLOWING
@@ -91,7 +97,9 @@ def _run_generators(
     all_units = most(_units_for(design, j, left_kw), reserve_units)
     all_kw = _output(design, j, all_units, left_kw)
     fuel_cost = (all_units - units) * design.idle_cost[j] + (all_kw - output_kw) * design.fuel_cost_per_kwh[j]
-    spared_kw = least(most(left_kw - output_kw, 0.0), can_give_kw) - least(most(left_kw - all_kw, 0.0), can_give_kw)
+    spared_kw = least(most(left_kw - output_kw, 0.0), can_give_kw) - least(
+        most(left_kw - all_kw, 0.0), can_give_kw
+    )
     take_over = following & (fuel_cost * hour.fuel_price_factor < spared_kw * design.wear_per_kwh[j])
 
     # Cycle charging: once started, they give all that the load and the battery can take.
@@ -106,7 +114,9 @@ def _run_generators(
 
 
 @inlined
-def dispatch(design: Any, j: int, hour: Hour, renewable_kw: float, renewable_reserve_kw: float, level: int) -> Flows:
+def dispatch(
+    design: Any, j: int, hour: Hour, renewable_kw: float, renewable_reserve_kw: float, level: int
+) -> Flows:
     """Return the flows of design `j` in this hour."""
     stored_kwh = design.stored_kwh[j]
     demand_kw = hour.load_kw
@@ -115,7 +125,9 @@ def dispatch(design: Any, j: int, hour: Hour, renewable_kw: float, renewable_res
         demand_kw = least(demand_kw, design.inverter_kw[j])
     deficit_kw = demand_kw - renewable_kw
     can_give_kw = least(design.max_discharge_kw[j], stored_kwh * design.discharge_efficiency[j])
-    can_take_kw = least(design.max_charge_kw[j], (design.usable_kwh[j] - stored_kwh) * design.kw_per_kwh_in[j])
+    can_take_kw = least(
+        design.max_charge_kw[j], (design.usable_kwh[j] - stored_kwh) * design.kw_per_kwh_in[j]
+    )
 
     units = generator_kw = shortage_kw = 0.0
     if level == WITH_GENERATOR:
@@ -123,7 +135,9 @@ def dispatch(design: Any, j: int, hour: Hour, renewable_kw: float, renewable_res
         generator_kw = _output(design, j, units, deficit_kw - can_give_kw)
     elif level == EVERYTHING:
         reserve_kw = hour.load_reserve_kw + renewable_reserve_kw
-        units, generator_kw = _run_generators(design, j, hour, deficit_kw, reserve_kw, can_give_kw, can_take_kw)
+        units, generator_kw = _run_generators(
+            design, j, hour, deficit_kw, reserve_kw, can_give_kw, can_take_kw
+        )
         ready_kw = renewable_kw + can_give_kw + hour.import_limit_kw + units * design.rated_kw[j]
         shortage_kw = most(
             hour.load_kw + reserve_kw - most(ready_kw, 0.0),

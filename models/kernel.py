@@ -118,7 +118,13 @@ def block_kernel(level: int, traced: bool = False) -> Callable[..., None]:
                 load = load_kw[t] * span.load
                 if level == EVERYTHING and grid.shape[1]:
                     hour = Hour(
-                        load, load * reserve[-1], grid[0, t], grid[1, t], grid[2, t], grid[3, t], span.fuel_price
+                        load,
+                        load * reserve[-1],
+                        grid[0, t],
+                        grid[1, t],
+                        grid[2, t],
+                        grid[3, t],
+                        span.fuel_price,
                     )
                 else:
                     hour = Hour(load, load * reserve[-1], 0.0, 0.0, 0.0, 0.0, span.fuel_price)
@@ -142,7 +148,9 @@ def block_kernel(level: int, traced: bool = False) -> Callable[..., None]:
                 for j in range(width):
                     first, second = design.first_count[j], design.second_count[j]
                     renewable_kw = first * first_kw + second * second_kw + design.other_kw[j]
-                    reserve_kw = first * first_reserve_kw + second * second_reserve_kw + design.other_reserve_kw[j]
+                    reserve_kw = (
+                        first * first_reserve_kw + second * second_reserve_kw + design.other_reserve_kw[j]
+                    )
                     flows = dispatch(design, j, hour, renewable_kw, reserve_kw, level)
                     _record(design, j, hour, flows, level)
                     if traced:

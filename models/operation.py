@@ -53,7 +53,9 @@ class Operation:
     @property
     def battery_cycles(self) -> Floats:
         """(Energy in + energy out) / (2 × rated capacity), a year, over the project."""
-        return ratio(self.battery_kwh.mean(axis=1), 2 * self.system.total(self.designs, Battery, "capacity_kwh"))
+        return ratio(
+            self.battery_kwh.mean(axis=1), 2 * self.system.total(self.designs, Battery, "capacity_kwh")
+        )
 
     @property
     def renewable_fraction(self) -> Floats:
@@ -83,4 +85,6 @@ class Operation:
 
 def ratio(top: Floats, bottom: Floats | Ints, *, otherwise: float = 0) -> Floats:
     """Return top / bottom where the bottom is above 0."""
-    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, float(otherwise)), where=bottom > 0)
+    return np.divide(
+        top, bottom, out=np.full(np.broadcast(top, bottom).shape, float(otherwise)), where=bottom > 0
+    )

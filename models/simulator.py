@@ -1,6 +1,7 @@
 """The hourly simulation of any number of designs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,11 @@ def whole_years(timeline: Timeline) -> Ints:
     return whole if len(whole) else np.arange(timeline.years)
 
 
+def _without_rounding(lacking_kwh: Floats, load_kwh: Floats) -> Floats:
+    """Return 0 for the trace that is left when a generator's output is taken from the deficit it covers."""
+    return np.where(lacking_kwh > 1e-14 * load_kwh, lacking_kwh, 0)
+
+
 class Simulator:
     """Simulates designs of one system on one timeline.
 
@@ -60,10 +66,15 @@ class Simulator:
     def __init__(
         self, system: System, timeline: Timeline, *, project_years: int = 1, threads: int | None = None
     ) -> None:
-        self.system, self.timeline, self.project_years, self.threads = system, timeline, project_years, threads
+        self.system, self.timeline, self.project_years, self.threads = (
+            system,
+            timeline,
+            project_years,
+            threads,
+        )
         self.spans = self._plan_spans()
         self.span_hours = self.spans["stop"] - self.spans["start"]
-        self.span_load_kwh = self.spans["load"] * [timeline.load_kw[a:b].sum() for a, b, *_ in self.spans.tolist()]
+        self.span_load_kwh = self.spans["load"] * self.span_sums(timeline.load_kw)
 
         # The kernel expects two sources at least.
         self._sources = max(len(system.sources), 2)
@@ -98,14 +109,33 @@ class Simulator:
         columns = {"load_kw": self.timeline.load_kw[hour] * np.repeat(self.spans["load"], self.span_hours)}
         columns |= {"wind_kw": np.zeros(len(hour)), "pv_kw": np.zeros(len(hour))}
         for k, source in enumerate(self.system.sources):
-            columns[f"{source.kind}_kw"] += design[k] * self._output_kw[k, hour] * self._source_factors[year, k]
+            columns[f"{source.kind}_kw"] += (
+                design[k] * self._output_kw[k, hour] * self._source_factors[year, k]
+            )
         columns |= {name: values for name, values in flows.items() if name.endswith("_kw")}
         for name in ("unserved_kw", "shortage_kw"):
             columns[name] = columns[name] * self.system.inverter_efficiency
         capacity_kwh = batch.capacity_kwh[0, year]
         stored_kwh = flows["stored_kwh"] + capacity_kwh * self.system.chosen(designs, Battery, "min_soc")
-        columns |= {"stored_kwh": stored_kwh, "soc": ratio(stored_kwh, capacity_kwh), "generator_units": flows["units"]}
+        columns |= {
+            "stored_kwh": stored_kwh,
+            "soc": ratio(stored_kwh, capacity_kwh),
+            "generator_units": flows["units"],
+        }
         return Trace(hour=hour, year=year, columns=columns)
+
+    @cached_property
+    def unit_output_kwh(self) -> Floats:
+        """What one unit of each source (rows) makes in each project year, per 8760 hours."""
+        return (self.annual(self.span_sums(self._output_kw)) * self._source_factors.T)[
+            : len(self.system.sources)
+        ]
+
+    def span_sums(self, hourly: Floats) -> Floats:
+        """Sum a series of the timeline (the last axis) over each simulated year."""
+        return np.stack(
+            [hourly[..., start:stop].sum(axis=-1) for start, stop, *_ in self.spans.tolist()], axis=-1
+        )
 
     def annual(self, by_span: Floats) -> Floats:
         """Turn totals for each span (the last axis) into totals per 8760 hours for each project year."""
@@ -120,7 +150,10 @@ class Simulator:
             years = whole_years(self.timeline)
             weather = np.resize(years, -(-len(years) // self.project_years) * self.project_years)
         spans = np.zeros(len(weather), SPAN)
-        spans["start"], spans["stop"] = self.timeline.year_edges[weather], self.timeline.year_edges[weather + 1]
+        spans["start"], spans["stop"] = (
+            self.timeline.year_edges[weather],
+            self.timeline.year_edges[weather + 1],
+        )
         spans["year"] = np.arange(len(weather)) % self.project_years
         spans["load"] = (1 + self.system.load_growth_per_year) ** spans["year"]
         spans["fuel_price"] = (1 + self.system.fuel_escalation_per_year) ** spans["year"]
@@ -154,7 +187,9 @@ class Simulator:
             level=self._level(designs, detailed),
             ratings=ratings(self.system, designs),
             counts=counts,
-            capacity_kwh=self._capacity_kwh(designs, self.system.chosen(designs, Battery, "life_years", np.inf)),
+            capacity_kwh=self._capacity_kwh(
+                designs, self.system.chosen(designs, Battery, "life_years", np.inf)
+            ),
             start=np.zeros((count, len(STATE))),
             totals=np.zeros((count, len(TOTALS), self.project_years)),
             unserved_kwh=np.zeros((count, len(self.spans))),
@@ -166,7 +201,9 @@ class Simulator:
         # A battery that cycles wear out is renewed sooner, and so fades less. That takes a second run.
         if any(battery.fade_per_year for battery in self.system.batteries):
             columns = self.system.columns(Battery)
-            life_years = np.where(designs[:, columns] > 0, operation.life_years[:, columns], np.inf).min(axis=1)
+            life_years = np.where(designs[:, columns] > 0, operation.life_years[:, columns], np.inf).min(
+                axis=1
+            )
             capacity_kwh = self._capacity_kwh(designs, life_years)
             changed = np.flatnonzero((capacity_kwh != batch.capacity_kwh).any(axis=1))
             batch.capacity_kwh[:] = capacity_kwh
@@ -226,22 +263,26 @@ class Simulator:
         totals = np.empty((len(spans), len(TOTALS), BLOCK))
         counts, capacity_kwh = batch.counts[rows].T.copy(), batch.capacity_kwh[rows].T.copy()
         hours = self._bus_load_kw, self._output_kw, self._grid, self._source_factors, self._reserve
-        block_kernel(batch.level, trace is not _NO_TRACE)(block, counts, capacity_kwh, spans, *hours, totals, trace)
+        block_kernel(batch.level, trace is not _NO_TRACE)(
+            block, counts, capacity_kwh, spans, *hours, totals, trace
+        )
         return block, totals
 
     def _operation(self, batch: _Batch, designs: Ints) -> Operation:
         efficiency = self.system.inverter_efficiency
         totals = {name: batch.totals[:, i].copy() for i, name in enumerate(TOTALS)}
         totals["longest_outage_hours"] = batch.longest_outage_hours.copy()
+        load_kwh = np.tile(self.annual(self.span_load_kwh), (len(designs), 1))
         for name in _AT_THE_LOAD:
-            totals[name] *= efficiency
+            totals[name] = _without_rounding(totals[name] * efficiency, load_kwh)
+        unserved_kwh = _without_rounding(batch.unserved_kwh * efficiency, self.span_load_kwh)
         if batch.level != EVERYTHING:
             for name in (*_DETAILS, "longest_outage_hours"):
                 totals[name][:] = np.nan
         return Operation(
             system=self.system,
             designs=designs,
-            load_kwh=np.tile(self.annual(self.span_load_kwh), (len(designs), 1)),
-            unserved_by_year=ratio(batch.unserved_kwh * efficiency, self.span_load_kwh),
+            load_kwh=load_kwh,
+            unserved_by_year=ratio(unserved_kwh, self.span_load_kwh),
             **totals,
         )

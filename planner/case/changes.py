@@ -1,7 +1,7 @@
-"""Set keys of a case by their dotted names."""
+"""Work on a case's plain tables by dotted key."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -88,3 +88,15 @@ def _with(node: Any, parts: list[str], value: Any, key: str) -> Any:
             raise InputError(f'{key}: "{part}" is not a place in a list of {len(node)}. Count from 0.')
         return [_with(item, rest, value, key) if i == int(part) else item for i, item in enumerate(node)]
     raise InputError(f'{key}: what stands before "{part}" is the value {node!r}, not a table.')
+
+
+def file_keys(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each key that names a file, with that name."""
+    if isinstance(node, dict):
+        for name, value in node.items():
+            yield from file_keys(value, f"{key}.{name}".lstrip("."))
+    elif isinstance(node, tuple):
+        for item in node:
+            yield from file_keys(item, key)
+    elif isinstance(node, str) and key.endswith((".file", ".curve")):
+        yield key, node

@@ -31,10 +31,13 @@ def wind_model_faults(tables: Mapping[str, Any]) -> list[str]:
         options = dict(table)
         name = options.pop("model", label)
         if name not in MODEL_NAMES:
+            nearest = did_you_mean(str(name), MODEL_NAMES)
             cure = "" if "model" in table else ' For a label of your own, add model = "NAME".'
-            faults.append(f'wind_models.{label}: there is no model "{name}". {did_you_mean(str(name), MODEL_NAMES)}{cure}')
+            faults.append(f'wind_models.{label}: there is no model "{name}". {nearest}{cure}')
         elif label in MODEL_NAMES and label != name:
-            faults.append(f'wind_models.{label}.model: is "{name}", but "{label}" is another model. Change the label.')
+            faults.append(
+                f'wind_models.{label}.model: is "{name}", but "{label}" is another model. Change the label.'
+            )
         else:
             try:
                 model_class(name)(**options)
@@ -55,18 +58,20 @@ def contradictions(case: "Case") -> Iterator[str]:
     yield from _name_faults(case)
     yield from _dispatch_faults(case)
     for kind in ("batteries", "generators"):
-        required = [f"{kind}.{name}.count" for name, table in getattr(case, kind).items() if table.count_range[0]]
+        required = [
+            f"{kind}.{name}.count" for name, table in getattr(case, kind).items() if table.count_range[0]
+        ]
         if len(required) > 1:
             yield (
                 f"{' and '.join(required)} each ask for one unit at least, but a design has one type of "
                 f"{kind} at most. Start all but one of them at 0."
             )
-    if case.reliability.max_capacity_shortage_fraction is None and any(case.reserve.model_dump().values()):
-        if not case.generators:
-            yield (
-                "reserve has no effect without generators to start for it, or a limit in "
-                "reliability.max_capacity_shortage_fraction. Add one of them, or remove [reserve]."
-            )
+    reserve_counts = case.generators or case.reliability.max_capacity_shortage_fraction is not None
+    if any(case.reserve.model_dump().values()) and not reserve_counts:
+        yield (
+            "reserve has no effect without generators to start for it, or a limit in "
+            "reliability.max_capacity_shortage_fraction. Add one of them, or remove [reserve]."
+        )
     if case.study.front == "co2" and not (case.generators or (case.grid and case.grid.co2_kg_per_kwh)):
         yield 'study.front is "co2", but with no generators and no grid.co2_kg_per_kwh nothing emits any.'
 
@@ -87,14 +92,21 @@ def _dispatch_faults(case: "Case") -> Iterator[str]:
     dispatch = case.dispatch
     for strategy in dispatch.strategies:
         # Load following also chooses between the battery and the grid.
-        if strategy != "battery-first" and not case.generators and not (strategy == "load-following" and case.grid):
-            yield f'dispatch.strategy has "{strategy}", but generators is empty. Add one, or use "battery-first".'
+        if (
+            strategy != "battery-first"
+            and not case.generators
+            and not (strategy == "load-following" and case.grid)
+        ):
+            yield f'dispatch.strategy has "{strategy}", but generators is empty. Add one, or drop it.'
     cycling = "cycle-charging" in dispatch.strategies
     if cycling and not case.batteries:
         yield 'dispatch.strategy has "cycle-charging", but batteries is empty, so there is nothing to charge.'
     if dispatch.backup_soc and not (case.grid and case.batteries):
         yield "dispatch.backup_soc is charge that a battery takes from the grid: it needs grid and batteries."
-    in_use = {"set_point_soc": cycling or "set_point_soc" in dispatch.model_fields_set, "backup_soc": dispatch.backup_soc}
+    in_use = {
+        "set_point_soc": cycling or "set_point_soc" in dispatch.model_fields_set,
+        "backup_soc": dispatch.backup_soc,
+    }
     for key in filter(in_use.get, in_use):
         for name, battery in case.batteries.items():
             if getattr(dispatch, key) < battery.min_soc:

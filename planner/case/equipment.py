@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from planner.case.priced import Count, Counted, Life, Priced
 from planner.case.table import Efficiency, Fraction, NonNegative, Positive
@@ -31,7 +31,7 @@ class Battery(Priced):
     """The share of the energy from the store that reaches the bus."""
     min_soc: Loss = 0
     """The share of the capacity that is never used."""
-    initial_soc: Annotated[float | Literal["cyclic"], PlainValidator(_check_initial_soc)] = "cyclic"
+    initial_soc: Annotated[float | Literal["cyclic"], BeforeValidator(_check_initial_soc)] = "cyclic"
     """The charge at the first hour, or `"cyclic"` for the one that the run ends with."""
     self_discharge_per_day: Loss = 0
     """The share of the charge above `min_soc` that leaks away in a day."""

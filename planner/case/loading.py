@@ -3,11 +3,11 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from planner.case.changes import changed
+from planner.case.changes import changed, file_keys
 from planner.case.schema import Case
 from planner.errors import InputError
 
@@ -24,7 +24,7 @@ def load_case(path: str | Path, changes: Mapping[str, Any] | None = None) -> Cas
     if path.is_dir():
         path /= "case.toml"
     tables = changed(_parse(_read(path), path), changes or {})
-    for key, text in _paths(tables):
+    for key, text in file_keys(tables):
         if re.search(r"[\x00-\x1f]", text):
             raise InputError(f"{path}: {key} is {text!r}, with a control character. {_BACKSLASHES}")
     return Case.from_tables(tables, folder=path.parent, source=str(path))
@@ -35,7 +35,9 @@ def _read(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such case file. `microplan new` makes one to start from.") from None
+        raise InputError(
+            f"{path}: there is no such case file. `microplan new` makes one to start from."
+        ) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read. {error.strerror}.") from None
     if len(data) > MAX_BYTES:
@@ -60,7 +62,10 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}, line {place[1]}: {cause}. {_cure(line)}".rstrip()) from None
     # Another code page does no harm in a comment, but in a name or a path it would be a guess.
     if "\ufffd" in str(tables):
-        number = next((n for n, line in enumerate(lines, 1) if "\ufffd" in line.partition(" #")[0] and line[0] != "#"), 1)
+        number = next(
+            (n for n, line in enumerate(lines, 1) if "\ufffd" in line.partition(" #")[0] and line[0] != "#"),
+            1,
+        )
         raise InputError(f"{path}, line {number}: the text is not UTF-8. Save the file as UTF-8.")
     return tables
 
@@ -75,14 +80,3 @@ def _cure(line: str) -> str:
     if re.search(r"=\s*[A-Za-z]", line):
         return "Text needs quotes, and true and false are in lower case."
     return ""
-
-
-def _paths(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(node, dict):
-        for name, value in node.items():
-            yield from _paths(value, f"{key}.{name}".lstrip("."))
-    elif isinstance(node, tuple):
-        for item in node:
-            yield from _paths(item, key)
-    elif isinstance(node, str) and key.endswith((".file", ".curve")):
-        yield key, node

@@ -43,7 +43,7 @@ def explain(error: ValidationError, table: type[BaseModel], prefix: Sequence[str
         if key not in causes or not fault["type"].endswith("_type"):
             causes[key] = _cause(fault, parts, owner)
     deepest = [key for key in causes if not any(other.startswith(f"{key}.") for other in causes)]
-    return [f"{key}: {causes[key].rstrip('.')}." .replace("?.", "?") for key in deepest]
+    return [f"{key}: {causes[key].rstrip('.')}.".replace("?.", "?") for key in deepest]
 
 
 def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from planner.case.table import Fraction, NonNegative, Table
 from planner.errors import did_you_mean
@@ -35,7 +35,9 @@ class Economics(Table):
     def _has_one_rate(self) -> Self:
         nominal = [key for key in ("nominal_rate", "inflation") if getattr(self, key) is not None]
         if self.discount_rate is not None and nominal:
-            raise ValueError(f"discount_rate is already real, and contradicts {nominal[0]}: remove one of them")
+            raise ValueError(
+                f"discount_rate is already real, and contradicts {nominal[0]}: remove one of them"
+            )
         if self.discount_rate is None and len(nominal) < 2:
             raise ValueError("needs discount_rate, or both nominal_rate and inflation")
         if (self.inflation or 0) > (self.nominal_rate or 0):
@@ -54,7 +56,7 @@ def _check_strategy(value: Any) -> str | tuple[str, ...]:
 class Dispatch(Table):
     """When the generators run."""
 
-    strategy: Annotated[str | tuple[str, ...], PlainValidator(_check_strategy)] = "battery-first"
+    strategy: Annotated[str | tuple[str, ...], BeforeValidator(_check_strategy)] = "battery-first"
     """`battery-first`, `load-following` or `cycle-charging`, or a list for the search to choose from."""
     set_point_soc: Fraction = 0.8
     """The charge up to which `cycle-charging` keeps a generator running."""
@@ -67,7 +69,7 @@ class Dispatch(Table):
 
 
 class Reserve(Table):
-    """Spare capacity to keep ready each hour. Generators start for it; what is lacking is capacity shortage."""
+    """Spare capacity to keep ready. Generators start for it, and what is lacking is capacity shortage."""
 
     load_fraction: Fraction = 0
     """As a share of the load."""

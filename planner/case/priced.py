@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from planner.case.table import NonNegative, Table
 
@@ -22,7 +22,7 @@ def _check_count(value: Any) -> int | tuple[int, int]:
     return value
 
 
-Count = Annotated[int | tuple[int, int], PlainValidator(_check_count)]
+Count = Annotated[int | tuple[int, int], BeforeValidator(_check_count)]
 
 
 class Counted(Table):

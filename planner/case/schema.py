@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, ValidationError
 
-from planner.case.changes import changed, frozen
+from planner.case.changes import changed, file_keys, frozen
 from planner.case.consistency import contradictions, wind_model_faults
 from planner.case.equipment import Battery, Generator, Inverter
 from planner.case.grid import Grid
@@ -22,6 +22,7 @@ from planner.case.trust import Trust
 from planner.case.weather import Load, Reference, Site, Solar, Wind
 from planner.errors import InputError, did_you_mean
 from scenarios import MODEL_NAMES, WindModel, wind_model
+from scenarios.protocol import ModelOptions
 
 References = Annotated[
     Annotated[Reference, Tag("<one>")] | Annotated[tuple[Reference, ...], Tag("<several>")],
@@ -67,7 +68,9 @@ class Case(Table):
     _source: str = PrivateAttr(default="The case")
 
     @classmethod
-    def from_tables(cls, tables: Mapping[str, Any], *, folder: Path | str = ".", source: str = "The case") -> Self:
+    def from_tables(
+        cls, tables: Mapping[str, Any], *, folder: Path | str = ".", source: str = "The case"
+    ) -> Self:
         """Check the tables of a case file, and raise one `InputError` that lists every fault.
 
         Paths are relative to `folder`. `source` is what messages call the case.
@@ -87,10 +90,27 @@ class Case(Table):
         """Return the case with these dotted keys set, as `--set` does. A value of None removes its key."""
         return self.from_tables(changed(self._tables, changes), folder=self._folder, source=self._source)
 
+    def resolved(self) -> dict[str, Any]:
+        """Return every key with its default filled in, ready for JSON. Paths stay as they were written."""
+        tables = self.model_dump(mode="json")
+        tables["study"]["wind_models"] = list(self.wind_model_labels)
+        for label in dict.fromkeys([*self.wind_model_labels, *self.wind_models]):
+            model = self.wind_model(label)
+            assert isinstance(model, ModelOptions)
+            name = self.wind_models.get(label, {}).get("model", label)
+            tables["wind_models"][label] = {"model": name, **model.model_dump(mode="json")}
+        return tables
+
     @property
     def folder(self) -> Path:
         """Where the case's paths start from."""
         return self._folder
+
+    @property
+    def files(self) -> set[Path]:
+        """The case file and every file that it names."""
+        named = [name for _, name in file_keys(self._tables)]
+        return {(self._folder / name).resolve() for name in [*named, Path(self._source).name]}
 
     @property
     def references(self) -> tuple[Reference, ...]:
@@ -100,7 +120,9 @@ class Case(Table):
     def components(self) -> dict[str, tuple[str, Counted]]:
         """Each component's key in the case and its table, by its name in a design."""
         kinds = ("turbines", "pv", "batteries", "generators")
-        named = {name: (f"{kind}.{name}", table) for kind in kinds for name, table in getattr(self, kind).items()}
+        named = {
+            name: (f"{kind}.{name}", table) for kind in kinds for name, table in getattr(self, kind).items()
+        }
         return named | ({"inverter": ("inverter", self.inverter)} if self.inverter.rated_kw else {})
 
     @property
@@ -113,7 +135,7 @@ class Case(Table):
         """The wind models of the study, with the default filled in."""
         if self.study.wind_models:
             return self.study.wind_models
-        return ("measured", "recommended") if self.wind and self.needs_wind_speed else ("measured",)
+        return ("measured", "recommended") if self.wind else ("measured",)
 
     def wind_model(self, label: str) -> WindModel:
         """Return a wind model by its name, or by the label of a `[wind_models.LABEL]`, with its options."""

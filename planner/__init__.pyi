@@ -1,0 +1,11 @@
+from .case import Case as Case
+from .case import load_case as load_case
+from .errors import InputError as InputError
+from .examples import example_path as example_path
+from .results.plan import Plan as Plan
+from .results.study import Results as Results
+from .results.study import Simulation as Simulation
+from .results.study import load_results as load_results
+from .studies.generate import generate as generate
+from .studies.run import run as run
+from .studies.simulate import simulate as simulate

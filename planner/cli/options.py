@@ -1,0 +1,56 @@
+"""The arguments and flags that commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+Command = Callable[..., None]
+
+
+def takes_case(command: Command) -> Command:
+    """Give a command the argument CASE and `--set`, and call it with the checked `case`."""
+
+    @click.argument("case", type=click.Path(path_type=Path))
+    @click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change a key of the case, such as economics.discount_rate=0.06. Repeatable.",
+    )
+    @wraps(command)
+    def with_case(case: Path, settings: tuple[str, ...], **flags: Any) -> None:
+        from planner.case import load_case
+        from planner.case.changes import parse_settings
+
+        command(case=load_case(case, parse_settings(settings)), **flags)
+
+    return with_case
+
+
+def writes_folder(default: str) -> Callable[[Command], Command]:
+    """Give a command `--out` and `--xlsx`, and check that the folder can be written before any work."""
+
+    def decorate(command: Command) -> Command:
+        @click.option(
+            "--out",
+            type=click.Path(path_type=Path),
+            default=default,
+            show_default=True,
+            metavar="DIR",
+            help="The folder for the results.",
+        )
+        @click.option("--xlsx", is_flag=True, help="Also write the tables as a workbook.")
+        @wraps(command)
+        def with_folder(out: Path, **flags: Any) -> None:
+            from planner.output import check_writable
+
+            check_writable(out)
+            command(out=out, **flags)
+
+        return with_folder
+
+    return decorate

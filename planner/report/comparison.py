@@ -1,0 +1,106 @@
+"""The tables that compare plans, the same in the terminal and in the report."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from planner.report.columns import Column
+from planner.report.numbers import energy, fixed, money, number, percent
+from planner.results.plan import Plan
+
+if TYPE_CHECKING:
+    from planner.results.study import Results
+
+
+def plan_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
+    """Return a row for each plan, and the columns that this study has something to say in."""
+    plans, table = results.plans, results.to_frame()
+    columns = [
+        Column("wind_model", "Wind model"),
+        Column("method", "Method"),
+        *_design_columns(results, plans),
+    ]
+    if table["search.gap"].notna().any():
+        columns.append(Column("search.gap", "GA gap", lambda gap: percent(gap, decimals=2)))
+    if any(plan.program for plan in plans):
+        table["program.npc"] = [plan.program and plan.program.npc for plan in plans]
+        table["program.lower_bound"] = [plan.program and plan.program.lower_bound for plan in plans]
+        columns += [
+            Column("program.npc", "Program's NPC", money),
+            Column("program.lower_bound", "Bound", money),
+        ]
+    if not table["feasible"].all():
+        columns.append(Column("feasible", "Target", lambda met: "met" if met else "MISSED"))
+    return table, columns
+
+
+def architecture_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
+    """Return the architectures, cheapest first."""
+    table = pd.DataFrame(found.summary() for found in results.architectures)
+    plans = tuple(found.plan for found in results.architectures if found.plan)
+    columns = [Column("architecture", "Architecture")]
+    if plans:
+        columns += [
+            *_design_columns(results, plans),
+            Column("operation.renewable_fraction", "Renewable", percent),
+        ]
+    if len(plans) < len(table):
+        columns.append(Column("feasible", "Feasible"))
+    return table, columns
+
+
+def figure_table(plan: Plan, currency: str) -> pd.DataFrame:
+    """Return the figures of one plan in words, leaving out the equipment that it does not have."""
+    year, base = plan.operation, plan.baseline
+    rows = {"Capital": money(plan.costs.capital, currency), "Load a year": energy(year.load_kwh)}
+    optional = {"Wind": year.wind_kwh, "PV": year.pv_kwh, "Generators": year.generator_kwh}
+    optional |= {"Imported": year.import_kwh, "Exported": year.export_kwh, "Spilled": year.spilled_kwh}
+    rows |= {f"{name} a year": energy(kwh) for name, kwh in optional.items() if round(kwh)}
+    rows["Renewable share"] = percent(plan.renewable_fraction)
+    rows["Unserved a year"] = f"{energy(year.unserved_kwh)} in {number(year.lost_load_hours)} h"
+    rows["Longest outage"] = f"{fixed(plan.longest_outage_hours)} h"
+    if year.shortage_kwh > year.unserved_kwh + 0.5:
+        rows["Capacity shortage a year"] = energy(year.shortage_kwh)
+    if plan.storage_kwh:
+        rows["Battery autonomy"] = f"{number(plan.autonomy_hours)} h"
+        rows["Battery cycles a year"] = number(year.battery_cycles)
+    if year.generator_hours:
+        rows["Generator use a year"] = (
+            f"{fixed(year.generator_hours)} h, {fixed(year.generator_starts)} starts"
+        )
+        rows["Fuel a year"] = f"{fixed(year.fuel_l)} l"
+    if year.co2_kg:
+        rows["CO₂ a year"] = f"{number(year.co2_kg / 1000)} t"
+    if base and base.design != plan.design:
+        rows[f"NPC of {base.kind}"] = money(base.npc, currency)
+        if base.unserved_fraction > plan.unserved_fraction + 1e-9:
+            rows[f"Unserved with {base.kind}"] = percent(base.unserved_fraction)
+        rows["Payback"] = "none" if base.payback_years is None else f"{number(base.payback_years)} years"
+        rows["IRR"] = percent(base.irr)
+    return pd.DataFrame(rows.items(), columns=["Figure", "Value"])
+
+
+def failure_lines(results: "Results") -> list[str]:
+    """Return each distinct reason for having no plan, after the wind model and methods that it holds for."""
+    methods: dict[tuple[str, str], list[str]] = {}
+    for failure in results.failures:
+        methods.setdefault((failure.wind_model, failure.reason), []).append(failure.method)
+    return [f"{model} by {' and '.join(names)}: {reason}" for (model, reason), names in methods.items()]
+
+
+def _design_columns(results: "Results", plans: tuple[Plan, ...]) -> list[Column]:
+    currency = results.currency
+    columns = [Column(name, name, fixed) for name in plans[0].design]
+    if not isinstance(results.case["dispatch"]["strategy"], str):
+        columns.append(Column("strategy", "Strategy"))
+    return [
+        *columns,
+        Column("storage_kwh", "Storage (kWh)", fixed),
+        Column("npc", f"NPC ({currency})" if currency else "NPC", money),
+        Column(
+            "lcoe",
+            f"LCOE ({currency}/kWh)" if currency else "LCOE (per kWh)",
+            lambda lcoe: money(lcoe, digits=3),
+        ),
+        Column("unserved_fraction", "Unserved", percent),
+    ]

@@ -1,0 +1,1 @@
+"""Results: what studies return, and the format in which they are saved."""

@@ -1,0 +1,172 @@
+"""A sized design and all that is known of it. These classes are also the format of `results.json`."""
+
+from typing import Literal
+
+import pandas as pd
+
+from planner.results.program import Program
+from planner.results.stored import Stored
+
+
+class CostParts(Stored):
+    """Costs by kind. Salvage is negative."""
+
+    capital: float = 0.0
+    replacement: float = 0.0
+    om: float = 0.0
+    fuel: float = 0.0
+    grid: float = 0.0
+    unserved: float = 0.0
+    salvage: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return sum(self.model_dump().values())
+
+
+class CashFlowRow(Stored):
+    """What is paid `year` years into the project, undiscounted. A replacement may fall within a year."""
+
+    year: float
+    costs: CostParts
+    discount_factor: float
+
+
+class OperatingYear(Stored):
+    """Totals per 8760 hours, averaged over the project."""
+
+    load_kwh: float
+    unserved_kwh: float
+    shortage_kwh: float
+    lost_load_hours: float
+    wind_kwh: float
+    pv_kwh: float
+    spilled_kwh: float
+    battery_cycles: float
+    generator_kwh: float
+    generator_hours: float
+    generator_unit_hours: float
+    generator_starts: float
+    fuel_l: float
+    co2_kg: float
+    import_kwh: float
+    export_kwh: float
+
+
+class Baseline(Stored):
+    """The cost of doing without new renewables and storage, and the return on building them instead."""
+
+    kind: Literal["diesel-only", "grid-only"]
+    design: dict[str, int]
+    npc: float
+    unserved_fraction: float
+    payback_years: float | None
+    irr: float | None
+
+
+class Generation(Stored):
+    """The GA after a generation. `best_npc` is None until a design is feasible."""
+
+    designs_simulated: int
+    best_npc: float | None
+    feasible_fraction: float
+
+
+class Search(Stored):
+    """How a design was found. `gap` is its NPC above the proven optimum, where `exact` ran too."""
+
+    designs_simulated: int
+    proven: bool = False
+    gap: float | None = None
+    history: tuple[Generation, ...] = ()
+
+
+class Plan(Stored):
+    """One design, simulated hour by hour and costed.
+
+    `costs` are discounted and sum to `npc`. `misses` says which requirements the design does not meet.
+    `autonomy_hours` is how long a full battery carries the mean load. `lcoe` is None if nothing is served.
+    """
+
+    wind_model: str
+    method: str
+    design: dict[str, int]
+    strategy: str
+    storage_kwh: float
+    npc: float
+    lcoe: float | None
+    unserved_fraction: float
+    renewable_fraction: float
+    longest_outage_hours: float
+    autonomy_hours: float
+    costs: CostParts
+    operation: OperatingYear
+    misses: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    costs_by_component: dict[str, CostParts]
+    life_years: dict[str, float | None]
+    unserved_by_year: tuple[float, ...]
+    payments: tuple[CashFlowRow, ...]
+    baseline: Baseline | None = None
+    search: Search | None = None
+    program: Program | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return not self.misses
+
+    @property
+    def cash_flow(self) -> pd.DataFrame:
+        """The payments by year. `present_value` is `total` × `discount_factor`, and sums to the NPC."""
+        return pd.DataFrame(
+            {
+                "year": row.year,
+                **row.costs.model_dump(),
+                "total": row.costs.total,
+                "discount_factor": row.discount_factor,
+                "present_value": row.costs.total * row.discount_factor,
+            }
+            for row in self.payments
+        )
+
+    def summary(self) -> dict[str, object]:
+        """Return the plan as one row of a table."""
+        base = self.baseline
+        return {
+            "wind_model": self.wind_model,
+            "method": self.method,
+            **self.design,
+            **self.model_dump(include={"strategy", "storage_kwh", "npc", "lcoe", "unserved_fraction"}),
+            "feasible": self.feasible,
+            **{f"costs.{kind}": value for kind, value in self.costs},
+            **{f"operation.{name}": value for name, value in self.operation},
+            "operation.renewable_fraction": self.renewable_fraction,
+            "operation.longest_outage_hours": self.longest_outage_hours,
+            "operation.autonomy_hours": self.autonomy_hours,
+            "baseline.payback_years": base.payback_years if base else None,
+            "baseline.irr": base.irr if base else None,
+            "search.gap": self.search.gap if self.search else None,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"Plan({self.wind_model!r}, {self.method!r}, {self.design}, storage_kwh={self.storage_kwh:g}, "
+            f"npc={self.npc:.0f}, unserved_fraction={self.unserved_fraction:.4g})"
+        )
+
+    __str__ = __repr__
+
+
+class Failure(Stored):
+    """Why a wind model and method gave no plan, with the design that came nearest if there is one."""
+
+    wind_model: str
+    method: str
+    status: Literal["infeasible", "gave-up"]
+    reason: str
+    nearest: Plan | None = None
+
+
+def describe_design(design: dict[str, int]) -> str:
+    """Return a design in words: "2 nps100, 120 array"."""
+    return ", ".join(f"{count:,} {name}" for name, count in design.items() if count) or "nothing"

@@ -1,0 +1,185 @@
+"""Lower bounds on the cost of every design in a box of counts. Each holds under any dispatch.
+
+They rest on one fact: charging all that a battery can and discharging all that it can leaves the least
+energy uncovered, and more sources or more battery never leave more. So two runs of the box's largest
+design, with no standby draw and no fade, bound what all its designs can do:
+
+- without generators and grid, the least energy that must be *bought*: generated, imported or unserved;
+- with generators and grid as free sources at full output, the least energy that goes *unserved*.
+
+Cost itself is not monotone, so the equipment is priced at its fewest units and its longest life.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.costs import fuel_price_factors, unit_cost
+from models.operation import Operation, ratio
+from models.simulator import Simulator
+from models.system import Battery, Generator, Inverter, Source, System
+from models.timeline import HOURS_PER_YEAR, Floats, Ints
+from planner.sizing.problem import Problem
+from planner.sizing.requirements import unserved_in_bad_year
+
+_MARGIN = 1e-9  # of the load, for rounding and for the tolerance of a cyclic charge
+
+
+class Bounds:
+    """Bounds for one problem. `simulated` counts the runs that they took."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.system, self.finance = problem, problem.system, problem.finance
+        self.simulated = 0
+        self.unit_costs = np.array([unit_cost(part, self.finance) for part in self.system.components])
+        self._alone = self._relaxed(firm=False)
+        has_more = self.system.generators or self.system.grid or self.system.inverter
+        self._firm = self._relaxed(firm=True) if has_more else None
+        self._load_kwh = problem.simulator.annual(problem.simulator.span_load_kwh)
+        self._allowed_kwh = problem.case.reliability.max_unserved_fraction * self._load_kwh.sum()
+        self._corners: dict[bytes, float] = {}
+
+    def least_npc(self, low: Ints, high: Ints) -> Floats:
+        """Return a cost that no feasible design in each box is below: infinity if none can be feasible."""
+        keys = [corner.tobytes() for corner in high]
+        new = {key: corner for key, corner in zip(keys, high, strict=True) if key not in self._corners}
+        if new:
+            self._corners.update(zip(new, self._running_cost(np.array(list(new.values()))), strict=True))
+        npc = np.minimum(low * self.unit_costs, high * self.unit_costs).sum(axis=1)
+        npc += [self._corners[key] for key in keys]
+        parts = self.system.components
+        npc -= sum(part.existing * part.capital for part in parts)
+        if (max_capital := self.problem.case.limits.max_capital) is not None:
+            capital = (low - [part.existing for part in parts]) @ np.array(
+                [part.capital for part in parts], float
+            )
+            npc[capital > max_capital * (1 + _MARGIN) + _MARGIN] = np.inf
+        return npc - _MARGIN * np.abs(np.where(np.isfinite(npc), npc, 0))
+
+    def _relaxed(self, *, firm: bool) -> Simulator:
+        system, timeline = self.system, self.problem.timeline
+        outputs = [np.maximum(timeline.output_kw[source.name], 0) for source in system.sources]
+        sources = list(system.sources)
+        if firm:
+            outputs += [np.full(timeline.hours, float(unit.rated_kw)) for unit in system.generators]
+            if system.grid and timeline.grid:
+                outputs.append(timeline.grid.available * system.grid.import_limit_kw)
+            sources += [Source(name="", kind="wind")] * (len(outputs) - len(sources))
+        relaxed = System(
+            sources=tuple(replace(source, name=str(k)) for k, source in enumerate(sources)),
+            batteries=tuple(replace(battery, fade_per_year=0) for battery in system.batteries),
+            inverter=system.inverter if firm else None,
+            inverter_efficiency=system.inverter_efficiency,
+            load_growth_per_year=system.load_growth_per_year,
+        )
+        hours = replace(timeline, output_kw={str(k): output for k, output in enumerate(outputs)}, grid=None)
+        simulator = self.problem.simulator
+        return Simulator(relaxed, hours, project_years=simulator.project_years, threads=simulator.threads)
+
+    def _run(self, simulator: Simulator, high: Ints) -> Operation:
+        def counts(kind: type) -> Ints:
+            return high[:, self.system.columns(kind)]
+
+        columns = [counts(Source), counts(Battery)]
+        if simulator is self._firm:
+            link = np.ones((len(high), int(self.system.grid is not None)), int)
+            columns = [counts(Source), counts(Generator), link, counts(Battery), counts(Inverter)]
+        designs, rows = np.unique(
+            np.hstack([*columns, np.zeros((len(high), 1), int)]), axis=0, return_inverse=True
+        )
+        self.simulated += len(designs)
+        run = simulator.run(designs)
+        return replace(run, **{name: value[rows] for name, value in vars(run).items() if name != "system"})
+
+    def _running_cost(self, high: Ints) -> Floats:
+        """Return the least that designs up to `high` spend on energy, or infinity if all are infeasible."""
+        alone = self._run(self._alone, high)
+        firm = self._run(self._firm, high) if self._firm else alone
+        # A design can enter a year with a fuller battery than these runs did, which helps that year only.
+        carried_kwh = self.system.total(high, Battery, "capacity_kwh")[:, None]
+        bought_kwh, unserved_kwh = (self._least_by_year(run, carried_kwh) for run in (alone, firm))
+
+        # All energy is counted at the load from here on, and every price is per kWh at the load.
+        efficiency, unserved_price = self.system.inverter_efficiency, self.finance.unserved_price
+        supply_price, fixed_per_year = self._prices(high)
+        supply_price = np.minimum(
+            supply_price / efficiency, 1e6 + unserved_price
+        )  # finite where there is none
+        cheaper = np.minimum(supply_price, unserved_price)
+        yearly = cheaper * bought_kwh + (unserved_price - cheaper) * unserved_kwh + fixed_per_year
+        # Where shedding load is cheaper than supplying it, only so much may be shed, in the dearest year.
+        premium = (supply_price - cheaper) * self.finance.year_ends
+        if bought_kwh.shape[1] == 1:
+            premium = premium.sum(axis=1, keepdims=True)
+        must_supply = (premium * bought_kwh).sum(axis=1) - premium.max(axis=1) * self._allowed_kwh
+        cost = self.finance.present_value(yearly) + np.maximum(must_supply, 0)
+        return np.where(self._infeasible(high, alone, firm, carried_kwh), np.inf, cost)
+
+    def _least_by_year(self, run: Operation, carried_kwh: Floats) -> Floats:
+        simulator = self.problem.simulator
+        carried_kwh = carried_kwh * simulator.annual(np.ones(len(simulator.spans)))
+        slack_kwh = _MARGIN * (self._load_kwh + carried_kwh) + (simulator.project_years > 1) * carried_kwh
+        return np.maximum(run.unserved_kwh - slack_kwh, 0)
+
+    def _prices(self, high: Ints) -> tuple[Floats, Floats]:
+        """Return the least price of a kWh bought at the bus in each year, and the least fixed yearly cost."""
+        system, hours, simulator = self.system, self.problem.timeline.grid, self.problem.simulator
+        fuel = system.chosen(high, Generator, "fuel_price") * system.chosen(
+            high, Generator, "least_fuel_l_per_kwh"
+        )
+        upkeep = system.chosen(high, Generator, "om_per_hour", np.inf) / system.chosen(
+            high, Generator, "rated_kw", 1
+        )
+        price = fuel[:, None] * fuel_price_factors(system, self.finance) + upkeep[:, None]
+        if not (system.grid and hours):
+            return price, np.zeros(1)
+
+        # Exports earn no more than the link can carry, nor than all the power that is made at the best price.
+        selling = np.maximum(hours.export_price, 0) * hours.available
+        by_link = simulator.annual(simulator.span_sums(selling)) * system.grid.export_limit_kw
+        made_kwh = high[:, : len(system.sources)] @ self._alone.unit_output_kwh
+        made_kwh = made_kwh + system.total(high, Generator, "rated_kw")[:, None] * HOURS_PER_YEAR
+        paid_to_take = simulator.annual(simulator.span_sums(np.maximum(-hours.import_price, 0)))
+        earned = np.minimum(by_link, made_kwh * selling.max()) + paid_to_take * system.grid.import_limit_kw
+        return np.minimum(price, max(hours.import_price.min(), 0)), system.grid.fixed_per_year - earned
+
+    def _infeasible(
+        self, high: Ints, alone: Operation, firm: Operation, carried_kwh: Floats
+    ) -> NDArray[np.bool_]:
+        system, simulator = self.system, self.problem.simulator
+        reliability, limits = self.problem.case.reliability, self.problem.case.limits
+        load_kwh = simulator.span_load_kwh
+
+        def least_kwh(run: Operation) -> Floats:
+            """The least energy uncovered, summed over the project's years of 8760 hours each."""
+            weights = HOURS_PER_YEAR / simulator.span_hours.reshape(-1, simulator.project_years).sum(axis=0)
+            total_kwh = run.unserved_by_year @ load_kwh - _MARGIN * (load_kwh.sum() + carried_kwh[:, 0])
+            return np.maximum(total_kwh, 0) * weights.min()
+
+        unserved_kwh = least_kwh(firm)
+        shortage = reliability.max_capacity_shortage_fraction
+        infeasible = unserved_kwh > min(
+            self._allowed_kwh, np.inf if shortage is None else shortage * self._load_kwh.sum()
+        )
+        if share := reliability.years_meeting_target:
+            by_year = firm.unserved_by_year - ratio(carried_kwh, load_kwh) - _MARGIN
+            infeasible |= (
+                unserved_in_bad_year(by_year, simulator.span_hours, share) > reliability.max_unserved_fraction
+            )
+        if reliability.max_lost_load_hours is not None:
+            peak_kw = self.problem.timeline.load_kw.max() * simulator.spans["load"].max()
+            infeasible |= unserved_kwh > reliability.max_lost_load_hours * peak_kw * simulator.project_years
+
+        supplied_kwh = np.maximum(least_kwh(alone) - self._allowed_kwh, 0)
+        if limits.max_co2_kg_per_year is not None:
+            litres = system.chosen(high, Generator, "least_fuel_l_per_kwh", 1)
+            per_kwh = system.chosen(high, Generator, "co2_kg_per_l", 1e6) * litres
+            per_kwh = np.minimum(per_kwh, system.grid.co2_kg_per_kwh) if system.grid else per_kwh
+            co2_kg = supplied_kwh / system.inverter_efficiency * per_kwh / simulator.project_years
+            infeasible |= co2_kg > limits.max_co2_kg_per_year + _MARGIN
+        if limits.min_renewable_fraction:
+            exported_kwh = system.grid.export_limit_kw * HOURS_PER_YEAR if system.grid else 0
+            used_kwh = (self._load_kwh + exported_kwh * system.inverter_efficiency).sum()
+            infeasible |= supplied_kwh > (1 - limits.min_renewable_fraction + _MARGIN) * used_kwh
+        return infeasible

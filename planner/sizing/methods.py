@@ -1,0 +1,31 @@
+"""The name of every sizing method. A method's module loads when it is asked for."""
+
+from importlib import import_module
+
+from planner.errors import GaveUpError, NoDesignError
+from planner.results.plan import Failure, Plan
+from planner.sizing.problem import Problem
+
+_METHODS = {
+    "ga": "ga.size",
+    "exact": "exact.size",
+    "stochastic": "stochastic.size_on_years",
+    "stochastic-days": "stochastic.size_on_days",
+}
+
+
+def size(problem: Problem, method: str) -> Plan:
+    """Return the plan that `method` finds. Raises `NoDesignError` or `GaveUpError` if there is none."""
+    module, _, function = _METHODS[method].partition(".")
+    return getattr(import_module(f"planner.sizing.{module}"), function)(problem)
+
+
+def attempt(problem: Problem, method: str) -> Plan | Failure:
+    """Return the plan that `method` finds, or why it finds none."""
+    who = {"wind_model": problem.wind_model, "method": method}
+    try:
+        return size(problem, method)
+    except NoDesignError as error:
+        return Failure(**who, status="infeasible", reason=str(error), nearest=error.nearest)
+    except GaveUpError as error:
+        return Failure(**who, status="gave-up", reason=str(error))

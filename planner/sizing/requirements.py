@@ -1,0 +1,127 @@
+"""What a design must keep to, and by how much it fails."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.costs import Costs
+from models.operation import Operation
+from models.simulator import WHOLE_YEAR_HOURS
+from models.timeline import Floats, Ints
+from planner.case import Case
+from planner.report.numbers import number, percent
+
+ROUNDING = 1e-12  # of a requirement's scale: summing a million hours leaves this much
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirement:
+    """`measure` must not exceed `limit`, or with `at_least` fall below it. `key` sets it in the case."""
+
+    key: str
+    what: str
+    limit: float
+    measure: Callable[[Operation, Costs], Floats]
+    scale: float = 1  # what makes an excess comparable with a share of the load
+    show: Callable[[float], str] = percent
+    at_least: bool = False
+    needs_detail: bool = False
+
+    def excess(self, values: Floats) -> Floats:
+        excess = (self.limit - values if self.at_least else values - self.limit) / self.scale
+        return np.where(excess > ROUNDING, excess, 0)
+
+    def describe(self, value: float) -> str:
+        shown, limit = self.show(value), self.show(self.limit)
+        if shown == limit:
+            shown = f"just {'under' if self.at_least else 'over'} {limit}"
+        return f"{self.what} is {shown}, where {self.key} {'asks for' if self.at_least else 'allows'} {limit}"
+
+
+def unserved_in_bad_year(unserved_by_year: Floats, span_hours: Ints, share_of_years: float) -> Floats:
+    """Return the share of load unserved that `share_of_years` of the whole years do not exceed."""
+    whole = span_hours >= WHOLE_YEAR_HOURS
+    years = np.sort(unserved_by_year[:, whole] if whole.any() else unserved_by_year, axis=1)
+    return years[:, max(math.ceil(share_of_years * years.shape[1] - 1e-9), 1) - 1]
+
+
+def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
+    """Return the case's requirements, for a simulation whose years have `span_hours`."""
+    reliability, limits = case.reliability, case.limits
+    found = [
+        Requirement(
+            key="reliability.max_unserved_fraction",
+            what="unserved energy",
+            limit=reliability.max_unserved_fraction,
+            measure=lambda operation, _: operation.unserved_fraction,
+        )
+    ]
+    if share := reliability.years_meeting_target:
+        year = "the worst year" if share == 1 else f"the worst of the best {percent(share)} of years"
+        found.append(
+            Requirement(
+                key="reliability.years_meeting_target",
+                what=f"unserved energy in {year}",
+                limit=reliability.max_unserved_fraction,
+                measure=lambda operation, _: unserved_in_bad_year(
+                    operation.unserved_by_year, span_hours, share
+                ),
+            )
+        )
+    if reliability.max_lost_load_hours is not None:
+        found.append(
+            Requirement(
+                key="reliability.max_lost_load_hours",
+                what="lost load",
+                limit=reliability.max_lost_load_hours,
+                measure=lambda operation, _: operation.lost_load_hours.mean(axis=1),
+                scale=8760,
+                show=lambda hours: f"{number(hours)} hours a year",
+                needs_detail=True,
+            )
+        )
+    if reliability.max_capacity_shortage_fraction is not None:
+        found.append(
+            Requirement(
+                key="reliability.max_capacity_shortage_fraction",
+                what="capacity shortage",
+                limit=reliability.max_capacity_shortage_fraction,
+                measure=lambda operation, _: operation.share_of_load(operation.shortage_kwh),
+                needs_detail=True,
+            )
+        )
+    if limits.min_renewable_fraction is not None:
+        found.append(
+            Requirement(
+                key="limits.min_renewable_fraction",
+                what="the renewable share",
+                limit=limits.min_renewable_fraction,
+                measure=lambda operation, _: operation.renewable_fraction,
+                at_least=True,
+            )
+        )
+    if limits.max_capital is not None:
+        found.append(
+            Requirement(
+                key="limits.max_capital",
+                what="capital",
+                limit=limits.max_capital,
+                measure=lambda _, costs: costs.parts["capital"].sum(axis=1),
+                scale=max(limits.max_capital, 1),
+                show="{:,.0f}".format,
+            )
+        )
+    if limits.max_co2_kg_per_year is not None:
+        found.append(
+            Requirement(
+                key="limits.max_co2_kg_per_year",
+                what="CO₂",
+                limit=limits.max_co2_kg_per_year,
+                measure=lambda operation, _: operation.co2_kg.mean(axis=1),
+                scale=max(limits.max_co2_kg_per_year, 1000),
+                show=lambda kg: f"{kg:,.0f} kg a year",
+            )
+        )
+    return tuple(found)

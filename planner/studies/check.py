@@ -1,0 +1,22 @@
+"""Validate a case and its data, without fitting or sizing."""
+
+from planner.case import Case
+from planner.inputs import Inputs, WindRecords, read_inputs, read_wind
+from planner.sizing.catalogue import require_sizing_tables
+from planner.studies.wind import require_records
+
+
+def check(case: Case) -> Inputs | WindRecords:
+    """Return the case's data, or raise the `InputError` that a study would meet in reading it.
+
+    A case with wind but no load, prices or equipment is checked as far as `generate` needs.
+    """
+    wind_only = case.wind and not (case.load or case.economics or case.components or case.grid)
+    if not wind_only:
+        require_sizing_tables(case)
+    inputs = read_wind(case) if wind_only else read_inputs(case)
+    records = inputs.wind if isinstance(inputs, Inputs) else inputs
+    if records and (case.study.wind_models or not wind_only):
+        for label in case.wind_model_labels:
+            require_records(label, case.wind_model(label), records)
+    return inputs

@@ -1,0 +1,93 @@
+"""Simulate and cost one given design."""
+
+from collections.abc import Mapping
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from planner.case import Case
+from planner.case.policy import STRATEGIES
+from planner.case.priced import MAX_COUNT
+from planner.errors import InputError, did_you_mean
+from planner.inputs import Weather
+from planner.results.plan import Plan
+from planner.results.provenance import provenance
+from planner.results.study import Simulation
+from planner.sizing.assessment import assess
+from planner.sizing.problem import Problem
+from planner.sizing.space import Design
+from planner.studies.workbench import Workbench
+from scenarios import WindModel
+
+
+def simulate(
+    case: Case,
+    design: Mapping[str, int] | Plan | None = None,
+    *,
+    wind_model: str | WindModel | None = None,
+    strategy: str | None = None,
+) -> Simulation:
+    """Return the plan and the hours of one design, by default on the case's first wind model and strategy.
+
+    `design` gives the count of each component whose `count` is a range; it may lie outside that range.
+    A `Plan` brings its own counts and strategy. A design that misses a requirement is still reported.
+    """
+    if isinstance(design, Plan):
+        strategy = strategy or design.strategy
+        design = design.design
+    counts = _counts(case, design or {})
+    if strategy is not None and strategy not in case.dispatch.strategies:
+        if strategy not in STRATEGIES:
+            raise InputError(f'"{strategy}" is not a strategy. {did_you_mean(strategy, STRATEGIES)}')
+        case = case.with_changes({"dispatch.strategy": strategy})
+    chosen = wind_model or case.wind_model_labels[0]
+    label = chosen if isinstance(chosen, str) else type(chosen).__name__
+    bench = Workbench(case, {label: chosen})
+    problem = bench.problem(label)
+    row = problem.design_of(counts, strategy or case.dispatch.strategies[0])
+    plan = assess(problem, row, "given")
+    misses = [f"The design misses a requirement: {miss}." for miss in plan.misses]
+    simulation = Simulation(plans=(plan,), **provenance(case, bench.inputs, *bench.warnings, *misses))
+    simulation._hourly = hourly_table(problem, bench.weather(label), row)
+    return simulation
+
+
+def hourly_table(problem: Problem, weather: Weather, design: Design) -> pd.DataFrame:
+    """Return every simulated hour of a design, by time."""
+    trace = problem.simulator.trace(np.array(design))
+    columns: dict[str, object] = {"realisation": weather.realisation[trace.hour] + 1}
+    if problem.simulator.project_years > 1:
+        columns["project_year"] = trace.year + 1
+    if weather.wind_speed is not None:
+        columns["wind_speed"] = weather.wind_speed[trace.hour]
+    return pd.DataFrame(columns | trace.columns, index=weather.time[trace.hour].rename("time"))
+
+
+def _counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
+    components = case.components
+    faults = [
+        f'There is no component "{name}". {did_you_mean(name, components)}'
+        for name in design
+        if name not in components
+    ]
+    counts: dict[str, int] = {}
+    for name, (key, table) in components.items():
+        low, high = table.count_range
+        count = design.get(name, low if low == high else None)
+        if count is None:
+            faults.append(
+                f"{key}.count is a range, so the design must give its count, as in --design {name}={high}."
+            )
+        elif isinstance(count, bool) or not isinstance(count, Integral) or not 0 <= int(count) <= MAX_COUNT:
+            faults.append(
+                f"The count of {name} must be a whole number from 0 to {MAX_COUNT:,}, and is {count!r}."
+            )
+        else:
+            counts[name] = int(count)
+    for kind in ("batteries", "generators"):
+        if len(used := [name for name in getattr(case, kind) if counts.get(name)]) > 1:
+            faults.append(f"The design has {' and '.join(used)}, but may have one type of {kind} at most.")
+    if faults:
+        raise InputError("\n".join(faults))
+    return counts

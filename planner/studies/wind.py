@@ -1,0 +1,92 @@
+"""Fit a case's wind models on its records, and sample them from the case's seed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planner.errors import InputError
+from planner.inputs import WindRecords
+from scenarios import WindDataError, WindFit, WindModel
+from scenarios.seeding import stream
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedWind:
+    """A fitted wind model whose draws depend on the seed and its label, and on no other model."""
+
+    label: str
+    fit: WindFit
+    seed: int
+    warnings: tuple[str, ...]
+
+    def sample(self, years: int) -> list[pd.Series]:
+        """Return realisations of wind speed. The same call gives the same wind."""
+        with naming_the_model(self.label):
+            realisations = self.fit.sample(years=years, rng=stream(self.seed, "sample", self.label))
+        _check(self.label, realisations)
+        return list(realisations)
+
+
+@contextmanager
+def naming_the_model(label: str) -> Iterator[None]:
+    """Turn a wind model's refusal of its data into bad input that says which model it was."""
+    try:
+        yield
+    except WindDataError as error:
+        raise InputError(f'Wind model "{label}": {error}') from error
+
+
+def require_records(label: str, model: WindModel, records: WindRecords) -> None:
+    """Refuse a model whose data the case does not have."""
+    if records.site.empty and getattr(model, "needs_site", True):
+        raise InputError(
+            f'Wind model "{label}" needs measured wind. Give wind.file, or set study.wind_models to '
+            '["weibull"] and give it wind_models.weibull.monthly_means.'
+        )
+    if not records.references and getattr(model, "needs_reference", False):
+        raise InputError(
+            f'Wind model "{label}" needs a long record from nearby. Add a [reference] table with its file.'
+        )
+
+
+def best_reference(records: WindRecords) -> str | None:
+    """Return the name of the reference that wind models get: the best, if the case has several."""
+    if len(records.references) < 2:
+        return next(iter(records.references), None)
+    from scenarios.mcp import rank_references
+
+    try:
+        return rank_references(records.site, records.references)[0].name
+    except WindDataError:  # none overlaps, which a model that needs one will say
+        return next(iter(records.references))
+
+
+def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -> FittedWind:
+    """Fit `model` on the site's record and the best reference."""
+    require_records(label, model, records)
+    name = best_reference(records)
+    reference = None if name is None else records.references[name].copy()
+    with naming_the_model(label):
+        fit = model.fit(records.site.copy(), reference, rng=stream(seed, "fit", label))
+    warnings = tuple(f"{label}: {warning}" for warning in getattr(fit, "warnings", ()))
+    return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings)
+
+
+def _check(label: str, realisations: list[pd.Series]) -> None:
+    """Hold a user's own model to the protocol, since bad wind would otherwise size a microgrid in silence."""
+    if not isinstance(realisations, list | tuple) or not realisations:
+        raise InputError(
+            f'Wind model "{label}" must sample a list of pandas Series, one for each realisation.'
+        )
+    for speed in realisations:
+        index = getattr(speed, "index", None)
+        dated = isinstance(speed, pd.Series) and isinstance(index, pd.DatetimeIndex) and index.tz is not None
+        if not (dated and len(speed) and (np.diff(speed.index.asi8) > 0).all()):
+            raise InputError(
+                f'Wind model "{label}" must sample Series indexed by rising times that carry a zone.'
+            )
+        if not (np.isfinite(speed.to_numpy()).all() and speed.min() >= 0):
+            raise InputError(f'Wind model "{label}" sampled a wind speed that is negative or missing.')
