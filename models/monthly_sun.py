@@ -47,10 +47,10 @@ def draw_ghi(
     height = np.maximum(np.cos(np.radians(sun["zenith"].to_numpy())), 0)
     above = sun["dni_extra"].to_numpy() * height
     month = pd.factorize(starts.year * 12 + starts.month)[0]
-    wanted = np.bincount(month, np.asarray(monthly_kwh_m2_day)[starts.month - 1] * 1000 / 24)
+    wanted = _sums(np.asarray(monthly_kwh_m2_day)[starts.month - 1] * 1000 / 24, month)
 
     clear = 1098 * height * np.exp(-0.059 / np.maximum(height, 0.01))  # Haurwitz (1945)
-    share = _share_of_clear_day(_ratio(wanted, np.bincount(month, clear)), month[::24], rng)
+    share = _share_of_clear_day(_ratio(wanted, _sums(clear, month)), month[::24], rng)
     daily = share * _ratio(clear.reshape(-1, 24).sum(axis=1), above.reshape(-1, 24).sum(axis=1))
     hourly = _hourly_clearness(np.repeat(daily, 24), height, rng)
     return _with_monthly_sums(hourly * above, wanted, month, ceiling=_MOST_HOURLY_CLEARNESS * above)
@@ -88,10 +88,14 @@ def _persistent_noise(count: int, correlation: float, rng: np.random.Generator) 
 def _with_monthly_sums(ghi: Floats, sums: Floats, month: Ints, *, ceiling: Floats) -> Floats:
     for _ in range(20):  # what the ceiling cuts off goes to the other hours in the next round
         ghi = np.minimum(ghi, ceiling)
-        ghi = ghi * _ratio(sums, np.bincount(month, ghi))[month]
+        ghi = ghi * _ratio(sums, _sums(ghi, month))[month]
     return ghi
 
 
-def _ratio(above: Floats, below: Floats) -> Floats:
+def _sums(values: Floats, month: Ints) -> Floats:
+    return np.bincount(month, values).astype(float)
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
     """Divide, with 0 for the polar night."""
-    return np.divide(above, below, out=np.zeros(len(above)), where=below > 0)
+    return np.divide(part, whole, out=np.zeros(len(part)), where=whole > 0)

@@ -168,7 +168,7 @@ class Column(Series):
         """Return the series table that reads this column as `quantity`."""
         named = {} if self.column is None else {quantity: self.column}
         keys = {key: getattr(self, key) for key in Series.model_fields}
-        return Series(**keys | {"columns": self.columns | named})
+        return Series.model_validate(keys | {"columns": self.columns | named})
 
     @model_validator(mode="after")
     def _names_one_column(self) -> Self:

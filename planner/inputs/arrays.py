@@ -13,7 +13,6 @@ from planner.errors import InputError
 from planner.inputs.clock import nominal_years, utc_hours
 from planner.inputs.repeating import Repeating
 from planner.readers import Record
-from planner.readers.clock import standard_time
 from scenarios.seeding import stream
 
 DEFAULT_DERATING = 0.86
@@ -33,6 +32,7 @@ class Sun:
     latitude: float
     longitude: float
     zone: tzinfo
+    """The fixed offset on which days are drawn."""
     _outputs: dict[tuple[float, ...], Repeating] = field(default_factory=dict, init=False, repr=False)
 
     def output_per_kw(self, array: PvArray, *, seed: int) -> Repeating:
@@ -61,7 +61,7 @@ class Sun:
 
     def _drawn(self, seed: int) -> pd.DataFrame:
         assert self.monthly_kwh_m2_day
-        starts = nominal_years(standard_time(self.zone, 2025), years=DRAWN_YEARS)
+        starts = nominal_years(self.zone, years=DRAWN_YEARS)
         place = {"latitude": self.latitude, "longitude": self.longitude}
         ghi = draw_ghi(self.monthly_kwh_m2_day, starts, **place, rng=stream(seed, "sun"))
         return pd.DataFrame({"ghi": ghi}, starts)

@@ -1,6 +1,6 @@
 """Time as whole hours since 1970, which is quick for a thousand years where zoned stamps are not."""
 
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from itertools import pairwise
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.timeline import Ints
+from planner.readers.clock import standard_time
 
 LEAP_DAY = 59
 """29 February, among the days of a leap year counted from 0."""
@@ -27,6 +28,11 @@ def utc_hours(index: pd.DatetimeIndex) -> Ints:
 def to_index(hours: Ints, zone: tzinfo) -> pd.DatetimeIndex:
     """Return UTC hours as stamps in `zone`."""
     return pd.DatetimeIndex(hours * 3600, dtype=pd.DatetimeTZDtype("s", zone), name="time", copy=False)
+
+
+def standard_zone(zone: tzinfo) -> timezone:
+    """Return the offset that `zone` has in winter nowadays, for series that have no real dates."""
+    return standard_time(zone, 2025)
 
 
 def nominal_years(zone: tzinfo, *, years: int = 1) -> pd.DatetimeIndex:

@@ -16,7 +16,7 @@ from planner.inputs.files import read_table
 from planner.inputs.load import by_month
 from planner.inputs.notes import Notes
 from planner.inputs.repeating import Repeating
-from planner.inputs.site import check_local_clock, coordinates, local_zone, locate
+from planner.inputs.site import clock_is_doubtful, coordinates, daylight_zone, local_zone, locate
 from planner.inputs.turbines import put_on_site
 from planner.inputs.wind import WindRecords, read_wind
 from planner.readers import Record, sun_at_night_warning
@@ -48,7 +48,8 @@ def read_inputs(case: Case) -> Inputs:
     """Read the files that the case's components use, and refuse what no study could be built on."""
     _check_tables(case)
     notes = Notes()
-    curves, sha256 = {}, {}
+    curves: dict[str, PowerCurve] = {}
+    sha256: dict[str, str] = {}
     for name, turbine in case.turbines.items():
         if turbine.output_per_kw is None:
             curves[name], digest = read_curve(
@@ -63,8 +64,7 @@ def read_inputs(case: Case) -> Inputs:
         sha256 |= record.sha256
     site = locate(case.site, records, notes)
     zone = local_zone(site, records)
-    for key in _keys_by_local_hour(case):
-        check_local_clock(site, zone, key=key)
+    _check_clocks(case, records, site, zone, notes)
     density = None
     if wind and case.wind:
         check_wind_record(wind, notes)
@@ -130,15 +130,29 @@ def _read_records(case: Case) -> dict[str, Record]:
     return records
 
 
-def _keys_by_local_hour(case: Case) -> list[str]:
-    stated = {
+def _check_clocks(case: Case, records: dict[str, Record], site: Site, zone: tzinfo, notes: Notes) -> None:
+    by_local_hour = {
         "load.typical_day_kw": case.load and case.load.typical_day_kw,
         "load.profile": case.load and case.load.profile,
         "grid.outages": case.grid and case.grid.outages,
         "grid.import_price": case.grid and isinstance(case.grid.import_price, tuple),
         "grid.export_price": case.grid and isinstance(case.grid.export_price, tuple),
     }
-    return [key for key, value in stated.items() if value]
+    if (key := next(filter(by_local_hour.get, by_local_hour), None)) and clock_is_doubtful(site, zone):
+        raise InputError(
+            f"{key} goes by the local hour, and at longitude {site.longitude:g}° that is not {zone}. "
+            "Set site.timezone."
+        )
+    if (
+        "load" in records
+        and case.load
+        and not case.load.timezone
+        and clock_is_doubtful(site, records["load"].zone)
+    ):
+        notes.warnings.append(
+            f"load.file is read in {records['load'].zone}, which is hours from the sun at longitude "
+            f"{site.longitude:g}°. Set site.timezone, which stamps without a zone will then follow."
+        )
 
 
 def _repeating_series(
@@ -148,16 +162,14 @@ def _repeating_series(
     for key in filter(records.__contains__, ["load", *columns(case)]):
         record = records[key]
         (quantity,) = record.table
-        values, ready = record.table[quantity], quantity == "output_per_kw"
-        if key == "load" and (values.min() < 0 or values.max() == 0):
+        if key == "load" and not record.table["load"].max():
             raise InputError(
-                f"load.file runs from {values.min():g} to {values.max():g} kW. Give the demand itself, "
-                "which is never negative and not always zero, and check load.columns.load."
+                "load.file has only zeros, which leaves nothing to supply. Check load.columns.load."
             )
         if key.startswith("pv."):
             _warn_of_sun_at_night(record, key=key, site=site, notes=notes)
         # People follow the wall clock; the weather keeps to the sun.
-        zone = None if ready else record.zone
+        zone = None if quantity == "output_per_kw" else record.zone
         series[key] = repeating_over_the_year(record, quantity, key=key, zone=zone, notes=notes)
     return series
 
@@ -184,7 +196,7 @@ def _sun(case: Case, records: dict[str, Record], site: Site, zone: tzinfo, notes
         temperature=temperature,
         latitude=latitude,
         longitude=longitude,
-        zone=zone,
+        zone=daylight_zone(zone, longitude=longitude),
     )
 
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.timeline import HOURS_PER_YEAR, Floats, Ints
-from planner.inputs.clock import LEAP_DAY, local_hours, nominal_years, utc_hours, year_and_day
-from planner.readers.clock import standard_time
+from planner.inputs.clock import LEAP_DAY, local_hours, nominal_years, standard_zone, utc_hours, year_and_day
 
 MOST_LACKING_HOURS = HOURS_PER_YEAR // 10
 _BLOCK_HOURS = 2**18  # bounds the memory of the index arithmetic
@@ -53,7 +52,7 @@ class Repeating:
     @classmethod
     def of_wall_clock(cls, values: Floats, *, zone: tzinfo) -> Self:
         """Lay out the 8,760 values of a year whose every day has 24 hours on the wall clock."""
-        series = pd.Series(values, nominal_years(standard_time(zone, 2025)))
+        series = pd.Series(values, nominal_years(standard_zone(zone)))
         return replace(cls.of(series, typical=True), zone=zone)
 
     @property

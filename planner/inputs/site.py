@@ -1,14 +1,14 @@
 """Where the site is and what its clock says, from the case or else from the files."""
 
 from collections.abc import Mapping
-from datetime import UTC, timedelta, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 
 from planner.case.series import parse_zone
 from planner.case.weather import Site
 from planner.errors import InputError
+from planner.inputs.clock import standard_zone
 from planner.inputs.notes import Notes
 from planner.readers import Record
-from planner.readers.clock import standard_time
 
 _FAR_DEGREES = 1
 _FAR_HOURS = 2.5  # few civil clocks stand further from the sun
@@ -52,18 +52,21 @@ def local_zone(site: Site, records: Mapping[str, Record]) -> tzinfo:
     return next((zone for zone in zones if zone.utcoffset(None) != timedelta()), UTC)
 
 
-def check_local_clock(site: Site, zone: tzinfo, *, key: str) -> None:
-    """Refuse to place `key`, which goes by local hour, on a guessed clock that is far from the sun."""
-    meridian = standard_time(zone, 2025).utcoffset(None) / timedelta(hours=1) * 15
-    if (
-        not site.timezone
-        and site.longitude is not None
-        and _apart(site.longitude, meridian) > 15 * _FAR_HOURS
-    ):
-        raise InputError(
-            f"{key} goes by the local hour, and at longitude {site.longitude:g}° that is not {zone}. "
-            "Set site.timezone."
-        )
+def clock_is_doubtful(site: Site, zone: tzinfo) -> bool:
+    """Return whether `zone` is only a guess at the local clock, and far from the sun."""
+    return not site.timezone and site.longitude is not None and _far_from_the_sun(zone, site.longitude)
+
+
+def daylight_zone(zone: tzinfo, *, longitude: float) -> tzinfo:
+    """Return a fixed offset whose days change at night: the standard time of `zone`, if that will do."""
+    if _far_from_the_sun(zone, longitude):
+        return timezone(timedelta(hours=round(longitude / 15)))
+    return standard_zone(zone)
+
+
+def _far_from_the_sun(zone: tzinfo, longitude: float) -> bool:
+    meridian = standard_zone(zone).utcoffset(None) / timedelta(hours=1) * 15
+    return _apart(longitude, meridian) > 15 * _FAR_HOURS
 
 
 def _apart(one: float, other: float) -> float:

@@ -11,9 +11,9 @@ from planner.case.schema import Case
 from planner.case.series import parse_zone
 from planner.case.weather import Reference
 from planner.errors import InputError
+from planner.inputs.clock import standard_zone
 from planner.inputs.files import read_table
 from planner.readers import Record
-from planner.readers.clock import standard_time
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,5 +80,5 @@ def _wind_columns(record: Record) -> pd.DataFrame:
 
 
 def _empty_record(case: Case) -> pd.DataFrame:
-    zone = standard_time(parse_zone(case.site.timezone), 2025) if case.site.timezone else UTC
+    zone = standard_zone(parse_zone(case.site.timezone)) if case.site.timezone else UTC
     return pd.DataFrame({"wind_speed": np.empty(0)}, index=pd.DatetimeIndex([], tz=zone, name="time"))
