@@ -1,0 +1,45 @@
+"""What runs on a worker. Work arrives as bytes, so that a scheduler on the way need not unpack it."""
+
+import pickle
+import threading
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from planner.execution.executor import ExecutionError
+
+# DEAP draws from the global `random`, so two tasks in the threads of one process would mix their draws.
+_ONE_AT_A_TIME = threading.Lock()
+_unpacked: dict[str, Any] = {}
+
+
+@cache
+def release() -> str:
+    """Return the version of microplan in this process."""
+    return version("microplan")
+
+
+def run_task(sender_release: str, name: str, parcel: bytes | Path, task: bytes) -> bytes:
+    """Return the pickled result of a task. `parcel` holds its function and shared data, under `name`."""
+    if sender_release != release():
+        raise ExecutionError(
+            f"A worker has microplan {release()}, but this is {sender_release}, so their results "
+            "could differ. Install the same version on every machine."
+        )
+    with _ONE_AT_A_TIME:
+        if name not in _unpacked:
+            _unpacked.clear()
+            _unpacked[name] = pickle.loads(parcel.read_bytes() if isinstance(parcel, Path) else parcel)
+        function, shared = _unpacked[name]
+        with threadpool_limits(1):
+            return pack(function(shared, pickle.loads(task)))
+
+
+def pack(value: Any) -> bytes:
+    """Return a pickle. Classes that a user defines in a script or a notebook travel in it whole."""
+    import cloudpickle
+
+    return cloudpickle.dumps(value)
