@@ -1,72 +1,187 @@
-"""Cycles and the reference explain what they can; noise with the residuals' spectrum adds the rest."""
+"""The recommended wind model: which records it draws on, and the years that it gives."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 import pandas as pd
 
+from scenarios.clock import Clock
+from scenarios.generators.seasons import season_warnings, unseen_days
+from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
+from scenarios.mcp.verdict import GOOD_R, LONG_TERM_YEARS, USELESS_R
 from scenarios.protocol import ModelOptions, WindDataError
+from scenarios.recommended.analogues import Analogues, levels_of
+from scenarios.recommended.climate import Climate
+from scenarios.recommended.guide import Guide
+from scenarios.record import HOUR, checked_speed, day_table, whole_days
+
+_NAME = "recommended"
+_LEAST_DAYS = 28
+_LUCKY_DAYS = 10  # over n days, chance seldom explains more than 10 / n of the variance
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class _OwnYears:
+    """Any number of calendar years, from the site's first."""
+
+    clock: Clock
+
+    def realisations(
+        self, climate: Climate, days: Analogues, years: int, rng: np.random.Generator
+    ) -> list[pd.Series]:
+        dates = self.clock.dates(years)
+        return [self.clock.series(days.speeds(pd.Series(climate.levels(dates, rng), dates)))]
+
+
+@dataclass(frozen=True, eq=False)
+class _ReferenceYears:
+    """The hours in which the reference has wind, as often as needed. `cells` finds them in a day table."""
+
+    times: pd.DatetimeIndex
+    cells: np.ndarray
+    shape: pd.DataFrame
+
+    def realisations(
+        self, climate: Climate, days: Analogues, years: int, rng: np.random.Generator
+    ) -> list[pd.Series]:
+        dates = self.shape.index
+        # The slack keeps a reference that lacks a few hours from costing a whole further realisation.
+        count = max(ceil(years / (len(self.times) * HOUR / YEAR) - 0.002), 1)
+        tables = (days.speeds(pd.Series(climate.levels(dates, rng), dates), self.shape) for _ in range(count))
+        return [pd.Series(table.ravel()[self.cells], self.times, name="wind_speed") for table in tables]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class RecommendedFit:
-    """The fitted model."""
+    """The fitted model. `basis` says in a sentence what it drew on."""
 
-    signal: pd.Series
-    residual: np.ndarray
-    speeds: np.ndarray
-    follows_reference: bool
+    climate: Climate
+    analogues: Analogues
+    calendar: _OwnYears | _ReferenceYears
     basis: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
 
     def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
-        """Return at least `years` years of hourly wind speed (m/s)."""
-        signal, count = self.signal, int(np.ceil(years * 8760 / len(self.signal)))
-        if not self.follows_reference:
-            start = signal.index[0]
-            index = pd.date_range(start, start + pd.DateOffset(years=years), freq="h", inclusive="left")
-            signal, count = pd.Series(np.resize(signal.to_numpy(), len(index)), index), 1
-        return [self._realisation(signal, rng) for _ in range(count)]
+        """Return wind speeds (m/s) from the likeliest climate, on the reference's dates if it was used."""
+        if years < 1:
+            raise ValueError(f"years must be at least 1, not {years}.")
+        return self.calendar.realisations(self.climate, self.analogues, years, rng)
 
     def plausible_climates(
         self, *, count: int, years: int, rng: np.random.Generator
     ) -> Iterator[list[pd.Series]]:
-        """Yield `count` samples, each from a climate that the record cannot rule out."""
-        for _ in range(count):
-            yield replace(self, speeds=self.speeds * rng.normal(1, 0.03)).sample(years=years, rng=rng)
+        """Yield `count` samples on the dates of `sample`, each from a climate that the record allows.
 
-    def _realisation(self, signal: pd.Series, rng: np.random.Generator) -> pd.Series:
-        starts = rng.integers(len(self.residual) // 24, size=len(signal) // 720 + 1) * 24
-        rows = (starts[:, None] + np.arange(720)).ravel()[: len(signal)] % len(self.residual)
-        latent = signal + self.residual[rows]
-        ranks = latent.rank(pct=True).to_numpy()
-        speeds = np.interp(ranks, np.linspace(0, 1, len(self.speeds)), self.speeds)
-        return pd.Series(speeds, signal.index, name="wind_speed")
+        For an 80 % interval on a result, work it out for each and take
+        `np.quantile(results, [0.1, 0.9], method="weibull")`. NumPy's default rule is too narrow for few.
+        """
+        for _ in range(count):
+            yield replace(self, climate=self.climate.redrawn(rng)).sample(years=years, rng=rng)
 
 
 class Recommended(ModelOptions):
-    """Our own wind model."""
+    """Daily levels from the seasons, the reference and persistent noise, filled in with measured days."""
 
     def fit(
         self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
     ) -> RecommendedFit:
-        """Learn from the site's record and, where it has skill, from the reference."""
-        speed = site["wind_speed"].resample("h").mean().dropna()
-        if len(speed) < 720 or speed.std() == 0:
-            raise WindDataError("The recommended model needs 30 days of wind speeds that vary.")
-        speeds = np.sort(speed.to_numpy())
-        if reference is not None:
-            long = reference["wind_speed"].resample("h").mean().dropna().tz_convert(speed.index.tz)
-            pairs = pd.concat([speed, long], axis=1, join="inner").to_numpy()
-            if len(pairs) >= 720 and (r := np.corrcoef(pairs.T)[0, 1]) > 0.4:
-                line = np.polyfit(pairs[:, 1], pairs[:, 0], 1)
-                residual = pairs[:, 0] - np.polyval(line, pairs[:, 1])
-                signal = line[0] * long + line[1]
-                basis = f"It drew on the site and on the reference (correlation {r:.2f})."
-                return RecommendedFit(signal, residual, speeds * signal.mean() / speeds.mean(), True, basis)
-        year = (speed.index[0] + pd.Timedelta(days=182)).year
-        index = pd.date_range(f"{year}-01-01", periods=8760, freq="h", tz=speed.index.tz)
-        return RecommendedFit(
-            pd.Series(0.0, index), speed.to_numpy(), speeds, False, "It drew on the site alone."
+        """Learn from the site's record, and from the reference as far as it has skill."""
+        alone = _fit_alone(checked_speed(site, model=_NAME, min_days=_LEAST_DAYS))
+        if reference is None:
+            return alone
+        try:
+            return _fit_with_reference(
+                _hourly_pair(site, reference), site_days=alone.climate.persistence.days
+            )
+        except WindDataError as error:
+            warning = f'"{_NAME}" left the reference out and used the site alone. {error}'
+            basis = f"{alone.basis.removesuffix('.')}, as the reference was of no use."
+            return replace(alone, basis=basis, warnings=(warning, *alone.warnings))
+
+
+def _fit_alone(speed: pd.Series) -> RecommendedFit:
+    days = whole_days(speed, model=_NAME, min_days=_LEAST_DAYS)
+    return RecommendedFit(
+        climate=Climate.fit(levels_of(days).asfreq("D")),
+        analogues=Analogues.of(days),
+        calendar=_OwnYears(Clock.of(speed)),
+        basis=f"The wind was modelled on the site's {len(days)} measured days alone.",
+        warnings=_season_warnings(days.index, source="a guess from the measured ones"),
+    )
+
+
+def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
+    """Return the fit on the reference's dates, or raise WindDataError with the reason not to use it."""
+    reference_years = len(pair.known) * HOUR / YEAR
+    _require_length(reference_years, site_years=site_days / 365)
+    days = _shared_days(pair, site_days=site_days)
+    guide = Guide.learn(pair)
+    climate = Climate.fit(levels_of(days).reindex(guide.level.index), guide.level)
+    skill = f"explains {max(climate.skill, 0):.0%} of the day-to-day variance of the site's wind"
+    if climate.skill < max(USELESS_R**2, _LUCKY_DAYS / len(days)):
+        raise WindDataError(
+            f"It {skill} over {len(days)} shared days, too little to go by. A nearer one would help."
         )
+    cells = np.flatnonzero(day_table(pd.Series(pair.speed, pair.times)).notna())
+    return RecommendedFit(
+        climate=climate,
+        analogues=Analogues.of(days, guide.shape),
+        calendar=_ReferenceYears(pair.times[pair.known], cells, guide.shape),
+        basis=f"The wind was modelled on the site's {len(days)} measured days and {reference_years:.1f} "
+        f"years of a {'good' if climate.skill >= GOOD_R**2 else 'weak'} reference, which {skill}.",
+        warnings=(
+            *_season_warnings(days.index, source="taken from the reference, unchecked"),
+            *_length_warnings(reference_years),
+        ),
+    )
+
+
+def _hourly_pair(site: pd.DataFrame, reference: pd.DataFrame) -> Pair:
+    pair = pair_records(site, reference)
+    if pair.step == HOUR:
+        return pair
+    return pair_records(site, resampled(reference, grid_over(reference, like=site, step=HOUR), HOUR))
+
+
+def _require_length(reference_years: float, *, site_years: float) -> None:
+    """Refuse a reference whose few years would stand in for a climate that the site knows as well."""
+    needed = max(min(2 * site_years, LONG_TERM_YEARS), site_years, 1)
+    if reference_years < 0.9 * needed:
+        raise WindDataError(
+            f"It holds {reference_years:.1f} years of wind, and needs {needed:.1f} to add to the site's "
+            f"{site_years:.1f}. Use a longer reference."
+        )
+
+
+def _shared_days(pair: Pair, *, site_days: int) -> pd.DataFrame:
+    """Return the site's whole days that the reference has too, if they are not a mere scrap of its record."""
+    needed = max(min(site_days // 2, 300), _LEAST_DAYS)
+    shared = len(pair.overlap) // 24
+    if shared < needed:
+        raise WindDataError(
+            f"It shares {shared} days with the site, and needs {needed}. Use one that covers its dates."
+        )
+    speed = pd.Series(pair.site_speed, pair.times).where(np.isfinite(pair.speed))
+    return whole_days(
+        speed.loc[speed.first_valid_index() : speed.last_valid_index()], model=_NAME, min_days=_LEAST_DAYS
+    )
+
+
+def _season_warnings(dates: pd.DatetimeIndex, *, source: str) -> tuple[str, ...]:
+    if not season_warnings(dates, model=_NAME):
+        return ()
+    return (
+        f'"{_NAME}" has no measured wind for {unseen_days(dates)} days of the year on end, so the wind of '
+        f"those seasons is {source}. Storage may be far off: measure a whole year.",
+    )
+
+
+def _length_warnings(reference_years: float) -> tuple[str, ...]:
+    if reference_years >= LONG_TERM_YEARS - 0.05:
+        return ()
+    return (
+        f'"{_NAME}" repeats the weather of a reference of only {reference_years:.1f} years, which may hold '
+        "no bad year. Use a reference of ten years or more.",
+    )

@@ -1,0 +1,61 @@
+"""What a reference says of the site's wind, day by day."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from scenarios.mcp.pairing import Pair
+from scenarios.recommended.estimate import FREE, Estimate
+from scenarios.record import day_table
+
+PARTS_OF_A_DAY = 4
+_NEARBY_HOURS = (0, 1, -1, 2, -2, 4, -4, 8, -8)
+_WINDOW_HOURS = (25, 73)
+_WEIGHT_PRIOR = 0.2
+_FOLDS = 5
+_BLOCK_HOURS = 7 * 24
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """The site's wind as an hourly reference predicts it, in units of the site's mean.
+
+    `level` is each date's root mean square, NaN where the reference has no wind. `shape` has a column
+    for each quarter of the day: its mean over the day's level, less 1.
+    """
+
+    level: pd.Series
+    shape: pd.DataFrame
+
+    @classmethod
+    def learn(cls, pair: Pair) -> Self:
+        """Learn by ridge regression. Hours that the site measured are predicted without their own week."""
+        x, rows = _inputs(pair), pair.overlap
+        y = pair.site_speed / pair.site_speed[rows].mean()
+        prior = np.r_[FREE, np.full(x.shape[1] - 1, _WEIGHT_PRIOR)]
+
+        def weights(train: np.ndarray) -> np.ndarray:
+            return Estimate.fit(x[train], y[train], noise=1.0, prior=prior).weights
+
+        speed = x @ weights(rows)
+        fold = np.arange(len(rows)) // _BLOCK_HOURS % _FOLDS
+        for held in range(_FOLDS):
+            speed[rows[fold == held]] = x[rows[fold == held]] @ weights(rows[fold != held])
+        days = day_table(pd.Series(np.maximum(speed, 0.01), pair.times).where(np.isfinite(pair.speed)))
+        level = np.sqrt((days**2).mean(axis=1))
+        shape = (days.div(level, axis=0) - 1).fillna(0).to_numpy()
+        return cls(level, pd.DataFrame(shape.reshape(len(days), PARTS_OF_A_DAY, -1).mean(axis=2), days.index))
+
+
+def _inputs(pair: Pair) -> np.ndarray:
+    """Return 1, the speeds around each hour, and waves of direction and time of day, alone and × speed."""
+    speed = pd.Series(pair.speed / np.nanmean(pair.speed))
+    nearby = [speed.shift(hours).fillna(speed) for hours in _NEARBY_HOURS]
+    means = [speed.rolling(hours, center=True, min_periods=1).mean() for hours in _WINDOW_HOURS]
+    angles = (np.radians(pair.direction), 2 * np.pi * pair.times.hour.to_numpy() / 24)
+    waves = [np.nan_to_num(wave(k * angle)) for angle in angles for k in (1, 2) for wave in (np.cos, np.sin)]
+    # The square stops growing at three times the mean, so that a record storm is not extrapolated by it.
+    columns = [*nearby, *means, speed.clip(upper=3) ** 2 / 2, *waves, *(speed * wave for wave in waves)]
+    return np.nan_to_num(np.column_stack([np.ones(len(speed)), *columns]), copy=False)
