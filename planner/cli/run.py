@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def command(case: "Case", out: Path, xlsx: bool) -> None:
     """Size the microgrid under each wind model, by each method.
 
-    Prints the comparison, and writes results.json, CSV tables and report.html.
+    Prints the comparison and one recommended design, and writes results.json, CSV tables and report.html.
     """
     from planner.cli.compiling import announce_compiling
     from planner.cli.terminal import note, progress_bar
@@ -40,6 +40,7 @@ def command(case: "Case", out: Path, xlsx: bool) -> None:
 def _show(results: "Results") -> None:
     from planner.cli.terminal import error, print_table, say, warn
     from planner.report.comparison import architecture_table, failure_lines, plan_table
+    from planner.report.trust import cross_check_table
 
     for warning in results.warnings:
         warn(warning)
@@ -50,3 +51,13 @@ def _show(results: "Results") -> None:
     if results.architectures:
         say()
         print_table(*architecture_table(results), title="The best of each architecture")
+    if (advice := results.advice) and (advice.plan or results.plans):
+        table, columns = cross_check_table(advice)
+        if len(table) > 1:
+            say()
+            title = "Unserved energy of each design under each wind (* misses the requirements)"
+            print_table(table, columns, title=title, highlight=table["recommended"])
+        say()
+        say(advice.sentences[0], bold=True)
+        for sentence in advice.sentences[1:]:
+            say(sentence)

@@ -12,22 +12,28 @@ from planner.output import output_folder
 from planner.results.alternatives import Architecture, FrontPoint
 from planner.results.plan import Failure, Plan
 from planner.results.provenance import FORMAT, Provenance
+from planner.results.trust import Advice
 
 if TYPE_CHECKING:
     from planner.report.page import Page
 
 # Whichever of these a study does not write is removed, so that no table of an earlier one is left to mislead.
 _TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
-_FILES = ("results.xlsx", *(f"{table}.csv" for table in _TABLES))
+_ADVICE_TABLES = ("recommended", "cross_check", "measured_years", "climates")
+_FILES = ("results.xlsx", *(f"{table}.csv" for table in (*_TABLES, *_ADVICE_TABLES)))
 
 
 class Results(Provenance):
-    """A plan for each wind model and method, and the reason wherever there is none."""
+    """A plan for each wind model and method, and the reason wherever there is none.
+
+    `advice` has the one design that `run` recommends, and how far to trust it.
+    """
 
     plans: tuple[Plan, ...]
     failures: tuple[Failure, ...] = ()
     architectures: tuple[Architecture, ...] = ()
     front: tuple[FrontPoint, ...] = ()
+    advice: Advice | None = None
 
     def find(self, wind_model: str | None = None, method: str | None = None) -> Plan:
         """Return the first plan of this wind model and method."""
@@ -49,6 +55,7 @@ class Results(Provenance):
             "ga_history": self._by_plan([_history(plan) for plan in self.plans]),
             "architectures": pd.DataFrame(found.summary() for found in self.architectures),
             "front": pd.DataFrame(point.summary() for point in self.front),
+            **(self.advice.tables() if self.advice else {}),
         }
         return {name: table for name, table in tables.items() if len(table)}
 

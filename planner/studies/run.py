@@ -1,7 +1,7 @@
 """The study: size the microgrid under each wind model, by each method."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
+from itertools import count, product
 from typing import Any
 
 from planner.case import Case
@@ -10,7 +10,10 @@ from planner.results.plan import Failure, Plan
 from planner.results.provenance import provenance
 from planner.results.study import Results
 from planner.sizing.methods import attempt
+from planner.sizing.problem import Problem
 from planner.studies.workbench import WindModels, Workbench
+from planner.trust.advice import advise
+from planner.trust.choice import trusted_wind
 
 
 def run(
@@ -20,7 +23,7 @@ def run(
     methods: Sequence[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Results:
-    """Return a plan for each wind model and method: the case's, or those given here.
+    """Return a plan for each wind model and method (the case's, or those given here), and the advice.
 
     `wind_models` is a list of names, or a mapping from labels to your own `scenarios.WindModel` objects.
     Where no design is feasible, the reason is in the results' `failures`. `progress(done, total)` is
@@ -30,32 +33,46 @@ def run(
         case = case.with_changes({"study.methods": methods})
     bench = Workbench(case, wind_models)
     labels = _usable_models(bench, chosen=wind_models is not None or case.study.wind_models is not None)
-    steps = list(product(labels, case.study.methods))
+    trusted = trusted_wind(bench, labels)
+    pairs = list(product(labels, case.study.methods))
+    total, done = len(pairs) + case.trust.interval * case.trust.climates + 1, count(1)
+    report = progress or (lambda done, total: None)
+
+    def step() -> None:
+        report(min(next(done), total - 1), total)
+
     outcomes: list[Plan | Failure] = []
-    for label, method in steps:
+    for label, method in pairs:
         outcomes.append(attempt(bench.problem(label), method))
-        if progress:
-            progress(len(outcomes), len(steps))
+        step()
     plans = _with_gaps([outcome for outcome in outcomes if isinstance(outcome, Plan)])
-
-    problem = bench.problem("recommended" if "recommended" in labels else labels[0])
-    extras: dict[str, Any] = {}
-    if case.study.architectures:
-        from planner.sizing.architectures import rank_architectures
-
-        extras["architectures"] = rank_architectures(
-            problem, "exact" if "exact" in case.study.methods else "ga"
-        )
-    if case.study.front:
-        from planner.sizing.front import trade_off
-
-        extras["front"] = trade_off(problem, case.study.front)
+    failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
+    advice = advise(bench, trusted, plans, failures, step=step)
+    alternatives = _alternatives(bench.problem("recommended" if "recommended" in labels else labels[0]))
+    report(total, total)
+    warnings = _plan_warnings((*plans, advice.plan) if advice.plan else plans)
     return Results(
         plans=plans,
-        failures=tuple(outcome for outcome in outcomes if isinstance(outcome, Failure)),
-        **extras,
-        **provenance(case, bench.inputs, *bench.warnings, *_plan_warnings(plans)),
+        failures=failures,
+        advice=advice,
+        **alternatives,
+        **provenance(case, bench.inputs, *bench.warnings, *warnings),
     )
+
+
+def _alternatives(problem: Problem) -> dict[str, Any]:
+    """Return the architectures and the front, as far as the study asks for them."""
+    study = problem.case.study
+    found: dict[str, Any] = {}
+    if study.architectures:
+        from planner.sizing.architectures import rank_architectures
+
+        found["architectures"] = rank_architectures(problem, "exact" if "exact" in study.methods else "ga")
+    if study.front:
+        from planner.sizing.front import trade_off
+
+        found["front"] = trade_off(problem, study.front)
+    return found
 
 
 def _usable_models(bench: Workbench, *, chosen: bool) -> list[str]:

@@ -1,0 +1,256 @@
+"""The sections of a study's report on what to build and how far to trust it, from saved results alone."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from planner.report.numbers import fixed, money, percent
+from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
+from planner.report.style import ACCENT, DIVERGING, INK, MUTED, figure, model_colours, translucent
+from planner.results.plan import describe_design
+from planner.results.trust import Advice, DesignCheck, Interval, Range, Replay
+
+if TYPE_CHECKING:
+    from planner.results.study import Results
+
+_ALL_MEASURED = "All measured years"
+
+
+def advice_section(results: "Results") -> Section:
+    """Return the recommended design in headlines and sentences. It is empty for a simulation."""
+    advice = results.advice
+    if advice is None:
+        return Section("Recommendation", [])
+    paragraphs = [Paragraph(sentence) for sentence in advice.sentences]
+    return Section("Recommendation", [Headlines(advice_headlines(advice, results.currency)), *paragraphs])
+
+
+def trust_section(results: "Results") -> Section:
+    """Return the evidence: the interval, the cross-check and the measured years, as far as there is any."""
+    advice, blocks = results.advice, []
+    if advice and advice.checks:
+        target = results.case["reliability"]["max_unserved_fraction"]
+        blocks = [
+            *_interval_blocks(advice, results.currency),
+            *_cross_check_blocks(advice, target),
+            *_measured_blocks(advice, target),
+        ]
+    return Section("How far to trust it", blocks)
+
+
+def advice_headlines(advice: Advice, currency: str) -> list[Headline]:
+    """Return the design, its storage and cost with their intervals, and its chance of a bad year."""
+    plan, check, interval = advice.plan, advice.check, advice.interval
+    if plan is None or check is None:
+        return []
+    figures = [Headline("Design", describe_design(plan.design))]
+    if plan.storage_kwh:
+        note = _range_note(interval and interval.storage_kwh, fixed)
+        figures.append(Headline("Storage", f"{fixed(plan.storage_kwh)} kWh", note))
+    note = _range_note(interval and interval.npc, lambda npc: money(npc, digits=3))
+    figures.append(Headline("Net present cost", money(plan.npc, currency, digits=3), note))
+    if check.miss_chance is not None:
+        figures.append(
+            Headline("Chance of missing the target", _chance(check.miss_chance), "in a given year")
+        )
+    return figures
+
+
+def cross_check_table(advice: Advice) -> tuple[pd.DataFrame, list[Column]]:
+    """Return a row for each distinct design of each wind model, with its unserved energy under each wind."""
+    checks = _distinct(advice)
+    winds = list(_replays(advice, next(iter(checks.values()))))
+    rows = [
+        {"name": name, "recommended": check.recommended, "storage_kwh": check.storage_kwh}
+        | dict(enumerate(map(_marked, _replays(advice, check).values())))  # a wind may have any name
+        | {"miss_chance": check.miss_chance}
+        for name, check in checks.items()
+    ]
+    columns = [Column("name", "Design of")]
+    if any(check.storage_kwh for check in advice.checks):
+        columns.append(Column("storage_kwh", "Storage (kWh)", fixed))
+    columns += [Column(number, wind) for number, wind in enumerate(winds)]
+    if any(check.miss_chance is not None for check in advice.checks):
+        columns.append(Column("miss_chance", "Chance of a missed year", _chance))
+    return pd.DataFrame(rows), columns
+
+
+def _distinct(advice: Advice) -> dict[str, DesignCheck]:
+    """Return the checks by name. A method is named only where one wind model has several designs."""
+    by_model: dict[str, dict[tuple[object, ...], DesignCheck]] = {}
+    for check in advice.checks:
+        designs, key = by_model.setdefault(check.wind_model, {}), (*check.design.values(), check.strategy)
+        if key not in designs or check.recommended:
+            designs[key] = check
+    return {
+        f"{model} by {check.method}" if len(designs) > 1 else model: check
+        for model, designs in by_model.items()
+        for check in designs.values()
+    }
+
+
+def _replays(advice: Advice, check: DesignCheck) -> dict[str, Replay]:
+    """Return the replays by wind. The whole record is left out where a wind model is that very record."""
+    repeated = all(other.measured in other.under.values() for other in advice.checks)
+    return check.under | ({_ALL_MEASURED: check.measured} if check.measured and not repeated else {})
+
+
+def _marked(replay: Replay) -> str:
+    return percent(replay.unserved_fraction) + ("" if replay.meets_requirements else " *")
+
+
+def _chance(chance: float) -> str:
+    return "<1 %" if 0 < chance < 0.01 else percent(chance, decimals=0)
+
+
+def _range_note(ends: Range | None, show: Any) -> str:
+    if ends is None:
+        return ""
+    return f"80 % interval: {show(ends.low)} " + ("or more" if ends.high is None else f"to {show(ends.high)}")
+
+
+def _interval_blocks(advice: Advice, currency: str) -> list[Block]:
+    interval = advice.interval
+    if interval is None:
+        return []
+    count = len(interval.optima)
+    dots = (
+        f"{count} climates that the record allows"
+        if interval.source == "climates"
+        else f"{count} resamplings of the record's years"
+    )
+    caption = f"The band is the 80 % interval. The last row has the best design for each of {dots}."
+    axes = {"storage_kwh": "Storage (kWh)"} if interval.storage_kwh else {}
+    axes["npc"] = f"Net present cost ({currency})" if currency else "Net present cost"
+    return [
+        Chart(
+            f"interval_{field}", _interval_figure(advice, interval, field, title), caption, half=len(axes) > 1
+        )
+        for field, title in axes.items()
+    ]
+
+
+def _interval_figure(advice: Advice, interval: Interval, field: str, title: str) -> Any:
+    checks = _distinct(advice)
+    colours = model_colours(check.wind_model for check in advice.checks)
+    values = [getattr(check, field) for check in checks.values()]
+    climates = [getattr(optimum, field) for optimum in interval.optima if optimum]
+    dots = {"type": "scatter", "mode": "markers", "hovertemplate": "%{y}: %{x:,.0f}<extra></extra>"}
+    marker = {
+        "color": [colours[check.wind_model] for check in checks.values()],
+        "size": [14 if check.recommended else 10 for check in checks.values()],
+        "symbol": ["diamond" if check.recommended else "circle" for check in checks.values()],
+        "opacity": 1,
+    }
+    traces = [
+        dots | {"x": values, "y": list(checks), "marker": marker},
+        dots
+        | {
+            "x": climates,
+            "y": ["plausible climates"] * len(climates),
+            "marker": {"color": translucent(MUTED, 0.55), "size": 7},
+        },
+    ]
+    ends: Range = getattr(interval, field)
+    band = {
+        "type": "rect",
+        "x0": ends.low,
+        "x1": 1.05 * max(values + climates) if ends.high is None else ends.high,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "fillcolor": translucent(ACCENT, 0.13),
+        "line": {"width": 1, "color": translucent(ACCENT, 0.3)},
+        "layer": "below",
+    }
+    return figure(
+        traces,
+        x_title=title,
+        shapes=[band],
+        showlegend=False,
+        yaxis={"autorange": "reversed", "type": "category"},
+        height=130 + 30 * len(checks),
+    )
+
+
+def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
+    checks = _distinct(advice)
+    replays = [_replays(advice, check) for check in checks.values()]
+    if len(replays[0]) == 1 and len(checks) == 1:
+        return []
+    table, columns = cross_check_table(advice)
+    cells = {
+        "type": "heatmap",
+        "x": list(replays[0]),
+        "y": list(checks),
+        "z": [[_shade(replay, target) for replay in row.values()] for row in replays],
+        "text": [[_marked(replay) for replay in row.values()] for row in replays],
+        "texttemplate": "%{text}",
+        "textfont": {"color": INK},
+        "hovertemplate": "The design of %{y} on %{x}: %{text}<extra></extra>",
+        "colorscale": DIVERGING,
+        "zmin": -1.4,
+        "zmax": 1.4,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    chart = figure(
+        [cells],
+        x_title="Replayed on the wind of",
+        y_title="Design of",
+        xaxis={"type": "category", "showline": False, "ticks": ""},
+        yaxis={"autorange": "reversed", "type": "category", "showgrid": False},
+        height=130 + 36 * len(checks),
+    )
+    caption = "The share of the load unserved. A design misses the requirements where it is orange, with a *."
+    return [
+        Chart("cross_check", chart, caption),
+        Table(
+            table,
+            columns,
+            caption="Each design under each wind, and its chance of missing the target in a given year.",
+            highlight=table["recommended"],
+        ),
+    ]
+
+
+def _shade(replay: Replay, target: float) -> float:
+    """Return -1 to 1: below 0 for a design that holds, and further from 0 the further from the target."""
+    distance = abs(replay.unserved_fraction - target) / (replay.unserved_fraction + target + 1e-4)
+    return (0.15 + 0.85 * distance) * (-1 if replay.meets_requirements else 1)
+
+
+def _measured_blocks(advice: Advice, target: float) -> list[Block]:
+    years = [year for year in advice.measured_years if year.whole]
+    if len(years) < 2:
+        return []
+    colours = model_colours(check.wind_model for check in advice.checks)
+    traces = []
+    for name, check in _distinct(advice).items():
+        trace = {
+            "name": name,
+            "x": [year.label for year in years],
+            "y": [100 * check.unserved_by_measured_year[year.label] for year in years],
+            "hovertemplate": "%{fullData.name}, %{x}: %{y:.2f} %<extra></extra>",
+        }
+        colour = colours[check.wind_model]
+        if check.recommended:
+            traces.append(trace | {"type": "bar", "marker": {"color": translucent(colour, 0.6)}})
+        else:
+            traces.append(
+                trace | {"type": "scatter", "mode": "markers", "marker": {"color": colour, "size": 8}}
+            )
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100 * target, "y1": 100 * target}
+    chart = figure(
+        traces,
+        y_title="Unserved (% of the load)",
+        shapes=[line | {"line": {"color": INK, "dash": "dash", "width": 1}}],
+        xaxis={"type": "category"},
+        showlegend=True,
+    )
+    caption = "Each design in each whole measured year. The dashed line is the target."
+    if any(year.held_out for year in years):
+        seen = ", ".join(year.label for year in advice.measured_years if not year.held_out)
+        caption += f" The wind models saw only {seen}."
+    return [Chart("measured_years", chart, caption)]

@@ -1,0 +1,144 @@
+"""The recommended design and how far to trust it: the `advice` of `results.json`."""
+
+from typing import Literal
+
+import pandas as pd
+
+from planner.results.plan import Plan
+from planner.results.stored import Stored
+
+
+class Range(Stored):
+    """The 10 % and 90 % points. `high` is None where the count ranges hold no design for so poor a wind."""
+
+    low: float
+    high: float | None
+
+    def holds(self, value: float) -> bool:
+        return self.low <= value and (self.high is None or value <= self.high)
+
+
+class Optimum(Stored):
+    """The cheapest design for one wind."""
+
+    design: dict[str, int]
+    storage_kwh: float
+    npc: float
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Optimum":
+        return cls(design=plan.design, storage_kwh=plan.storage_kwh, npc=plan.npc)
+
+
+class Interval(Stored):
+    """Where the storage and NPC of the best design for the true long-term weather lie, 4 times in 5.
+
+    `optima` has the best design for each climate, or None where there is none. `storage_kwh` is None
+    for a case without batteries.
+    """
+
+    source: Literal["climates", "resampled-years"]
+    storage_kwh: Range | None
+    npc: Range
+    optima: tuple[Optimum | None, ...]
+
+
+class Replay(Stored):
+    """A design on one wind. Of its whole `years`, `years_missed` leave more unserved than the target."""
+
+    unserved_fraction: float
+    npc: float
+    meets_requirements: bool
+    years: int
+    years_missed: int
+
+
+class MeasuredYear(Stored):
+    """A year of the wind file. It is `held_out` if it lies outside `wind.period`, so that no fit saw it."""
+
+    label: str
+    hours: int
+    whole: bool
+    held_out: bool
+
+
+class DesignCheck(Stored):
+    """A plan's design under other winds than its own.
+
+    `miss_chance` is the chance that a given year leaves more unserved than the target, and is None where
+    the years are too few to tell. `climates_met` is the share of the interval's climates in which the
+    design meets every requirement over the long term.
+    """
+
+    wind_model: str
+    method: str
+    design: dict[str, int]
+    strategy: str
+    storage_kwh: float
+    npc: float
+    recommended: bool
+    miss_chance: float | None
+    climates_met: float | None
+    under: dict[str, Replay]
+    measured: Replay | None
+    unserved_by_measured_year: dict[str, float]
+
+
+class Advice(Stored):
+    """The one design to build, if any can be recommended, with the evidence.
+
+    `plan` was sized `on_the_side` if it is none of the study's plans. `wind_model` is the wind that was
+    trusted most. `sentences` say it all in words, and the first gives the design.
+    """
+
+    plan: Plan | None
+    wind_model: str | None
+    on_the_side: bool = False
+    sentences: tuple[str, ...]
+    interval: Interval | None = None
+    checks: tuple[DesignCheck, ...] = ()
+    measured_years: tuple[MeasuredYear, ...] = ()
+
+    @property
+    def check(self) -> DesignCheck | None:
+        """The check of the recommended design."""
+        return next((check for check in self.checks if check.recommended), None)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the tables by the names of their CSV files. Some may be empty."""
+        optima = self.interval.optima if self.interval else ()
+        return {
+            "recommended": pd.DataFrame([self._summary(self.plan)] if self.plan else []),
+            "cross_check": pd.DataFrame(row for check in self.checks for row in _replay_rows(check)),
+            "measured_years": pd.DataFrame(
+                {"wind_model": check.wind_model, "method": check.method, "year": year.label}
+                | year.model_dump(exclude={"label"})
+                | {"unserved_fraction": check.unserved_by_measured_year[year.label]}
+                for check in self.checks
+                for year in self.measured_years
+            ),
+            "climates": pd.DataFrame(
+                {"climate": number, "feasible": optimum is not None}
+                | (optimum.design | optimum.model_dump(exclude={"design"}) if optimum else {})
+                for number, optimum in enumerate(optima, start=1)
+            ),
+        }
+
+    def _summary(self, plan: Plan) -> dict[str, object]:
+        row = plan.summary() | {"advice.miss_chance": self.check and self.check.miss_chance}
+        for name in ("storage_kwh", "npc"):
+            if ends := self.interval and getattr(self.interval, name):
+                row |= {f"advice.{name}.low": ends.low, f"advice.{name}.high": ends.high}
+        return row
+
+    def __str__(self) -> str:
+        return " ".join(self.sentences)
+
+    def __repr__(self) -> str:
+        return f"Advice({self.plan!r})"
+
+
+def _replay_rows(check: DesignCheck) -> list[dict[str, object]]:
+    replays = [*check.under.items(), *([("all measured years", check.measured)] if check.measured else [])]
+    who = check.model_dump(include={"wind_model", "method", "recommended", "miss_chance"})
+    return [who | {"replayed_on": wind} | replay.model_dump() for wind, replay in replays]

@@ -1,0 +1,1 @@
+"""Which design to build, and how far to trust it."""

@@ -1,0 +1,97 @@
+"""Choose the wind to trust most, and the design to recommend. No year outside `wind.period` comes here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from planner.errors import InputError
+from planner.results.plan import Failure, Plan
+from planner.studies.workbench import Workbench
+from planner.trust.replay import replay
+from planner.trust.search import cheapest
+from planner.trust.years import split_years
+from scenarios.registry import model_class
+
+LONG_RECORD_YEARS = 10
+
+Ground = Literal["no-wind-speed", "asked-for", "long-record", "modelled", "most-robust"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trusted:
+    """The wind model to go by, and on what ground. Without a label, `obstacle` says why none stands out."""
+
+    label: str | None
+    ground: Ground
+    obstacle: str = ""
+
+
+def trusted_wind(bench: Workbench, labels: Sequence[str]) -> Trusted:
+    """Return the wind to go by. If the study's `labels` lack it, it is added to the bench."""
+    case, records = bench.case, bench.inputs.wind
+    if records is None:
+        return Trusted(label=labels[0], ground="no-wind-speed")
+    if label := case.trust.wind_model:
+        try:
+            if label not in bench.models:
+                bench.models[label] = case.wind_model(label)
+            bench.weather(label)
+        except InputError as error:
+            raise InputError(f"trust.wind_model: {error}") from error
+        return Trusted(label=label, ground="asked-for")
+    if records.site.empty:
+        obstacle = "No wind was measured at the site, so the length of its lulls is a guess."
+        return Trusted(label=None, ground="most-robust", obstacle=obstacle)
+    if sum(year.whole for year in split_years(records.site)) >= LONG_RECORD_YEARS:
+        return Trusted(label=_built_in(bench, "measured"), ground="long-record")
+    label = _built_in(bench, "recommended")
+    try:
+        bench.weather(label)
+    except InputError as error:
+        return Trusted(label=None, ground="most-robust", obstacle=str(error))
+    return Trusted(label=label, ground="modelled")
+
+
+def is_model(bench: Workbench, label: str, name: str) -> bool:
+    """Whether `label` stands for the built-in model `name`, which the label itself does not tell."""
+    return isinstance(bench.models[label], model_class(name))
+
+
+def _built_in(bench: Workbench, name: str) -> str:
+    """Return the label of the built-in model `name`, after adding it to the bench if it is not there."""
+    if listed := [label for label in bench.models if is_model(bench, label, name)]:
+        return name if name in listed else listed[0]
+    label = f"{name} (built in)" if name in bench.models else name
+    bench.models[label] = model_class(name)()  # type: ignore[assignment]
+    return label
+
+
+def choose(
+    bench: Workbench, trusted: Trusted, plans: Sequence[Plan], failures: Sequence[Failure]
+) -> Plan | Failure:
+    """Return the plan to recommend, or why there is none. It never misses a requirement on its own wind."""
+    sound = [plan for plan in plans if plan.feasible]
+    if trusted.label is None and sound:
+        return _most_robust(bench, sound)
+    label = trusted.label or [*plans, *failures][0].wind_model  # type: ignore[attr-defined]
+    if own := [plan for plan in sound if plan.wind_model == label]:
+        return min(own, key=_cost)
+    for failure in failures:
+        searched = failure.method in ("exact", "ga") and failure.status == "infeasible"
+        if searched and failure.wind_model == label:
+            return failure
+    return cheapest(bench.problem(label))
+
+
+def _most_robust(bench: Workbench, plans: list[Plan]) -> Plan:
+    """Return the plan that meets the requirements under most of the plans' winds, the cheapest of equals."""
+    winds = dict.fromkeys(plan.wind_model for plan in plans)
+    replays = [replay(bench.problem(label), plans) for label in winds]
+    misses = [
+        sum(not found.summary.meets_requirements for found in row) for row in zip(*replays, strict=True)
+    ]
+    return min(zip(misses, plans, strict=True), key=lambda pair: (pair[0], _cost(pair[1])))[1]
+
+
+def _cost(plan: Plan) -> tuple[float, bool]:
+    return plan.npc, plan.method != "exact"
