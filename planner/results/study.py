@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
 from pydantic import PrivateAttr, ValidationError
@@ -16,6 +16,8 @@ from planner.results.trust import Advice
 
 if TYPE_CHECKING:
     from planner.report.page import Page
+
+Saved = TypeVar("Saved", bound=Provenance)
 
 # Whichever of these a study does not write is removed, so that no table of an earlier one is left to mislead.
 _TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
@@ -118,24 +120,31 @@ class Simulation(Results):
 
 def load_results(folder: str | Path) -> Results:
     """Read the `results.json` that `run` or `simulate` saved in a folder."""
-    path = Path(folder) if Path(folder).suffix == ".json" else Path(folder) / "results.json"
+    return read_saved(Results, folder, file="results.json", written_by="`run` or `simulate`")
+
+
+def read_saved(kind: type[Saved], folder: str | Path, *, file: str, written_by: str) -> Saved:
+    """Read `file` in a folder, or the JSON file that `folder` names, or say what is wrong with it."""
+    path = Path(folder) if Path(folder).suffix == ".json" else Path(folder) / file
     try:
         saved = json.loads(path.read_bytes())
         if isinstance(saved, dict) and saved.get("format", FORMAT) != FORMAT:
             raise InputError(
                 f"{path} is of format {saved['format']}, and this version reads {FORMAT}. Upgrade microplan."
             )
-        return Results.model_validate(saved)
+        return kind.model_validate(saved)
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be read. {error.strerror}. Give a folder that `run` or `simulate` wrote."
+            f"{path}: cannot be read. {error.strerror}. Give a folder that {written_by} wrote."
         ) from None
     except (json.JSONDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path} is damaged: {error}. Run the study again.") from None
     except ValidationError as error:
         fault = error.errors()[0]
         key = ".".join(map(str, fault["loc"]))
-        raise InputError(f"{path} does not hold the results of a study. {key}: {fault['msg']}.") from None
+        raise InputError(
+            f"{path} does not hold the results of {written_by}. {key}: {fault['msg']}."
+        ) from None
 
 
 def _history(plan: Plan) -> pd.DataFrame:

@@ -15,6 +15,8 @@ from planner.studies.workbench import Workbench
 from planner.trust.years import year_label
 from scenarios import WindDataError
 
+_COPY_R = 0.9999  # two cups on one mast agree less well
+
 
 @dataclass(frozen=True, eq=False)
 class MeasuredWind:
@@ -29,14 +31,24 @@ def without_period(case: Case) -> Case:
     return case.with_changes({"wind.period": None}) if case.wind and case.wind.period else case
 
 
+def is_copy(reference: pd.DataFrame, speed: pd.Series) -> bool:
+    """Whether a reference is the site's own wind, at whatever scale."""
+    shared = pd.concat([speed, reference["wind_speed"]], axis=1, join="inner").dropna()
+    return bool(shared.corr().iloc[0, 1] > _COPY_R)
+
+
 def all_measured(bench: Workbench) -> MeasuredWind | None:
     """Return the whole record, or None if there is none or it is too short to plan on."""
     records = bench.inputs.wind
     if records is None or records.site.empty:
         return None
     fitted = records.site["wind_speed"].dropna()
+    speed = _whole_speed(bench, fitted)
+    for reference in records.references.values():
+        if is_copy(reference, speed):  # then the fits have seen its years too
+            fitted = fitted.combine_first(reference["wind_speed"].dropna())
     try:
-        weather = build_weather(bench.case, bench.inputs, [_whole_speed(bench, fitted)])
+        weather = build_weather(bench.case, bench.inputs, [speed])
     except WindDataError:
         return None
     edges, typical = weather.timeline.year_edges, records.records["wind"].typical_year

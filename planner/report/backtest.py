@@ -1,0 +1,196 @@
+"""The report of `backtest`, from its saved results alone."""
+
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from planner.report.numbers import fixed, money, percent
+from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
+from planner.report.style import INK, figure, model_colours, translucent
+
+if TYPE_CHECKING:
+    from planner.results.backtest import Backtest, Trial
+
+_size = partial(percent, decimals=1)
+_signed = partial(percent, decimals=1, signed=True)
+_share = partial(percent, decimals=0)
+
+_LEGEND = (
+    "An error is the median distance from the best design for the years left out, and a bias the median with "
+    "its sign. The rank goes by the sum of the errors in storage and NPC. A trial misses the target if its "
+    "design misses a requirement over the other years together."
+)
+
+
+def backtest_page(backtest: "Backtest") -> Page:
+    """Return the ranking, the spread of each model's errors, and every trial."""
+    table, columns = ranking_table(backtest)
+    ranking: list[Block] = [
+        *map(Paragraph, backtest.sentences),
+        Table(table, columns, caption=_LEGEND, highlight=table["rank"] == 1),
+        Warnings(backtest.warnings),
+    ]
+    sections = [
+        Section("Ranking", ranking),
+        Section("Errors and reliability", _spreads(backtest)),
+        Section("Year by year", [*_intervals(backtest), *_trial_tables(backtest)]),
+    ]
+    subtitle = f"Backtest of the wind models on {len(backtest.years)} years"
+    return Page(backtest.name, subtitle, sections, footer=f"microplan {backtest.version}")
+
+
+def ranking_table(backtest: "Backtest") -> tuple[pd.DataFrame, list[Column]]:
+    """Return a row for each wind model, and the columns that have something to say."""
+    table = backtest.to_frame()
+    columns = [
+        Column("wind_model", "Wind model"),
+        Column("rank", "Rank"),
+        Column("storage_error", "Storage error", _size),
+        Column("storage_bias", "Storage bias", _signed),
+        Column("npc_error", "NPC error", _size),
+        Column("npc_bias", "NPC bias", _signed),
+        Column("unserved_fraction", "Unserved", percent),
+        Column("worst_unserved_fraction", "In worst trial", percent),
+        Column("target_missed", "Trials missed", _share),
+        Column("years_missed", "Years missed", _share),
+    ]
+    if (table["designs"] < len(backtest.years)).any():
+        columns.append(Column("designs", "Designs"))
+    return table, [column for column in columns if table[column.key].notna().any()]
+
+
+def _spreads(backtest: "Backtest") -> list[Block]:
+    target = backtest.case["reliability"]["max_unserved_fraction"]
+    dots = "A dot is one training year, and the bar the median."
+    charts = [
+        _spread(
+            backtest,
+            "storage_error",
+            lambda trial: trial.error("storage_kwh"),
+            "Error in storage (%)",
+            0,
+            dots,
+        ),
+        _spread(
+            backtest, "npc_error", lambda trial: trial.error("npc"), "Error in the promised NPC (%)", 0, dots
+        ),
+        _spread(
+            backtest,
+            "unserved",
+            lambda trial: trial.replay.unserved_fraction if trial.replay else None,
+            "Unserved in the years left out (% of the load)",
+            target,
+            "The dashed line is the target.",
+        ),
+    ]
+    return [chart for chart in charts if chart]
+
+
+def _spread(
+    backtest: "Backtest",
+    name: str,
+    measure: Callable[["Trial"], float | None],
+    title: str,
+    ideal: float,
+    caption: str,
+) -> Chart | None:
+    colours = model_colours(standing.wind_model for standing in backtest.ranking)
+    traces: list[dict[str, Any]] = []
+    for model, colour in colours.items():
+        own = (trial for trial in backtest.trials if trial.wind_model == model)
+        if values := {trial.year: 100 * value for trial in own if (value := measure(trial)) is not None}:
+            dots = {
+                "x": list(values.values()),
+                "y": [model] * len(values),
+                "text": list(values),
+                "marker": {"color": translucent(colour, 0.55), "size": 9},
+                "hovertemplate": "%{y}, from %{text}: %{x:.2f} %<extra></extra>",
+            }
+            bar = {
+                "x": [median(values.values())],
+                "y": [model],
+                "marker": {"symbol": "line-ns", "size": 20, "line": {"color": colour, "width": 3}},
+                "hovertemplate": "%{y}, median: %{x:.2f} %<extra></extra>",
+            }
+            traces += [{"type": "scatter", "mode": "markers"} | trace for trace in (dots, bar)]
+    if not traces:
+        return None
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": 100 * ideal, "x1": 100 * ideal}
+    chart = figure(
+        traces,
+        x_title=title,
+        shapes=[line | {"line": {"color": INK, "dash": "dash", "width": 1}}],
+        xaxis={"zeroline": False},
+        yaxis={"autorange": "reversed", "type": "category"},
+        showlegend=False,
+        height=110 + 40 * len(colours),
+    )
+    return Chart(name, chart, caption)
+
+
+def _intervals(backtest: "Backtest") -> list[Block]:
+    """Return, for the best model that has intervals, each year's interval against the truth."""
+    with_interval = [trial for trial in backtest.trials if trial.interval and trial.sized]
+    ranks = {standing.wind_model: standing.rank for standing in backtest.ranking}
+    if not with_interval:
+        return []
+    model = min((trial.wind_model for trial in with_interval), key=ranks.__getitem__)
+    trials = [trial for trial in with_interval if trial.wind_model == model]
+    axes = {"storage_kwh": "Storage (kWh)"} if backtest.case["batteries"] else {}
+    axes["npc"] = f"Net present cost ({backtest.currency})" if backtest.currency else "Net present cost"
+    caption = f'The design of "{model}" from each training year, with its 80 % interval.'
+    colour = model_colours(ranks)[model]
+    return [
+        Chart(f"interval_{field}", _whiskers(trials, field, title, colour), caption, half=len(axes) > 1)
+        for field, title in axes.items()
+    ]
+
+
+def _whiskers(trials: list["Trial"], field: str, title: str, colour: str) -> Any:
+    sized = [getattr(trial.sized, field) for trial in trials]
+    ends = [getattr(trial.interval, field) for trial in trials]
+    whiskers = {
+        "array": [None if end.high is None else end.high - at for end, at in zip(ends, sized, strict=True)],
+        "arrayminus": [at - end.low for end, at in zip(ends, sized, strict=True)],
+        "width": 0,
+    }
+    common = {"type": "scatter", "x": [trial.year for trial in trials]}
+    traces = [
+        common
+        | {"name": "Sized", "y": sized, "mode": "markers", "error_y": whiskers, "marker_color": colour},
+        common
+        | {
+            "name": "Best for the other years",
+            "y": [getattr(trial.truth, field, None) for trial in trials],
+            "mode": "lines",
+            "line": {"color": INK, "dash": "dash", "width": 1, "shape": "hvh"},
+        },
+    ]
+    return figure(traces, y_title=title, xaxis={"type": "category"})
+
+
+def _trial_tables(backtest: "Backtest") -> list[Block]:
+    table = backtest.tables()["trials"]
+    design = next((trial.sized.design for trial in backtest.trials if trial.sized), {})
+    columns = [
+        Column("wind_model", "Wind model"),
+        Column("year", "Fitted on"),
+        *(Column(name, name, fixed) for name in design),
+        Column("storage_kwh", "Storage (kWh)", fixed),
+        Column("storage_error", "Storage error", _signed),
+        Column("npc", "NPC", money),
+        Column("npc_error", "NPC error", _signed),
+        Column("replay.unserved_fraction", "Unserved", percent),
+        Column("replay.years_missed", "Years missed", fixed),
+        Column("failure", "Why there is no design"),
+    ]
+    columns = [column for column in columns if column.key in table and table[column.key].notna().any()]
+    blocks: list[Block] = [Table(table, columns, caption="Every trial", folded=True)]
+    if backtest.left_out:
+        gaps = pd.DataFrame(year.model_dump() for year in backtest.left_out)
+        headings = [Column("label", "Year"), Column("coverage", "Hours with wind", percent)]
+        blocks.append(Table(gaps, headings, caption="Years left out for their gaps", folded=True))
+    return blocks
