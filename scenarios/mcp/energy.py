@@ -1,6 +1,5 @@
 """A turbine's long-term annual energy, and the energy that it exceeds nine times in ten."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from scenarios.mcp.folds import blocks
 from scenarios.mcp.metrics import PowerCurve
 from scenarios.mcp.pairing import YEAR, Pair
+from scenarios.mcp.residuals import Scatter
 from scenarios.mcp.verdict import LONG_TERM_YEARS
 
 HOURS_A_YEAR = 8760
@@ -44,15 +44,17 @@ class Energy:
 
 
 def annual_energy(
-    realisations: Sequence[pd.Series], *, pair: Pair, held_out: np.ndarray, power: PowerCurve
+    estimate: pd.Series, *, scatter: Scatter, pair: Pair, held_out: np.ndarray, power: PowerCurve
 ) -> Energy | None:
-    """Return the energy in a reconstruction, or None if the turbine would yield none.
+    """Return the energy to expect from a long-term `estimate` with its `scatter`, or None if there is none.
 
-    `realisations` have their variance restored, and `held_out` is the cross-validated estimate of
-    the site's speed (m/s) in each row of `pair`.
+    `held_out` is the cross-validated estimate of the site's speed (m/s) in each row of `pair`.
     """
-    speeds = np.array(realisations)
-    output_kw = pd.Series(np.mean([power(speed) for speed in speeds], axis=0), realisations[0].index)
+
+    def expected_kw(estimate: np.ndarray, *, scale: float = 1) -> np.ndarray:
+        return scatter.expected(lambda speed: power(scale * speed), estimate)
+
+    output_kw = pd.Series(expected_kw(estimate.to_numpy()), estimate.index)
     mean_kw = _mean_of_the_seasons(output_kw)
     if mean_kw <= 0:
         return None
@@ -60,15 +62,19 @@ def annual_energy(
     by_year_kw = calendar_years.mean()[calendar_years.size() * pair.step >= WHOLE_YEAR * YEAR]
     assumed = len(by_year_kw) < LONG_TERM_YEARS
     if assumed:
-        windier, calmer = (power(speeds[0] * (1 + sign * USUAL_SPEED_VARIABILITY)) for sign in (1, -1))
+        scales = 1 + USUAL_SPEED_VARIABILITY, 1 - USUAL_SPEED_VARIABILITY
+        windier, calmer = (expected_kw(estimate.to_numpy(), scale=scale) for scale in scales)
         explained = float(abs(windier.mean() - calmer.mean()) / 2 / mean_kw)
     else:
         explained = float(by_year_kw.std() / mean_kw)
-    unexplained = _yearly_error_kw(pair, held_out, power) / mean_kw
+    rows = np.flatnonzero(np.isfinite(held_out))
+    measured_years = len(rows) * pair.step / YEAR
+    error_kw = expected_kw(held_out[rows]) - power(pair.site_speed[rows])
+    unexplained = _yearly_error_kw(error_kw, years=measured_years) / mean_kw
     return Energy(
         p50_kwh=mean_kw * HOURS_A_YEAR,
         by_year_kwh=by_year_kw * HOURS_A_YEAR,
-        fit_error=unexplained / (len(pair.overlap) * pair.step / YEAR) ** 0.5,
+        fit_error=unexplained / measured_years**0.5,
         climate_error=explained / (len(pair.known) * pair.step / YEAR) ** 0.5,
         year_to_year=float(np.hypot(explained, unexplained)),
         variability_assumed=assumed,
@@ -82,10 +88,8 @@ def _mean_of_the_seasons(output_kw: pd.Series) -> float:
     return float(np.average(monthly, weights=days[monthly.index - 1]))
 
 
-def _yearly_error_kw(pair: Pair, held_out: np.ndarray, power: PowerCurve) -> float:
+def _yearly_error_kw(error_kw: np.ndarray, *, years: float) -> float:
     """Return σ of a year's mean error in output, from the errors of months, taken as independent."""
-    rows = np.flatnonzero(np.isfinite(held_out))
-    error_kw, years = power(held_out[rows]) - power(pair.site_speed[rows]), len(rows) * pair.step / YEAR
     count = round(BLOCKS_A_YEAR * max(years, 1))
-    errors = [error_kw[block].mean() for block in blocks(len(rows), count)]
+    errors = [error_kw[block].mean() for block in blocks(len(error_kw), count)]
     return float(np.std(errors, ddof=1) * (years / count) ** 0.5)

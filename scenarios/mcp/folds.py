@@ -10,6 +10,6 @@ def blocks(count: int, folds: int = FOLDS) -> list[np.ndarray]:
     return np.array_split(np.arange(count), folds)
 
 
-def random_folds(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:
+def dealt(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:
     """Return `count` rows dealt at random into folds, as Liu et al. 2017 do."""
     return [np.sort(fold) for fold in np.array_split(rng.permutation(count), folds)]

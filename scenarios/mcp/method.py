@@ -48,18 +48,21 @@ class Reconstruction:
         return learn_residuals(self.pair, self.predict(self.pair.overlap), rng)
 
     @cached_property
-    def _estimate(self) -> np.ndarray:
+    def estimate(self) -> np.ndarray:
+        """The estimate (m/s) in every row where the reference is known."""
         return self.predict(self.pair.known)
 
     def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
         """Return the site's wind on the reference's dates; with residuals, until `years` are reached."""
         rows = self.pair.known
-        speeds = [self._estimate]
+        speeds = [self.estimate]
         if self.residuals:
             # The slack keeps a reference that lacks a few hours from costing a whole further realisation.
             count = max(ceil(years / (len(rows) * self.pair.step / YEAR) - 0.002), 1)
-            speeds = [self.residuals.added_to(self._estimate, rows, rng) for _ in range(count)]
-        return [pd.Series(speed, index=self.pair.times[rows], name="wind_speed") for speed in speeds]
+            speeds = [self.residuals.added_to(self.estimate, rows, rng) for _ in range(count)]
+        return [
+            pd.Series(speed, index=self.pair.times[rows], name="wind_speed", copy=True) for speed in speeds
+        ]
 
 
 class Method(ModelOptions):
@@ -67,7 +70,7 @@ class Method(ModelOptions):
 
     needs_reference: ClassVar[bool] = True
 
-    shift_hours: float | Literal["best"] = 0
+    shift_hours: float | Literal["best"] = 0.0
     restore_variance: bool = False
 
     @field_validator("shift_hours", mode="before")

@@ -1,5 +1,6 @@
 """Putting back the variance that a regression removes, as autocorrelated residuals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,22 +12,46 @@ from scenarios.mcp.line import Line, least_squares
 from scenarios.mcp.pairing import Pair
 
 BANDS = 10
+QUANTILES = 200
 MEMORY_HOURS = 72  # storage is sized by lulls of days, which a short memory would break up
 ROWS_PER_COEFFICIENT = 30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Residuals:
-    """How the site's wind scatters around an estimate.
+class Scatter:
+    """How the site's speed is distributed around an estimate.
 
     `line` regresses the site on the estimate, so a method that already keeps the variance does not
     gain more. `by_band` holds the sorted residuals (m/s) in each tenth of the estimates, cut at
-    `edges_m_s`, which keeps their spread and skew. `process` is an AR process of their normal scores.
+    `edges_m_s`, which keeps their spread and skew.
     """
 
     line: Line
     edges_m_s: np.ndarray
     by_band: tuple[np.ndarray, ...]
+
+    def quantile(self, estimate: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Return the speed (m/s) that the site stays below with the chance `shares`, at each estimate."""
+        speed, bands = self.line(estimate), np.searchsorted(self.edges_m_s, estimate)
+        for band, residuals in enumerate(self.by_band):
+            places = shares[bands == band] * len(residuals) - 0.5
+            speed[bands == band] += np.interp(places, np.arange(len(residuals)), residuals)
+        return np.maximum(speed, 0)
+
+    def expected(self, function: Callable[[np.ndarray], np.ndarray], estimate: np.ndarray) -> np.ndarray:
+        """Return the mean of `function` of the site's speed at each estimate, free of any draw's noise."""
+        # Estimates within a centimetre a second share one calculation.
+        _, first, which = np.unique(estimate.round(2), return_index=True, return_inverse=True)
+        shares = (np.arange(QUANTILES) + 0.5) / QUANTILES
+        speeds = self.quantile(np.repeat(estimate[first], QUANTILES), np.tile(shares, len(first)))
+        return function(speeds).reshape(-1, QUANTILES).mean(axis=1)[which]
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """The scatter around an estimate, and an AR `process` of its normal scores."""
+
+    scatter: Scatter
     process: Process
 
     def added_to(self, estimate: np.ndarray, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -34,31 +59,34 @@ class Residuals:
         from scipy.special import ndtr
 
         with threadpool_limits(1):
-            shares = ndtr(self.process.simulate(rows[-1] - rows[0] + 1, rng)[rows - rows[0]])
-        speed, bands = self.line(estimate), np.searchsorted(self.edges_m_s, estimate)
-        for band, residuals in enumerate(self.by_band):
-            places = shares[bands == band] * len(residuals) - 0.5
-            speed[bands == band] += np.interp(places, np.arange(len(residuals)), residuals)
-        return np.maximum(speed, 0)
+            scores = self.process.simulate(rows[-1] - rows[0] + 1, rng)[rows - rows[0]]
+        return self.scatter.quantile(estimate, ndtr(scores))
+
+
+def learn_scatter(*, estimate: np.ndarray, site: np.ndarray) -> Scatter:
+    """Learn the scatter from estimates and the speeds (m/s) that were measured with them."""
+    line = least_squares(estimate, site)
+    edges = np.unique(np.quantile(estimate, np.arange(1, BANDS) / BANDS, method="lower"))
+    edges = edges[edges < estimate.max()]  # no band may be empty
+    residuals, bands = site - line(estimate), np.searchsorted(edges, estimate)
+    by_band = tuple(np.sort(residuals[bands == band]) for band in range(len(edges) + 1))
+    return Scatter(line=line, edges_m_s=edges, by_band=by_band)
 
 
 def learn_residuals(pair: Pair, estimate: np.ndarray, rng: np.random.Generator) -> Residuals:
-    """Learn the scatter from the estimate (m/s) in each row of the overlap."""
+    """Learn the scatter and its memory from the estimate (m/s) in each row of the overlap."""
     from statsmodels.regression.linear_model import burg
 
     rows = pair.overlap
-    line = least_squares(estimate, pair.site_speed[rows])
-    residuals = pair.site_speed[rows] - line(estimate)
-    edges = np.unique(np.quantile(estimate, np.arange(1, BANDS) / BANDS, method="lower"))
-    edges = edges[edges < estimate.max()]  # no band may be empty
-    bands = [np.searchsorted(edges, estimate) == band for band in range(len(edges) + 1)]
+    scatter = learn_scatter(estimate=estimate, site=pair.site_speed[rows])
+    residuals = pair.site_speed[rows] - scatter.line(estimate)
+    bands = np.searchsorted(scatter.edges_m_s, estimate)
     scores = np.full(rows[-1] - rows[0] + 1, np.nan)
-    for band in bands:
-        scores[rows[band] - rows[0]] = normal_scores(residuals[band])
+    for band in np.unique(bands):
+        scores[rows[bands == band] - rows[0]] = normal_scores(residuals[bands == band].round(6))
     ar = np.empty(0)
-    if residuals.std() > 1e-6:  # a site that is its own reference has no scatter to learn from
+    if np.nanstd(scores) > 1e-6:  # a site that is its own reference has no scatter to learn from
         order = min(pair.steps(MEMORY_HOURS), len(rows) // ROWS_PER_COEFFICIENT)
         with threadpool_limits(1):
             ar = burg(fill_gaps(scores, rng), order=max(order, 1))[0]
-    by_band = tuple(np.sort(residuals[band]) for band in bands)
-    return Residuals(line=line, edges_m_s=edges, by_band=by_band, process=Process(ar, np.empty(0)))
+    return Residuals(scatter, Process(ar, np.empty(0)))

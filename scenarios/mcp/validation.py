@@ -1,55 +1,48 @@
 """Cross-validation: what a method makes of measurements that it was not shown."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scenarios.mcp.folds import FOLDS, blocks, random_folds
-from scenarios.mcp.method import Method, Reconstruction
+from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
-
-_ESTIMATE, _RESTORED = "estimate", "restored"
+from scenarios.mcp.residuals import learn_scatter
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HeldOut:
     """Speeds (m/s) for each row of a pair, each from a fit without that row's fold; NaN outside the folds.
 
-    `restored` is `estimate` with its variance restored. `parts` are the levels of a granular method.
+    `parts` are the levels of a granular method. `restored_power_density_ratio` is the ratio of mean v³
+    to the site's that `estimate` can be expected to have once its variance is restored.
     """
 
     estimate: np.ndarray
-    restored: np.ndarray
     parts: Mapping[str, np.ndarray]
+    restored_power_density_ratio: float
 
 
 def cross_validate(
-    method: Method, pair: Pair, *, folds: int = FOLDS, shuffle: bool = False, rng: np.random.Generator
+    method: Method, pair: Pair, folds: Sequence[np.ndarray], *, rng: np.random.Generator
 ) -> HeldOut:
-    """Fit `method` once for each fold of the overlap, with the site's speeds in that fold hidden.
+    """Fit `method` once for each fold, with the site's speeds in it hidden. Folds index `pair.overlap`."""
 
-    Folds are contiguous blocks. `shuffle` deals the rows at random instead, which flatters a flexible
-    method: the hours on both sides of a hidden one are then in the training data.
-    """
-    overlap = pair.overlap
-    speeds: dict[str, np.ndarray] = defaultdict(lambda: np.full(len(pair.times), np.nan))
-    for fold in random_folds(len(overlap), folds, rng) if shuffle else blocks(len(overlap), folds):
-        fit = method.fit_pair(pair.hiding(overlap[fold]), rng=rng)
-        rows = np.intersect1d(overlap[fold], fit.pair.known)  # a shift may move a gap onto some rows
-        if len(rows):
-            for name, speed in _estimates(fit, rows, rng).items():
-                speeds[name][rows] = speed
-    return HeldOut(estimate=speeds.pop(_ESTIMATE), restored=speeds.pop(_RESTORED), parts=dict(speeds))
+    def blank() -> np.ndarray:
+        return np.full(len(pair.times), np.nan)
 
-
-def _estimates(fit: Reconstruction, rows: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
-    estimate = fit.predict(rows)
-    residuals = fit.residuals or fit.learn_residuals(rng)
-    parts = getattr(fit.relation, "parts", {})
-    return {
-        _ESTIMATE: estimate,
-        _RESTORED: residuals.added_to(estimate, rows, rng),
-        **{name: replace(fit, relation=part).predict(rows) for name, part in parts.items()},
-    }
+    estimate, cubes = blank(), blank()
+    parts: dict[str, np.ndarray] = defaultdict(blank)
+    for fold in folds:
+        fit = method.fit_pair(pair.hiding(pair.overlap[fold]), rng=rng)
+        rows = np.intersect1d(pair.overlap[fold], fit.pair.known)  # a shift may move a gap onto some rows
+        if not len(rows):
+            continue
+        estimate[rows], seen = fit.predict(rows), fit.pair.overlap
+        scatter = learn_scatter(estimate=fit.predict(seen), site=pair.site_speed[seen])
+        cubes[rows] = scatter.expected(lambda speed: speed**3, estimate[rows])
+        for name, part in getattr(fit.relation, "parts", {}).items():
+            parts[name][rows] = replace(fit, relation=part).predict(rows)
+    ratio = np.nansum(cubes) / np.sum(pair.site_speed[np.isfinite(cubes)] ** 3)
+    return HeldOut(estimate=estimate, parts=dict(parts), restored_power_density_ratio=float(ratio))

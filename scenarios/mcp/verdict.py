@@ -46,6 +46,10 @@ class Verdict:
     reference_years: float = 0.0
     missing_seasons: tuple[str, ...] = SEASONS
 
+    @property
+    def paired(self) -> bool:
+        return self.start is not None
+
     def __str__(self) -> str:
         return f"{self.name} is {self.grade}: r = {self.r:.2f} over {self.overlap_days:.0f} shared days"
 
@@ -96,14 +100,14 @@ def rank_references(site: pd.DataFrame, references: Mapping[str, pd.DataFrame]) 
             verdicts.append(judge(pair_records(site, reference), name=name))
         except WindDataError as error:
             verdicts.append(Verdict(name=name, grade="useless", warnings=(str(error),)))
-    if all(verdict.start is None for verdict in verdicts):
+    if not any(verdict.paired for verdict in verdicts):
         reasons = "\n".join(f"{verdict.name}: {verdict.warnings[0]}" for verdict in verdicts)
         raise WindDataError(reasons or "There is no reference to judge. Give at least one.")
     return sorted(verdicts, key=_rank)
 
 
 def _rank(verdict: Verdict) -> tuple[float, ...]:
-    unpaired, short = verdict.start is None, verdict.reference_years < LONG_TERM_YEARS
+    unpaired, short = not verdict.paired, verdict.reference_years < LONG_TERM_YEARS
     return unpaired, GRADES.index(verdict.grade), len(verdict.missing_seasons), short, -verdict.r
 
 

@@ -9,7 +9,7 @@ def test_least_squares_and_variance_ratio_give_brightwinds_figures(shared):
     site, reference = real(shared, "demo_mast_80m"), real(shared, "demo_merra2_50m")
     fitted = fit("linear", site, reference)
     found = fitted.relation.slope, fitted.relation.offset_m_s, series(fitted).mean()
-    assert found == pytest.approx((0.989, -0.036, 7.587), abs=0.001)
+    assert found == pytest.approx((0.98926, -0.03653, 7.58678), abs=1e-5)  # as brightwind 2.7.0 gives them
     assert fit("variance-ratio", site, reference).relation.slope == pytest.approx(1.152, abs=0.0005)
     assert rank_references(site, {"merra": reference})[0].best_shift_hours in (1, 2)
 

@@ -1,0 +1,130 @@
+"""The charts of `mcp`."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from planner.report.page import Chart
+from planner.report.style import ACCENT, INK, MUTED, SERIES_COLOURS, figure, model_colours
+
+if TYPE_CHECKING:
+    from planner.results.mcp import McpResults
+    from scenarios.mcp.dynamics import Dynamics
+    from scenarios.mcp.energy import Energy
+
+_SHOWN = pd.Timedelta(days=14)
+_PERIODS_HOURS = {"1 h": 1, "6 h": 6, "day": 24, "week": 168, "month": 730, "year": 8766}
+
+
+def annual_energy(energy: "Energy") -> Chart:
+    unit, size = ("MWh", 1000) if energy.p50_kwh >= 10_000 else ("kWh", 1)
+    by_year = energy.by_year_kwh / size
+    ends = [by_year.index[0] - 0.5, by_year.index[-1] + 0.5]
+    traces = [
+        {"type": "bar", "name": "Reconstructed", "x": by_year.index, "y": by_year, "marker_color": "#9cc3de"},
+        _line(pd.Series(energy.p50_kwh / size, ends), "P50", color=INK),
+        _line(pd.Series(energy.p90_kwh(years=1) / size, ends), "P90, one year", color=INK, dash="dash"),
+    ]
+    chart = figure(traces, y_title=f"Energy ({unit} a year)", xaxis={"dtick": len(by_year) // 15 + 1})
+    return Chart("annual-energy", chart, "The energy of each whole year of the reference.")
+
+
+def correlation_by_shift(results: "McpResults") -> Chart:
+    traces = [_line(found.r_by_shift, name, color=colour) for name, found, colour in _references(results)]
+    chart = figure(traces, x_title="Reference moved later by (h)", y_title="r", showlegend=True)
+    return Chart("correlation", chart, "A peak far from 0 points to a wrong time zone.", half=True)
+
+
+def spectra(results: "McpResults") -> Chart:
+    references = _references(results)
+    traces = [
+        _line(found.reference_spectrum.density, name, color=colour) for name, found, colour in references
+    ]
+    traces.append(_line(references[0][1].site_spectrum.density, "Site", color=INK))
+    chart = figure(
+        traces,
+        x_title="Period",
+        y_title="Spectral density ((m/s)² h)",
+        xaxis={"type": "log", "tickvals": list(_PERIODS_HOURS.values()), "ticktext": list(_PERIODS_HOURS)},
+        yaxis={"type": "log", "dtick": 1},
+    )
+    return Chart("spectra", chart, "A good reference has the site's cycles.", half=True)
+
+
+def recurrence(results: "McpResults") -> list[Chart]:
+    """Return the cross-recurrence diagonals, unless gaps leave none."""
+    traces = [
+        _line(found.recurrence.resample("D").mean(), name, color=colour)
+        for name, found, colour in _references(results)
+        if found.l_m is not None
+    ]
+    chart = figure(traces, y_title="Distance between states", yaxis={"rangemode": "tozero"}, showlegend=True)
+    caption = "The main diagonal of the cross-recurrence matrix, by day. Its mean is L_m."
+    return [Chart("recurrence", chart, caption)] if traces else []
+
+
+def errors(results: "McpResults") -> Chart:
+    methods = _best_first(results)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": methods["method"],
+        "x": methods["rmse_m_s"],
+        "marker_color": list(model_colours(methods["method"]).values()),
+        "texttemplate": "%{x:.2f}",
+    }
+    chart = figure([bars], x_title="RMSE (m/s)", yaxis={"autorange": "reversed"})
+    return Chart("errors", chart, "The error on unseen hours.", half=True)
+
+
+def power_ratios(results: "McpResults") -> Chart:
+    methods = _best_first(results)
+    kinds = {
+        "Estimate": ("power_density_ratio", {"color": MUTED, "symbol": "circle-open", "line_width": 2}),
+        "Variance restored": ("restored_power_density_ratio", {"color": ACCENT}),
+    }
+    traces = [
+        {
+            "mode": "markers",
+            "name": name,
+            "y": methods["method"],
+            "x": methods[key],
+            "marker": {"size": 10, **look},
+        }
+        for name, (key, look) in kinds.items()
+    ]
+    chart = figure(traces, x_title="Power density, estimated over measured", yaxis={"autorange": "reversed"})
+    chart.add_vline(1, line={"color": MUTED, "width": 1})
+    return Chart(
+        "power-ratios", chart, "Regression loses power density, even where the mean is right.", half=True
+    )
+
+
+def held_out_wind(results: "McpResults") -> Chart:
+    estimate = pd.Series(results.best.held_out.estimate, results.measured.index)
+    known = estimate.dropna().index
+    start = min(known[len(known) // 2], known[-1] - _SHOWN)
+    shown = slice(start, start + _SHOWN)
+    traces = [
+        _line(results.measured[shown], "Measured", color=INK),
+        _line(estimate[shown], results.best.method, color=SERIES_COLOURS[1]),
+    ]
+    chart = figure(traces, y_title="Wind speed (m/s)", yaxis={"rangemode": "tozero"})
+    return Chart("held-out", chart, "Two weeks from the middle of the overlap, as estimated without them.")
+
+
+def _references(results: "McpResults") -> list[tuple[str, "Dynamics", str]]:
+    """Return the name, dynamics and colour of each reference that overlaps the site."""
+    colours = np.resize(SERIES_COLOURS[:-1], len(results.candidates)).tolist()
+    pairs = zip(results.candidates, colours, strict=True)
+    return [(one.verdict.name, one.dynamics, colour) for one, colour in pairs if one.dynamics]
+
+
+def _best_first(results: "McpResults") -> pd.DataFrame:
+    return results.to_frame().drop_duplicates("method").sort_values("rmse_m_s")
+
+
+def _line(values: pd.Series, name: str, **look: str) -> dict[str, Any]:
+    x = values.index.tz_localize(None) if isinstance(values.index, pd.DatetimeIndex) else values.index
+    return {"mode": "lines", "name": name, "x": x.to_numpy(), "y": values.to_numpy(), "line": look}

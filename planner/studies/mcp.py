@@ -1,0 +1,216 @@
+"""Judge the references, compare the MCP methods, and reconstruct the long-term wind with the best."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from models.turbine import CubicCurve, SitedTurbine
+from planner.case import Case
+from planner.errors import InputError, did_you_mean
+from planner.execution import open_executor
+from planner.inputs import WindRecords, read_wind, sited_turbine
+from planner.results.mcp import Candidate, McpResults, Trial
+from planner.results.provenance import Provenance, provenance
+from planner.studies.wind import naming_the_model
+from scenarios import MODEL_NAMES, WindDataError
+from scenarios.mcp import Verdict, rank_references
+from scenarios.mcp.dynamics import compare_dynamics, shared_embedding
+from scenarios.mcp.embedding import Embedding
+from scenarios.mcp.energy import Energy, annual_energy
+from scenarios.mcp.filling import fill_record
+from scenarios.mcp.folds import FOLDS, blocks, dealt
+from scenarios.mcp.method import Method, Reconstruction
+from scenarios.mcp.metrics import PowerCurve, Scores, score
+from scenarios.mcp.pairing import Pair, pair_records
+from scenarios.mcp.residuals import Scatter
+from scenarios.mcp.validation import cross_validate
+from scenarios.mcp.verdict import LONG_TERM_YEARS, judge
+from scenarios.seeding import stream
+
+STAND_IN = CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25)
+STAND_IN_NAME = "a 1 kW stand-in at the height of measurement (cubic from 3 to 12 m/s, cut-out at 25)"
+MOST_FOLDS = 50
+PROJECT_YEARS = 20
+
+
+def mcp(
+    case: Case,
+    *,
+    methods: Sequence[str] | None = None,
+    reference: str | None = None,
+    turbine: str | None = None,
+    shift_hours: float | Literal["best"] | None = None,
+    folds: int = FOLDS,
+    random_folds: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> McpResults:
+    """Cross-validate MCP methods on the best reference, and reconstruct with the one of least RMSE.
+
+    `methods` defaults to all eight and the case's own variants of them, `reference` to the best, and
+    `turbine` to the case's first. `shift_hours` moves the reference later, for every method.
+    """
+    if not 2 <= folds <= MOST_FOLDS:
+        raise InputError(f"folds must be from 2 to {MOST_FOLDS}, and is {folds}.")
+    chosen = _methods(case, methods, shift_hours)
+    records = read_wind(case)
+    verdicts = _verdicts(records)
+    name = _reference(verdicts, reference)
+    pair = pair_records(records.site, records.references[name])
+    turbine_name, power = _turbine(case, records, turbine)
+
+    hours = len(pair.overlap)
+    split = dealt(hours, folds, stream(case.seed, "folds")) if random_folds else blocks(hours, folds)
+    validation = _Validation(pair, shared_embedding(pair), power, split, case.seed)
+    with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+        trials = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
+    best = min(trials, key=lambda trial: trial.scores.rmse_m_s)
+
+    with naming_the_model(best.method):
+        fit = chosen[best.method].fit_pair(pair, rng=stream(case.seed, "fit", best.method))
+    long_term, scatter = _long_term(fit, stream(case.seed, "sample", best.method))
+    energy = annual_energy(
+        long_term["best_estimate"], scatter=scatter, pair=pair, held_out=best.held_out.estimate, power=power
+    )
+    verdict = judge(fit.pair, name=name)
+    warnings = _warnings(verdict, verdicts, energy, random_folds=random_folds)
+    return McpResults(
+        provenance=Provenance(**provenance(case, records, *warnings)),
+        candidates=tuple(_candidate(one, records) for one in verdicts),
+        verdict=verdict,
+        shift_hours=fit.shift_hours,
+        folds=folds,
+        random_folds=random_folds,
+        trials=tuple(trials),
+        best=best,
+        relation=str(fit.relation),
+        measured=pd.Series(pair.site_speed, pair.times),
+        long_term=long_term,
+        filled=_mark_interpolated(fill_record(records.site, fit), case, records),
+        turbine=turbine_name,
+        project_years=case.economics.years if case.economics else PROJECT_YEARS,
+        energy=energy,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Validation:
+    pair: Pair
+    embedding: Embedding
+    power: PowerCurve
+    folds: list[np.ndarray]
+    seed: int
+
+
+def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial:
+    (label, method), pair = task, validation.pair
+    rng = stream(validation.seed, "validate", label)
+    with naming_the_model(label):
+        held_out = cross_validate(method, pair, validation.folds, rng=rng)
+
+    def scored(estimate: np.ndarray) -> Scores:
+        span = pair.span
+        return score(
+            estimate=estimate[span],
+            measured=pair.site_speed[span],
+            power=validation.power,
+            embedding=validation.embedding,
+        )
+
+    return Trial(
+        method=label,
+        held_out=held_out,
+        scores=scored(held_out.estimate),
+        levels={level: scored(estimate) for level, estimate in held_out.parts.items()},
+    )
+
+
+def _methods(
+    case: Case, labels: Sequence[str] | None, shift_hours: float | str | None
+) -> Mapping[str, Method]:
+    models = {label: case.wind_model(label) for label in (*MODEL_NAMES, *case.wind_models)}
+    known = {label: model for label, model in models.items() if isinstance(model, Method)}
+    labels = [labels] if isinstance(labels, str) else labels or list(known)
+    for label in labels:
+        if label not in known:
+            raise InputError(f'There is no MCP method "{label}". {did_you_mean(label, known)}')
+    shift = {} if shift_hours is None else {"shift_hours": shift_hours}
+    try:
+        return {label: known[label].model_validate(dict(known[label]) | shift) for label in labels}
+    except ValidationError:
+        raise InputError(f'The shift must be "best" or from -24 to 24 hours, and is {shift_hours}.') from None
+
+
+def _verdicts(records: WindRecords) -> list[Verdict]:
+    if not records.references:
+        raise InputError("MCP needs a long record from nearby. Add a [reference] table with its file.")
+    try:
+        return rank_references(records.site, records.references)
+    except WindDataError as error:
+        raise InputError(f"No reference can be correlated with [wind].\n{error}") from error
+
+
+def _reference(verdicts: list[Verdict], name: str | None) -> str:
+    by_name = {verdict.name: verdict for verdict in verdicts}
+    name = verdicts[0].name if name is None else name
+    if name not in by_name:
+        raise InputError(f'The case has no reference "{name}". {did_you_mean(name, by_name)}')
+    if not by_name[name].paired:
+        raise InputError(f'Reference "{name}": {by_name[name].warnings[0]}')
+    return name
+
+
+def _candidate(verdict: Verdict, records: WindRecords) -> Candidate:
+    if not verdict.paired:
+        return Candidate(verdict, None)
+    return Candidate(verdict, compare_dynamics(pair_records(records.site, records.references[verdict.name])))
+
+
+def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, PowerCurve]:
+    """Return what to call the turbine, and its output at speeds of the measurement height."""
+    if name is None:
+        name = next((key for key, table in case.turbines.items() if table.output_per_kw is None), None)
+    if name is None:
+        assert case.wind
+        return STAND_IN_NAME, SitedTurbine(curve=STAND_IN, speed_ratio=case.wind.scale).output_kw
+    return f"one {name}", sited_turbine(case, records, name).output_kw
+
+
+def _long_term(fit: Reconstruction, rng: np.random.Generator) -> tuple[pd.DataFrame, Scatter]:
+    """Return the wind with its variance restored beside the best estimate, and the scatter between them."""
+    residuals, rows = fit.residuals or fit.learn_residuals(rng), fit.pair.known
+    speeds = {"wind_speed": residuals.added_to(fit.estimate, rows, rng), "best_estimate": fit.estimate}
+    return pd.DataFrame(speeds, index=fit.pair.times[rows]), residuals.scatter
+
+
+def _mark_interpolated(filled: pd.DataFrame, case: Case, records: WindRecords) -> pd.DataFrame:
+    """The reader has already drawn lines across short gaps, and those must not pass for measurements."""
+    if not records.records["wind"].quality.filled["wind_speed"]:
+        return filled
+    unfilled = read_wind(case.with_changes({"wind.max_gap_hours": 0, "reference": None})).site
+    drawn = unfilled["wind_speed"].isna() & (filled["source"] == "measured")
+    return filled.assign(source=filled["source"].mask(drawn, "interpolated"))
+
+
+def _warnings(
+    used: Verdict, verdicts: list[Verdict], energy: Energy | None, *, random_folds: bool
+) -> list[str]:
+    told = [used, *(verdict for verdict in verdicts if not verdict.paired)]
+    warnings = [f"{verdict.name}: {warning}" for verdict in told for warning in verdict.warnings]
+    if energy is None:
+        warnings.append("The turbine yields no energy in this wind, so there is no P50. Check wind.units.")
+    elif energy.variability_assumed:
+        warnings.append(
+            f"{used.name} has fewer than {LONG_TERM_YEARS} whole years, which says little of the long term. "
+            "P90 rests on an assumed variability; use a reference of ten years or more if you can."
+        )
+    if random_folds:
+        warnings.append(
+            "Random folds train on a test hour's neighbours, so errors and P90 look better than they are."
+        )
+    return warnings
