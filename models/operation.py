@@ -76,6 +76,7 @@ class Operation:
                 worn = ratio(self.unit_hours.mean(axis=1), self.designs[:, column]) / part.life_hours
             else:
                 continue
+            worn = np.where(worn > 1e-12, worn, 0)  # the last traces of a charge that has leaked away
             lives[:, column] = np.minimum(lives[:, column], ratio(np.ones_like(worn), worn, otherwise=np.inf))
         return lives
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.blocks import fields, new_block, on_all_cores, ratings
 from models.cyclic import settle
@@ -231,16 +232,14 @@ class Simulator:
             last_weeks = self.spans[-1:].copy()
             last_weeks["start"] = np.maximum(last_weeks["start"], last_weeks["stop"] - _WARM_UP_HOURS)
             start[cyclic] = self._run_rows(batch, rows[cyclic], start[cyclic], last_weeks)
-        starts_cleanly = (system.chosen(designs, Generator, "min_load_fraction") == 0) & (
-            designs[:, -1] == Strategy.BATTERY_FIRST
-        )
-        settle(
-            lambda some, states: self._run_rows(batch, rows[some], states, self.spans),
-            start,
-            cyclic=cyclic,
-            usable_kwh=capacity_kwh * (1 - min_soc),
-            jumpy=(system.count(designs, Generator) > 0) & ~starts_cleanly,
-        )
+        can_charge = system.chosen(designs, Generator, "min_load_fraction") > 0
+        can_charge |= designs[:, -1] != Strategy.BATTERY_FIRST
+
+        def run(some: Ints, states: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+            end = self._run_rows(batch, rows[some], states, self.spans)
+            return end, can_charge[some] & batch.totals[rows[some], TOTALS.index("unit_hours")].any(axis=1)
+
+        settle(run, start, cyclic=cyclic, usable_kwh=capacity_kwh * (1 - min_soc))
         batch.start[rows] = start
 
     def _run_rows(self, batch: _Batch, rows: Ints, start: Floats, spans: Any) -> Floats:

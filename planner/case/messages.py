@@ -84,6 +84,8 @@ def _cause(fault: ErrorDetails, parts: list[str], owner: type[BaseModel]) -> str
     if kind == "literal_error" and parts == ["format"]:
         return f"is {given!r}, but this version of microplan reads format 1. Upgrade microplan"
     shown = "a table" if isinstance(given, dict) else json.dumps(given, default=str, ensure_ascii=False)[:60]
+    if kind.startswith("date_"):
+        return f"must be a date such as 2016-12-31, and is {shown}"
     if kind not in _MUST_BE:
         return f"{fault['msg']}, and is {shown}"
     cause = f"must be {_MUST_BE[kind].format(**context)}, and is {shown}"

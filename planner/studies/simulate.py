@@ -31,10 +31,11 @@ def simulate(
     """Return the plan and the hours of one design, by default on the case's first wind model and strategy.
 
     `design` gives the count of each component whose `count` is a range; it may lie outside that range.
-    A `Plan` brings its own counts and strategy. A design that misses a requirement is still reported.
+    A `Plan` brings its counts, strategy and wind model. A missed requirement is reported, not raised.
     """
     if isinstance(design, Plan):
         strategy = strategy or design.strategy
+        wind_model = wind_model or design.wind_model
         design = design.design
     counts = _counts(case, design or {})
     if strategy is not None and strategy not in case.dispatch.strategies:

@@ -1,0 +1,64 @@
+import random
+
+import pytest
+
+from planner.case import load_case
+from planner.errors import NoDesignError
+from planner.sizing.methods import size
+from planner.sizing.problem import Problem
+from planner.studies.workbench import Workbench
+from tests.planner.sizing.small_problems import every_design, problem_of, random_problem, tables
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ga_finds_the_optimum_of_a_small_problem(seed):
+    problem = random_problem(seed)
+    best = min(problem.score(every_design(problem)))
+    if best.violation:
+        with pytest.raises(NoDesignError):
+            size(problem, "ga")
+    else:
+        assert size(problem, "ga").npc == pytest.approx(best.npc)
+
+
+def test_ga_is_within_a_thousandth_of_exact_on_19_of_20_seeds(shared):
+    case = load_case(shared / "cases" / "terschelling.toml")
+    problem = Workbench(case).problem("measured")
+    optimum = size(problem, "exact").npc
+    found = [
+        size(Problem(case.with_changes({"seed": seed}), problem.timeline), "ga").npc for seed in range(20)
+    ]
+    assert sum(optimum <= npc <= 1.001 * optimum for npc in found) >= 19
+
+
+def test_no_design_is_simulated_twice_and_generations_go_whole(monkeypatch):
+    problem = problem_of(tables())
+    batches, run = [], problem.simulator.run
+
+    def spy(designs, detailed=False):
+        if not detailed:
+            batches.append([tuple(design) for design in designs])
+        return run(designs, detailed=detailed)
+
+    monkeypatch.setattr(problem.simulator, "run", spy)
+    search = size(problem, "ga").search
+    simulated = [design for batch in batches for design in batch]
+    assert len(set(simulated)) == len(simulated) == search.designs_simulated
+    assert len(batches) == len(search.history)
+
+
+def test_the_best_is_never_lost():
+    plan = size(problem_of(tables()), "ga")
+    best = [step.best_npc for step in plan.search.history if step.best_npc]
+    assert best == sorted(best, reverse=True)
+    assert best[-1] == plan.npc
+
+
+def test_the_seed_fixes_the_search_and_the_global_random_is_left_alone():
+    random.seed(5)
+    before = random.getstate()
+    first = size(problem_of(tables()), "ga")
+    assert random.getstate() == before
+    random.seed(6)
+    assert size(problem_of(tables()), "ga") == first
+    assert size(problem_of(tables(seed=1)), "ga").search != first.search
