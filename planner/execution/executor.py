@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from planner.errors import InputError
+from planner.execution.threads import one_thread
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -78,8 +77,7 @@ class Serial(Executor):
     ) -> Iterator[tuple[Task, Result]]:
         for shared, tasks in groups:
             for task in tasks:
-                # As on a worker: the last digits of a BLAS sum depend on the number of threads.
-                with threadpool_limits(1):
+                with one_thread():
                     result = function(shared, task)
                 yield task, result
 

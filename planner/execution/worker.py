@@ -7,9 +7,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+import cloudpickle
 
 from planner.execution.executor import ExecutionError
+from planner.execution.threads import one_thread
 
 # DEAP draws from the global `random`, so two tasks in the threads of one process would mix their draws.
 _ONE_AT_A_TIME = threading.Lock()
@@ -34,12 +35,10 @@ def run_task(sender_release: str, name: str, parcel: bytes | Path, task: bytes) 
             _unpacked.clear()
             _unpacked[name] = pickle.loads(parcel.read_bytes() if isinstance(parcel, Path) else parcel)
         function, shared = _unpacked[name]
-        with threadpool_limits(1):
+        with one_thread():
             return pack(function(shared, pickle.loads(task)))
 
 
 def pack(value: Any) -> bytes:
     """Return a pickle. Classes that a user defines in a script or a notebook travel in it whole."""
-    import cloudpickle
-
     return cloudpickle.dumps(value)

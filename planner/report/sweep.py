@@ -1,0 +1,183 @@
+"""The report of a sweep, and its tables, which the terminal shows too."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import pandas as pd
+
+from planner.report.numbers import energy, fixed, money, percent
+from planner.report.page import (
+    Block,
+    Chart,
+    Column,
+    Headline,
+    Headlines,
+    Page,
+    Paragraph,
+    Section,
+    Table,
+    Warnings,
+)
+from planner.report.sweep_charts import architecture_map, axis_name, level_text, lines, tornado, value_text
+from planner.sweeps.results import SweepResults
+from planner.sweeps.rows import Row
+from planner.sweeps.sensitivity import Axis, Series, series_of
+
+_MOST_ROWS = 300
+_MOST_REASONS = 5
+_SAMPLINGS = {
+    "grid": "on a grid",
+    "one-at-a-time": "with one key changed at a time",
+    "latin-hypercube": "of a Latin hypercube",
+    "sobol": "of a Sobol sequence",
+}
+
+
+def sweep_page(results: SweepResults) -> Page:
+    """Return the report: what matters most, each key by itself, which architecture wins, and the rows."""
+    series = series_of(results)
+    chief = series[0]
+    sections = [
+        Section("Summary", [_headlines(chief), Warnings([*failure_lines(results), *results.warnings])])
+    ]
+    if chief.designed:
+        sections += [
+            Section("What matters most", list(_tornadoes(chief))),
+            Section("Key by key", list(_lines(series))),
+            Section("Which architecture wins", list(_maps(series))),
+        ]
+    table, columns = row_table(results)
+    caption = "Every row." if len(table) <= _MOST_ROWS else f"The first {_MOST_ROWS} rows; sweep.csv has all."
+    rows = Table(table.head(_MOST_ROWS), columns, caption=caption, folded=len(table) > 30)
+    subtitle = f"Sensitivity: sized afresh at {len(results.points):,} points {_SAMPLINGS[results.sampling]}"
+    footer = f"microplan {results.version}, seed {results.case['seed']}"
+    return Page(results.name, subtitle, [*sections, Section("Designs", [rows])], footer)
+
+
+def row_table(results: SweepResults) -> tuple[pd.DataFrame, list[Column]]:
+    """Return the rows with their chief columns, which go by position: a component may have any name."""
+    table = results.to_frame()
+    columns = [
+        *((key, value_text) for key in results.base),
+        ("Wind model", None),
+        ("Method", None),
+        *((name, fixed) for name in results.components),
+        ("Storage (kWh)", fixed),
+        (_npc_title(results), money),
+        ("LCOE (per kWh)", lambda lcoe: money(lcoe, digits=3)),
+        ("Unserved", percent),
+        ("Status", None),
+    ]
+    table = table.iloc[:, : len(columns)].set_axis(range(len(columns)), axis="columns")
+    return table, [Column(place, heading, write) for place, (heading, write) in enumerate(columns)]
+
+
+def swing_table(series: Series) -> tuple[pd.DataFrame, list[Column]]:
+    """Return the tornado chart of NPC as a table."""
+    rows = [
+        (axis_name(s.axis, " with "), s.least.figure, level_text(s.least), s.most.figure, level_text(s.most))
+        for s in series.swings("npc")
+    ]
+    npc = "mean NPC" if series.sampled else "NPC"
+    headings = [("Key", None), (f"Least {npc}", money), ("at", None), (f"Most {npc}", money), ("at", None)]
+    return pd.DataFrame(rows), [Column(place, *heading) for place, heading in enumerate(headings)]
+
+
+def failure_lines(results: SweepResults) -> list[str]:
+    """Return how many rows have each status but ok, with the reason of the first, and of each that failed."""
+    alike: dict[tuple[str, str], list[Row]] = {}
+    for row in results.rows:
+        if row.status != "ok":
+            alike.setdefault((row.status, row.reason if row.status == "failed" else ""), []).append(row)
+    found = [
+        f"{len(rows):,} of {len(results.rows):,} rows: {status}. At {_place(results, rows[0].point)}, "
+        f"{rows[0].wind_model} by {rows[0].method}: {rows[0].reason}"
+        for (status, _), rows in alike.items()
+    ]
+    return found[:_MOST_REASONS] + ["sweep.csv has the other reasons."] * (len(found) > _MOST_REASONS)
+
+
+def _headlines(chief: Series) -> Headlines:
+    results, plans = chief.results, [row.plan for row in chief.designed if row.plan]
+    if not plans:
+        return Headlines([Headline("Designs", "none", note="at any point")])
+    costs, storage = [plan.npc for plan in plans], [plan.storage_kwh for plan in plans]
+    winner, wins = Counter(plan.architecture for plan in plans).most_common(1)[0]
+    most_npc, most_storage = money(max(costs), results.currency), energy(max(storage))
+    figures = [
+        Headline("Least net present cost", money(min(costs), results.currency), note=f"up to {most_npc}"),
+        Headline("Least storage", energy(min(storage)), note=f"up to {most_storage}"),
+        Headline("Commonest architecture", winner, note=f"at {wins:,} of {len(chief.rows):,} points"),
+    ]
+    return Headlines(figures)
+
+
+def _tornadoes(chief: Series) -> Iterator[Block]:
+    if chief.sampled:
+        how = (
+            "The samples are sorted into quarters by each key, and a bar runs from the quarter with the "
+            "least mean to that with the most. The other keys vary too, so a short bar may be chance."
+        )
+    else:
+        centre = _place(chief.results, chief.centre())
+        how = f"Each bar moves one key and holds the others at {centre}. Its ends show the key's value there."
+    yield Paragraph(f"{_whose(chief)} {how}".strip())
+    for figure, title in _figures([chief]).items():
+        name = "tornado" if figure == "npc" else f"tornado-{figure}"
+        yield Chart(name, tornado(chief, figure, title=title), f"How far each key moves {title}.")
+
+
+def _lines(series: list[Series]) -> Iterator[Block]:
+    chief = series[0]
+    if chief.sampled:
+        yield Paragraph("Each dot is a sample. The scatter about the trend comes from the other keys.")
+    elif len(chief.results.axes) > 1:
+        yield Paragraph(f"The other keys are held at {_place(chief.results, chief.centre())}.")
+    for axis in _by_swing(chief):
+        for figure, title in _figures(series).items():
+            yield Chart(f"{figure}-by-{axis[0]}", lines(series, axis, figure, title=title), half=True)
+
+
+def _maps(series: list[Series]) -> Iterator[Block]:
+    """Yield a map for each wind model, over the two keys that move the cost most."""
+    chief = series[0]
+    axes = _by_swing(chief)[:2]
+    if len(chief.results.axes) > len(axes) and not chief.sampled:
+        held = _place(chief.results, chief.centre(), without=axes)
+        yield Paragraph(f"These keys move the cost most. The others are held at {held}.")
+    shown = [one for one in series if one.method == chief.method]
+    for one in shown:
+        chart = architecture_map(one, axes, centre=chief.centre())
+        name = "architectures" if one is chief else f"architectures-{one.wind_model}"
+        yield Chart(name, chart, f"What the cheapest design is made of. {_whose(one)}", half=len(shown) > 1)
+
+
+def _by_swing(chief: Series) -> list[Axis]:
+    """Return the axes that take several values, those that move the cost most first."""
+    results = chief.results
+    axes = dict.fromkeys([*(swing.axis for swing in chief.swings("npc")), *results.axes])
+    first = results.points[0]
+    moving = [axis for axis in axes if any(p[key] != first[key] for p in results.points for key in axis)]
+    return moving or list(axes)
+
+
+def _figures(series: list[Series]) -> dict[str, str]:
+    """Return the figures worth a chart, with their titles."""
+    plans = [row.plan for one in series for row in one.designed if row.plan]
+    figures = {"npc": _npc_title(series[0].results)}
+    if any(plan.storage_kwh for plan in plans):
+        return figures | {"storage_kwh": "Storage (kWh)"}
+    return figures | {"capital": "Capital"}
+
+
+def _npc_title(results: SweepResults) -> str:
+    return f"NPC ({results.currency})" if results.currency else "NPC"
+
+
+def _whose(series: Series) -> str:
+    return f"Sized under {series.name}." if series.wind_model else ""
+
+
+def _place(results: SweepResults, point: int, without: list[Axis] | None = None) -> str:
+    shown = {k: v for k, v in results.points[point].items() if not any(k in axis for axis in without or ())}
+    return ", ".join(f"{key} = {value_text(value)}" for key, value in shown.items())

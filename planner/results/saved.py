@@ -1,0 +1,35 @@
+"""Open the JSON file in which a command saved its results."""
+
+import json
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from planner.errors import InputError
+from planner.results.stored import Stored
+
+Saved = TypeVar("Saved", bound=Stored)
+
+
+def load_saved(kind: type[Saved], folder: str | Path, *, name: str, command: str) -> Saved:
+    """Read the file `name` in a folder, or a JSON file given itself, as a `kind` with a field `format`."""
+    path = Path(folder) if Path(folder).suffix == ".json" else Path(folder) / name
+    known = kind.model_fields["format"].default
+    try:
+        saved = json.loads(path.read_bytes())
+        if isinstance(saved, dict) and saved.get("format", known) != known:
+            raise InputError(
+                f"{path} is of format {saved['format']}, and this version reads {known}. Upgrade microplan."
+            )
+        return kind.model_validate(saved)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read. {error.strerror}. Give a folder that `{command}` wrote."
+        ) from None
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{path} is damaged: {error}. Run `{command}` again.") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        raise InputError(f"{path} does not hold the results of `{command}`. {key}: {fault['msg']}.") from None

@@ -1,0 +1,147 @@
+"""The way from data to a timeline, on which each step is taken once.
+
+A step that several jobs share is taken here and sent to the workers. A step that only one job needs is
+left to its worker, so that a sweep over seeds or wind speed is as parallel as one over prices.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from models.timeline import Timeline
+from planner.case import Case
+from planner.errors import InputError
+from planner.execution.threads import one_thread
+from planner.inputs import Inputs, build_weather
+from planner.studies.wind import FittedWind, fit_wind, naming_the_model
+from planner.sweeps.jobs import Job, Variants
+from scenarios import WindModel
+
+Task = tuple[Job, Case]
+Step = TypeVar("Step")
+
+
+@dataclass(frozen=True, eq=False)
+class Ready:
+    """A timeline to size on."""
+
+    timeline: Timeline
+    warnings: tuple[str, ...]
+
+    def finish(self, case: Case) -> "Ready":
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """Wind that is still to become kW. It is None where no turbine uses wind speed."""
+
+    label: str
+    inputs: Inputs
+    wind: list[pd.Series] | None
+    warnings: tuple[str, ...]
+
+    def finish(self, case: Case) -> Ready:
+        with naming_the_model(self.label):
+            weather = build_weather(case, self.inputs, self.wind)
+        return Ready(weather.timeline, (*self.warnings, *(f"{self.label}: {w}" for w in weather.warnings)))
+
+
+@dataclass(frozen=True, eq=False)
+class Unfitted:
+    """Data, and a wind model that is still to be fitted on them."""
+
+    label: str
+    inputs: Inputs
+    model: WindModel
+
+    def fit(self, case: Case) -> FittedWind | None:
+        return self.inputs.wind and fit_wind(self.label, self.model, self.inputs.wind, seed=case.seed)
+
+    def finish(self, case: Case) -> Ready:
+        return Sampled(self.label, self.inputs, *_sample(self.fit(case), case.study.years)).finish(case)
+
+
+@dataclass(frozen=True, eq=False)
+class Failed:
+    """A shared step that went wrong, which fails every job that needs it."""
+
+    reason: str
+
+    def finish(self, case: Case) -> Ready:
+        raise InputError(self.reason)
+
+
+Groundwork = Ready | Sampled | Unfitted | Failed
+
+
+def reason_of(error: Exception) -> str:
+    """Return why a row failed. An error that was not foreseen is named, to help whoever looks into it."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def grouped(variants: Variants, jobs: list[Job]) -> Iterator[tuple[Groundwork, Iterator[Task]]]:
+    """Yield groundwork with the tasks that start from it. One fit and one timeline are held at a time."""
+    jobs_a_fit = Counter(job.fit for job in jobs)
+    alone = [job for job in jobs if jobs_a_fit[job.fit] == 1]
+    for job in sorted(alone, key=attrgetter("reading")):
+        yield _unfitted(variants, job), _tasks(variants, [job])
+    for same_fit in _split((job for job in jobs if jobs_a_fit[job.fit] > 1), "fit"):
+        for groundwork, members in _from_one_fit(variants, same_fit):
+            yield groundwork, _tasks(variants, members)
+
+
+def _from_one_fit(variants: Variants, jobs: list[Job]) -> Iterator[tuple[Groundwork, list[Job]]]:
+    unfitted = _unfitted(variants, jobs[0])
+    fitted = _attempt(unfitted.fit, variants.case(jobs[0].point))
+    for same_years in _split(jobs, "years"):
+        sample = fitted if isinstance(fitted, Failed) else _attempt(_sample, fitted, same_years[0].years)
+        if isinstance(sample, Failed):
+            yield sample, same_years
+            continue
+        for same_data in _split(same_years, "reading"):
+            inputs = variants.bench(same_data[0].point).inputs
+            yield from _from_one_sample(variants, Sampled(unfitted.label, inputs, *sample), same_data)
+
+
+def _from_one_sample(
+    variants: Variants, sampled: Sampled, jobs: list[Job]
+) -> Iterator[tuple[Groundwork, list[Job]]]:
+    alone = []
+    for same_weather in _split(jobs, "weather"):
+        if len(same_weather) > 1:
+            yield _attempt(sampled.finish, variants.case(same_weather[0].point)), same_weather
+        else:
+            alone += same_weather
+    yield sampled, alone
+
+
+def _unfitted(variants: Variants, job: Job) -> Unfitted:
+    bench = variants.bench(job.point)
+    return Unfitted(job.wind_model, bench.inputs, bench.models[job.wind_model])
+
+
+def _sample(fitted: FittedWind | None, years: int) -> tuple[list[pd.Series] | None, tuple[str, ...]]:
+    return (fitted.sample(years), fitted.warnings) if fitted else (None, ())
+
+
+def _attempt(step: Callable[..., Step], *arguments: Any) -> Step | Failed:
+    try:
+        with one_thread():
+            return step(*arguments)
+    except Exception as error:
+        return Failed(reason_of(error))
+
+
+def _tasks(variants: Variants, jobs: list[Job]) -> Iterator[Task]:
+    return ((job, variants.case(job.point)) for job in jobs)
+
+
+def _split(jobs: Iterable[Job], field: str) -> Iterator[list[Job]]:
+    key = attrgetter(field)
+    return (list(same) for _, same in groupby(sorted(jobs, key=key), key))

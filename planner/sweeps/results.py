@@ -1,0 +1,103 @@
+"""The results of a sweep, in memory and on disk. `SweepResults` is the format of `sweep.json`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from planner.case.sweep import Sampling
+from planner.output import output_folder
+from planner.results.provenance import Provenance
+from planner.results.saved import load_saved
+from planner.sweeps.points import as_text
+from planner.sweeps.rows import Row
+
+if TYPE_CHECKING:
+    from planner.report.page import Page
+
+FILE = "sweep.json"
+
+_CHIEF_FIGURES = ("storage_kwh", "npc", "lcoe", "unserved_fraction")
+# By the names that they have in plans.csv.
+_FURTHER_FIGURES = {
+    "costs.capital": "capital",
+    "operation.renewable_fraction": "renewable_fraction",
+    "operation.fuel_l": "fuel_l",
+    "operation.co2_kg": "co2_kg",
+}
+
+
+class SweepResults(Provenance):
+    """A row for each point, wind model and method.
+
+    `axes` has the varied keys, with linked keys together. `base` has the case's own value of each, and
+    `points` its value at each point. `quality` and `choices` are those of the first point's data.
+    """
+
+    sampling: Sampling
+    axes: tuple[tuple[str, ...], ...]
+    base: dict[str, Any]
+    points: tuple[dict[str, Any], ...]
+    components: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the table of `sweep.csv`. A row without a design has no counts and no figures."""
+        rows, plans = self.rows, [row.plan for row in self.rows]
+
+        def figure(name: str, dtype: str = "float64") -> pd.Series:
+            return pd.Series([plan and getattr(plan, name) for plan in plans], dtype=dtype)
+
+        def text(name: str) -> pd.Series:
+            return pd.Series([getattr(row, name) for row in rows], dtype="str")
+
+        def count(name: str) -> pd.Series:
+            return pd.Series([plan and plan.design.get(name, 0) for plan in plans], dtype="Int64")
+
+        columns = [
+            *((key, _key_column([self.points[row.point][key] for row in rows])) for key in self.base),
+            *((name, text(name)) for name in ("wind_model", "method")),
+            *((name, count(name)) for name in self.components),
+            *((name, figure(name)) for name in _CHIEF_FIGURES),
+            *((name, text(name)) for name in ("status", "reason")),
+            *((name, figure(name, "str")) for name in ("architecture", "strategy")),
+            *((heading, figure(name)) for heading, name in _FURTHER_FIGURES.items()),
+            ("warnings", pd.Series([" ".join(plan.warnings) if plan else "" for plan in plans], dtype="str")),
+        ]
+        return pd.concat([column.rename(name) for name, column in columns], axis="columns")
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return every table, by the name of its CSV file."""
+        return {"sweep": self.to_frame()}
+
+    def report(self) -> "Page":
+        """Return the report. Its `figure(name)` gives any one chart."""
+        from planner.report.sweep import sweep_page
+
+        return sweep_page(self)
+
+    def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
+        """Write `sweep.csv`, `sweep.json` and `report.html`, and on request a workbook."""
+        from planner.report.page import render
+
+        table = self.to_frame()
+        with output_folder(folder, replaces=["sweep.xlsx"]) as out:
+            out.text(FILE, self.model_dump_json(indent=1) + "\n")
+            out.csv("sweep.csv", table)
+            out.text("report.html", render(self.report()))
+            if xlsx:
+                out.workbook("sweep.xlsx", {"sweep": table})
+
+    def __repr__(self) -> str:
+        return f"SweepResults({self.name!r}, points={len(self.points)}, rows={len(self.rows)})"
+
+    __str__ = __repr__
+
+
+def load_sweep(folder: str | Path) -> SweepResults:
+    """Read the `sweep.json` that `sweep` saved in a folder."""
+    return load_saved(SweepResults, folder, name=FILE, command="sweep")
+
+
+def _key_column(values: list[Any]) -> pd.Series:
+    return pd.Series([as_text(value) if isinstance(value, list | dict) else value for value in values])
