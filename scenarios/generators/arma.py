@@ -70,6 +70,11 @@ class Arma(ModelOptions):
     ) -> ArmaFit:
         speed = checked_speed(site, model="arma", min_days=_MIN_DAYS)
         days = day_table(pd.Series(normal_scores(speed.to_numpy()), index=speed.index))
+        if (unseen := int((days.count() == 0).sum())) > 0:
+            raise WindDataError(
+                f'"arma" needs speeds at every time of day, and the record lacks {unseen} of its '
+                f"{days.shape[1]} steps on every day. Give it {_MIN_DAYS} days measured round the clock."
+            )
         pattern = Pattern.fit(days, harmonics=self.seasonal_harmonics)
         anomalies = fill_gaps(pattern.remove(days).to_numpy().ravel(), rng)
         process = self._stationary_process(anomalies)

@@ -47,7 +47,7 @@ class Process:
 def estimate(series: np.ndarray, *, ar_order: int, ma_order: int) -> Process:
     """Return the Hannan–Rissanen estimate, refined by conditional least squares.
 
-    Exact maximum likelihood takes a hundred times as long on a year of wind, and may not converge.
+    Exact maximum likelihood is far slower on a year of wind, and may not converge.
     """
     from scipy.optimize import least_squares
     from statsmodels.tsa.arima.estimators.hannan_rissanen import hannan_rissanen

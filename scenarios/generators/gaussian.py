@@ -11,6 +11,7 @@ from scenarios.protocol import ModelOptions
 from scenarios.record import checked_speed, whole_days
 
 _MIN_DAYS = 30
+_NOTABLE_MEAN_RISE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,5 +47,21 @@ class Gaussian(ModelOptions):
     ) -> GaussianFit:
         speed = checked_speed(site, model="gaussian", min_days=_MIN_DAYS)
         days = whole_days(speed, model="gaussian", min_days=_MIN_DAYS)
-        warnings = season_warnings(days.index, model="gaussian")
+        warnings = season_warnings(days.index, model="gaussian") + _mean_warnings(days)
         return GaussianFit(Clock.of(speed), days.mean().to_numpy(), days.cov().to_numpy(), warnings)
+
+
+def _mean_warnings(days: pd.DataFrame) -> tuple[str, ...]:
+    """Warn if calms in place of negative draws raise the mean much: E[max(v, 0)] = μ Φ(μ/σ) + σ φ(μ/σ)."""
+    from scipy.special import ndtr
+
+    mean, deviation = days.mean(), days.std().clip(lower=1e-12)
+    ratio = mean / deviation
+    rise = (
+        mean * ndtr(ratio) + deviation * np.exp(-(ratio**2) / 2) / np.sqrt(2 * np.pi)
+    ).sum() / mean.sum() - 1
+    if rise <= _NOTABLE_MEAN_RISE:
+        return ()
+    return (
+        f'"gaussian" raises the mean speed by {100 * rise:.0f} %: this wind is too skewed. Use "copula".',
+    )

@@ -14,6 +14,7 @@ from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.record import checked_speed, resolution_m_s, steps_per_day
 
 _MIN_DAYS = 14
+_NOTABLE_MEAN_ERROR = 0.05
 _SEASONS = ("December to February", "March to May", "June to August", "September to November")
 _SIZE_OPTION = {"quantiles": "count", "width": "width_m_s", "sigma": "width_sigmas"}
 
@@ -149,6 +150,7 @@ class Markov(ModelOptions):
             _check_enough(counts.sum() / steps_per_day(speed), name)
             matrices.append(_transition_matrix(counts))
         warnings = () if self.seasonal else season_warnings(measured.index, model="markov")
+        warnings += _mean_warnings(np.array(matrices), states)
         return MarkovFit(Clock.of(speed), states, np.array(matrices), warnings)
 
     def _cuts(self, speeds: np.ndarray) -> np.ndarray:
@@ -177,6 +179,16 @@ def _check_enough(days: float, period: str) -> None:
             f'"markov" needs at least {_MIN_DAYS // 2} days of consecutive speeds in {period}, and has '
             f"{int(days)}. Give it a longer record with fewer gaps; seasonal = true needs all four seasons."
         )
+
+
+def _mean_warnings(matrices: np.ndarray, states: States) -> tuple[str, ...]:
+    """Warn if the chain settles on a mean far from the record's."""
+    settled = states.counts / states.counts.sum() @ np.linalg.matrix_power(matrices, 2**20).mean(axis=0)
+    chain, record = settled @ states.means(), states.ordered_speeds.mean()
+    if abs(chain / record - 1) <= _NOTABLE_MEAN_ERROR:
+        return ()
+    cure = 'Set within = "empirical".' if states.uniform else "Look for a trend or uneven gaps in the record."
+    return (f'"markov" settles on a mean of {chain:.2f} m/s, and the record has {record:.2f}. {cure}',)
 
 
 def _transition_matrix(counts: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Every statistic of a modelled series, beside the measured one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,8 @@ import pandas as pd
 
 from scenarios.marginals import spread_ties
 from scenarios.metrics import distribution, persistence
-from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls
-from scenarios.metrics.sample_mean import PERIOD_DAYS, sample_mean_mse
+from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls, fair_threshold
+from scenarios.metrics.sample_mean import sample_mean_mse
 from scenarios.protocol import WindDataError
 from scenarios.record import DAY, HOUR, day_table
 
@@ -32,21 +32,27 @@ class Comparison:
     lulls: Lulls
 
 
-def compare(measured: pd.Series, realisations: Sequence[pd.Series], *, output: bool = False) -> Comparison:
-    """Describe a model's realisations, and measure how far they are from the measured series.
+def compare(
+    measured: pd.Series,
+    realisations: Sequence[pd.Series],
+    *,
+    curve: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> Comparison:
+    """Describe a model's realisations of wind speed (m/s), and measure how far they are from the record.
 
-    Values are speeds in m/s, or with `output` a turbine's output as a share of its rating. Gaps may be
+    With a `curve`, from speeds to a share of rated power, the turbine's output is compared. Gaps may be
     NaN or left out. `compare(measured, [measured])` gives the measured statistics, with errors of 0.
     """
-    real = _days([measured], measured)
-    model = real if len(realisations) == 1 and realisations[0] is measured else _days(realisations, measured)
+    real, model = _days([measured], measured), _days(realisations, measured)
     if real.shape[1] != model.shape[1]:
         raise WindDataError("The measured and modelled series must have the same step. Resample one of them.")
     # Rounding is undone: whole m/s would give a density like a comb, which no model should copy.
-    real_values, values = (
-        days.to_numpy().ravel() if output else spread_ties(days.to_numpy().ravel()) for days in (real, model)
-    )
-    bandwidth = _OUTPUT_BANDWIDTH if output else _SPEED_BANDWIDTH_M_S
+    real_values, values = (spread_ties(days.to_numpy().ravel()) for days in (real, model))
+    bandwidth, threshold = _SPEED_BANDWIDTH_M_S, SPEED_LULL_SHARE * measured.mean()
+    if curve:
+        bandwidth, threshold = _OUTPUT_BANDWIDTH, OUTPUT_LULL_SHARE
+        real_values, values = curve(real_values), curve(values)
+        real, model = (days.where(days.isna(), curve(days.fillna(0).to_numpy())) for days in (real, model))
     grid = distribution.density_grid(real_values)
     correlations = persistence.autocorrelation(model)
     ranks, next_hour = (
@@ -55,10 +61,10 @@ def compare(measured: pd.Series, realisations: Sequence[pd.Series], *, output: b
     )
     rank_errors = pd.Series((ranks - persistence.rank_correlation_matrix(real)).ravel())
     p_values = distribution.kruskal_wallis_by_hour(real, model)
-    lulls = Lulls.of(model, threshold=OUTPUT_LULL_SHARE if output else SPEED_LULL_SHARE * measured.mean())
-    mse = sample_mean_mse(real, model) if model is not real else dict.fromkeys(PERIOD_DAYS, 0.0)
+    lulls = Lulls.of(model, threshold=fair_threshold(real.to_numpy(), threshold))
+    mse = sample_mean_mse(real, model)
     statistics = {
-        **_moments(model.to_numpy(), output=output),
+        **_moments(model.to_numpy(), output=curve is not None),
         "density_rmse": distribution.density_rmse(real_values, values, bandwidth=bandwidth),
         **{f"autocorrelation_{lag}_h": correlations[lag] for lag in (1, 24, 72)},
         "autocorrelation_slope": persistence.log_log_slope(correlations),

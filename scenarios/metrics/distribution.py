@@ -15,7 +15,7 @@ def power_density_w_m2(speeds: np.ndarray) -> float:
 
 def density_grid(measured: np.ndarray) -> np.ndarray:
     """Return Tang's regular grid, from 0 to the largest measured value."""
-    return np.linspace(0, np.nanmax(measured), _GRID_POINTS)
+    return np.linspace(0, max(np.nanmax(measured), 0), _GRID_POINTS)
 
 
 def kernel_density(values: np.ndarray, grid: np.ndarray, *, bandwidth: float) -> np.ndarray:

@@ -6,8 +6,20 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from scenarios.record import rounding_levels
+
 SPEED_LULL_SHARE = 0.5  # of the measured mean speed
 OUTPUT_LULL_SHARE = 0.1  # of rated power
+
+
+def fair_threshold(measured: np.ndarray, threshold: float) -> float:
+    """Move the threshold to halfway between the two values of a rounded record that it lies between.
+
+    In whole m/s, "under 2.9" means under 2.5, and a model that is not rounded must be held to the same.
+    """
+    levels = np.r_[0, rounding_levels(measured)]
+    above = int(np.searchsorted(levels, threshold))
+    return float(levels[above - 1 : above + 1].mean()) if 0 < above < len(levels) else threshold
 
 
 def lull_spans(values: np.ndarray, *, threshold: float) -> tuple[np.ndarray, np.ndarray]:
@@ -42,3 +54,9 @@ class Lulls:
     def per_year(self, *, at_least_hours: float) -> float:
         """Return how many lulls a year last this long or longer."""
         return int((self.hours >= at_least_hours).sum()) / self.years
+
+    def exceedance(self) -> pd.Series:
+        """Return `per_year` at each length that occurs."""
+        lengths, counts = np.unique(self.hours, return_counts=True)
+        longer = counts[::-1].cumsum()[::-1] / self.years
+        return pd.Series(longer, index=pd.Index(lengths, name="at_least_hours"), name="per_year")

@@ -25,7 +25,7 @@ def autocorrelation(days: pd.DataFrame, *, hours: int = LONGEST_LAG_HOURS) -> np
 def log_log_slope(correlations: np.ndarray) -> float:
     """Return -α of the power law ρ(k) = C k^-α (Haghi et al. 2013, Eq. 6), for ρ at lags 0, 1, 2, …
 
-    Long memory has a slope above -1. Lags count evenly on the log scale, and ρ is held at 0.01 or more,
+    Longer memory is nearer 0. Lags count evenly on the log scale, and ρ is held at 0.01 or more,
     so a model that forgets quickly gets a steep slope and not a fit to its noise.
     """
     lags = np.arange(1, len(correlations))

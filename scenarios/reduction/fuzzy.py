@@ -7,6 +7,7 @@ from scenarios.reduction.forward import forward_selection
 _MOST_POINTS_TO_START = 2000
 _MOST_ROUNDS = 500
 _TOLERANCE = 1e-6
+_MERGED = 0.01  # of the points' spread
 
 
 def fuzzy_centres(
@@ -34,4 +35,7 @@ def fuzzy_centres(
         centres[: len(keep)] = points[keep]
         if np.abs(centres - previous).max() < close_enough:
             break
-    return centres
+    # In many dimensions centres run together. Made equal, they become one scenario and not several alike.
+    first_alike = (cdist(centres, centres) <= _MERGED * np.sqrt(points.var(axis=0).sum())).argmax(axis=1)
+    first_alike[: len(keep)] = range(len(keep))
+    return centres[first_alike]

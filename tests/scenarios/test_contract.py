@@ -16,6 +16,7 @@ GENERATORS = ("weibull", "arma", "markov", "gaussian", "copula", "fuzzy-days")
 QUICK = {
     "ann": {"hidden": (4,)},
     "svr": {"max_rows": 200, "c": (1.0,), "gamma": (0.1,)},
+    "granular": {"sectors": 2},
     "rbf": {"max_neurons": 6, "individuals": 4, "generations": 1},
 }
 VARIANTS = {

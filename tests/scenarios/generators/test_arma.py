@@ -66,3 +66,10 @@ def test_orders_of_zero_keep_the_mean(order):
 def test_bad_order_gets_one_plain_message(order):
     with pytest.raises(ValidationError, match=r"(?s)^1 validation error.*such as \[4, 3\]"):
         fitted("arma", windy(), order=order)
+
+
+def test_record_with_no_nights_is_refused():
+    site = windy(90)
+    site[site.index.hour < 6] = np.nan
+    with pytest.raises(WindDataError, match="lacks 6 of its 24 steps"):
+        fitted("arma", site)

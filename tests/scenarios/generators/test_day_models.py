@@ -93,3 +93,11 @@ def test_fuzzy_days_recover_centres_and_probabilities():
     np.testing.assert_allclose(fit.probabilities[order], [0.5, 0.3, 0.2])
     assert (drawn(fit) < 3).mean() == pytest.approx(0.5, abs=0.03)
     assert np.isin(fitted("fuzzy-days", record(days), clusters=3, days="nearest").days, days).all()
+
+
+def test_gaussian_warns_by_how_much_it_raises_the_mean_of_calm_wind():
+    site = windy(memory=0.5).map(lambda speed: max(speed - 7, 0))
+    fit = fitted("gaussian", site)
+    told = int(fit.warnings[0].split(" by ")[1].split()[0]) / 100
+    assert told == pytest.approx(drawn(fit).mean() / site.mean().item() - 1, abs=0.02)
+    assert fitted("gaussian", windy()).warnings == ()

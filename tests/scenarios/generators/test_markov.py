@@ -88,3 +88,9 @@ def test_far_forecast_is_the_mean():
 def test_option_of_another_kind_of_state_is_refused():
     with pytest.raises(ValidationError, match='width_m_s has no effect unless states = "width"'):
         fitted("markov", windy(), width_m_s=2)
+
+
+def test_chain_that_misses_the_mean_says_so():
+    assert fitted("markov", windy()).warnings == ()
+    assert 'within = "empirical"' in fitted("markov", windy(), count=3, within="uniform").warnings[0]
+    assert "Look for a trend" in fitted("markov", record(np.linspace(0, 20, 8760))).warnings[0]

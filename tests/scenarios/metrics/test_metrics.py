@@ -117,3 +117,13 @@ def test_equation_17_prefers_one_middling_day_to_the_days_themselves():
     days, thirds = [[0.0], [3.0], [6.0]], [1 / 3] * 3
     assert (paper_distance(days, thirds, days), paper_distance([[3]], [1], days)) == pytest.approx((8 / 3, 2))
     assert (transport_distance(days, thirds, days), transport_distance([[3]], [1], days)) == (0, 2)
+
+
+@pytest.mark.parametrize("curve", [None, lambda speed: np.minimum(speed / 12, 1) ** 3])
+def test_wind_is_not_faulted_for_the_rounding_of_its_own_record(curve):
+    exact = windy(1000)["wind_speed"] * 0.95
+    own, unrounded = (compare(exact.round(), [one], curve=curve) for one in (exact.round(), exact))
+    assert unrounded.lulls.hours.sum() == pytest.approx(own.lulls.hours.sum(), rel=0.02)
+    values = [(curve or np.asarray)(speed.to_numpy()) for speed in (exact.round(), exact)]
+    against_the_comb = density_rmse(*values, bandwidth=0.03 if curve else 0.1)
+    assert unrounded.statistics["density_rmse"] < 0.2 * against_the_comb

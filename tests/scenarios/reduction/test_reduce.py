@@ -113,3 +113,10 @@ def test_forward_picks_equal_scenario_reducers(shared):
     found = reduce_scenarios(speeds.to_numpy().reshape(-1, 24), 10)
     assert list(found.picks) == [1791, 559, 1074, 407, 852, 473, 17, 425, 1325, 564]
     assert found.transport_distance == pytest.approx(7.334, abs=5e-4)
+
+
+def test_fuzzy_centres_that_run_together_become_one():
+    noise = np.random.default_rng(0).normal(size=(60, 200))
+    found = reduce_scenarios(noise, 4, method="fuzzy-c-means")
+    assert found.probabilities == pytest.approx([1])
+    np.testing.assert_allclose(found.scenarios[0], noise.mean(axis=0), atol=1e-3)

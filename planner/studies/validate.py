@@ -1,0 +1,90 @@
+"""Compare each wind model's statistics with those of the measured wind."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from models.turbine import CubicCurve, SitedTurbine
+from planner.case import Case
+from planner.errors import InputError
+from planner.inputs import read_wind, sited_turbine
+from planner.results.provenance import Provenance, provenance
+from planner.results.validation import Validation
+from planner.studies.wind import fit_wind, naming_the_model
+from planner.studies.workbench import WindModels, wind_models_of
+from scenarios import WindDataError
+from scenarios.metrics import Comparison, compare
+from scenarios.record import checked_speed
+
+GENERATORS = ("weibull", "arma", "markov", "gaussian", "copula", "fuzzy-days", "recommended")
+GENERIC_TURBINE = SitedTurbine(curve=CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25))
+_MIN_DAYS = 7
+
+
+def validate(
+    case: Case,
+    *,
+    wind_models: WindModels | None = None,
+    turbine: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Validation:
+    """Fit each wind model, sample `study.years` of it, and compare its speed and output with the record's.
+
+    The models are `wind_models`, as for `run`; else the study's; else every generator that the record
+    supports. `turbine` defaults to the case's first with a power curve, else to a generic one.
+    """
+    records = read_wind(case)
+    try:
+        measured = checked_speed(records.site, model="validate", min_days=_MIN_DAYS)
+    except WindDataError as error:
+        raise InputError(f"wind.file: {error}") from error
+    chosen = wind_models if wind_models is not None else case.study.wind_models
+    models = wind_models_of(
+        case, list(dict.fromkeys([*GENERATORS, *case.wind_models])) if chosen is None else chosen
+    )
+    models.pop("measured", None)
+    turbine = turbine or first_turbine(case)
+    machine = sited_turbine(case, records, turbine) if turbine else GENERIC_TURBINE
+
+    found, warnings, diagnostics = {"measured": _compare(measured, [measured], machine)}, [], {}
+    for done, (label, model) in enumerate(models.items(), start=1):
+        try:
+            fitted = fit_wind(label, model, records, seed=case.seed)
+            with naming_the_model(label):
+                found[label] = _compare(measured, fitted.sample(case.study.years), machine)
+        except InputError as error:
+            if chosen is not None:
+                raise
+            warnings.append(f"{error} It is left out.")
+        else:
+            warnings += fitted.warnings
+            diagnostics[label] = dict(getattr(fitted.fit, "diagnostics", {}))
+        if progress:
+            progress(done, len(models))
+    if not models:
+        warnings.append(
+            "There is no model beside the record. Name some with --model, or in study.wind_models."
+        )
+    return Validation(
+        provenance=Provenance(**provenance(case, records, *warnings)),
+        speed={label: speed for label, (speed, _) in found.items()},
+        output={label: output for label, (_, output) in found.items()},
+        zone=measured.index[0].tzname(),
+        turbine=turbine,
+        diagnostics=diagnostics,
+    )
+
+
+def first_turbine(case: Case) -> str | None:
+    """Return the name of the case's first turbine whose output follows the wind speed."""
+    return next((name for name, table in case.turbines.items() if table.output_per_kw is None), None)
+
+
+def _compare(
+    measured: pd.Series, realisations: list[pd.Series], turbine: SitedTurbine
+) -> tuple[Comparison, Comparison]:
+    def share_of_rating(speed: np.ndarray) -> np.ndarray:
+        return turbine.output_kw(speed) / turbine.curve.peak_kw
+
+    return compare(measured, realisations), compare(measured, realisations, curve=share_of_rating)
