@@ -181,8 +181,8 @@ def _warnings(found: Reduction, count: int, means: pd.DataFrame) -> list[str]:
 
 def _hours_table(profiles: Profiles) -> pd.DataFrame:
     scenario, hour = np.indices(next(iter(profiles.values())).shape)
-    columns = {"scenario": scenario + 1, "hour": hour, **profiles}
-    return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+    columns: Profiles = {"scenario": scenario + 1, "hour": hour, **profiles}
+    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
 
 def _scenario_table(
