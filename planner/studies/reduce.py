@@ -180,9 +180,9 @@ def _warnings(found: Reduction, count: int, means: pd.DataFrame) -> list[str]:
 
 
 def _hours_table(profiles: Profiles) -> pd.DataFrame:
-    scenario, hour = np.indices(next(iter(profiles.values())).shape)
-    columns: Profiles = {"scenario": scenario + 1, "hour": hour, **profiles}
-    return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+    count, hours = next(iter(profiles.values())).shape
+    index = pd.MultiIndex.from_product([range(1, count + 1), range(hours)], names=["scenario", "hour"])
+    return pd.DataFrame({name: rows.ravel() for name, rows in profiles.items()}, index).reset_index()
 
 
 def _scenario_table(
