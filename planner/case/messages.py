@@ -46,11 +46,12 @@ def explain(error: ValidationError, table: type[BaseModel], prefix: Sequence[str
     return [f"{key}: {causes[key].rstrip('.')}.".replace("?.", "?") for key in deepest]
 
 
-def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield the table classes that a field may hold."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _tables_in(argument)
+        yield from tables_in(argument)
 
 
 def _locate(table: type[BaseModel], fault: ErrorDetails) -> tuple[list[str], type[BaseModel]]:
@@ -66,7 +67,7 @@ def _locate(table: type[BaseModel], fault: ErrorDetails) -> tuple[list[str], typ
             if not unknown:
                 annotation = inner.model_fields[part].annotation
                 named = getattr(annotation, "__origin__", None) is dict
-                inner = next(_tables_in(annotation), inner)
+                inner = next(tables_in(annotation), inner)
         else:
             continue
         parts.append(str(part))

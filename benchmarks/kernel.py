@@ -1,0 +1,150 @@
+"""Time the simulation of a design for a year, costs included, on the weather of the sand-point example.
+
+python benchmarks/kernel.py [--peer-python PATH]
+
+PATH is a Python that has Microgrids.py. Each time is the best of several runs, the peer's too.
+"""
+
+import argparse
+import json
+import re
+import subprocess
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+import numba
+import numpy as np
+
+import planner
+from models.costs import net_present_costs
+from models.dispatch import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR
+from models.finance import Finance
+from models.kernel import block_kernel
+from models.simulator import Simulator
+from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
+from models.timeline import GridHours, Timeline
+from planner.studies.workbench import Workbench
+
+DESIGNS, YEARS = 1024, 20
+FINANCE = Finance(years=25, discount_rate=0.05)
+WIND = Source(name="wind", kind="wind", capital=3500, replacement=3500, om_per_year=100, life_years=20)
+PV = Source(name="pv", kind="pv", capital=1200, replacement=1200, om_per_year=20, life_years=25)
+BATTERY = Battery(
+    name="battery",
+    **{"capacity_kwh": 1, "max_charge_kw": 1, "max_discharge_kw": 1},
+    **{"charge_efficiency": 0.95, "discharge_efficiency": 1 / 1.05},
+    **{"capital": 350, "replacement": 350, "om_per_year": 10, "life_years": 15, "life_cycles": 3000},
+)
+DIESEL = Generator(name="diesel", rated_kw=40, fuel_l_per_kwh=0.25, fuel_price=1.5, life_hours=20_000)
+PLAIN = System(sources=(WIND, PV), batteries=(BATTERY,))
+FULL = System(
+    sources=(WIND, replace(PV, degradation_per_year=0.005), replace(WIND, name="other")),
+    batteries=(replace(BATTERY, self_discharge_per_day=0.002, fade_per_year=0.02),),
+    generators=(replace(DIESEL, min_load_fraction=0.3, idle_fuel_l_per_hour=2),),
+    inverter=Inverter(name="inverter", rated_kw=60),
+    inverter_efficiency=0.96,
+    grid=GridLink(import_limit_kw=30, export_limit_kw=30),
+    reserve=Reserve(load_fraction=0.1, wind_fraction=0.25, pv_fraction=0.25),
+    backup_soc=0.2,
+    load_growth_per_year=0.02,
+    fuel_escalation_per_year=0.02,
+)
+MOST = {"wind": 400, "other": 200, "pv": 400, "battery": 3000, "diesel": 3, "inverter": 4}
+
+
+def one_year() -> Timeline:
+    case = planner.load_case(planner.example_path("sand-point"))
+    hours = Workbench(case).weather("measured").timeline
+    wind, pv = (np.maximum(output, 0) / output.max() for output in hours.output_kw.values())
+    up = (np.arange(hours.hours) % 200 > 10) * 1.0
+    grid = GridHours(
+        available=up, import_price=np.full(hours.hours, 0.3), export_price=np.full(hours.hours, 0.05)
+    )
+    load_kw = 50 * hours.load_kw / hours.load_kw.mean()
+    return replace(hours, load_kw=load_kw, output_kw={"wind": wind, "pv": pv, "other": wind**2}, grid=grid)
+
+
+def designs_of(system: System) -> np.ndarray:
+    rng = np.random.default_rng(0)
+    counts = rng.integers(
+        1, [MOST[part.name] + 1 for part in system.components], (DESIGNS, len(system.components))
+    )
+    return np.column_stack([counts, rng.integers(0, 3 if system is FULL else 1, DESIGNS)])
+
+
+def microseconds(system: System, timeline: Timeline, threads: int) -> float:
+    simulator = Simulator(
+        system, timeline, project_years=FINANCE.years if system.ages else 1, threads=threads
+    )
+    designs, seconds = designs_of(system), []
+    for _ in range(8):
+        start = perf_counter()
+        net_present_costs(simulator.run(designs), FINANCE)
+        seconds.append(perf_counter() - start)
+    return 1e6 * min(seconds) / DESIGNS / len(simulator.spans)
+
+
+def vector_share(level: int) -> str:
+    """Compile a kernel afresh, and count its arithmetic that works on several numbers at once."""
+    cached = block_kernel(level)
+    fresh = numba.njit(cached.signatures[0], nogil=True, error_model="numpy")(cached.py_func)
+    code = fresh.inspect_asm(fresh.signatures[0])
+    packed = len(
+        re.findall(r"\b(?:v?(?:add|sub|mul|min|max)pd\b|f(?:add|sub|mul|min|max)\S*\s+v\d+\.2d)", code)
+    )
+    single = len(re.findall(r"\b(?:v?(?:add|sub|mul|min|max)sd\b|f(?:add|sub|mul|min|max)\S*\s+d\d+)", code))
+    width = next((bits for name, bits in (("zmm", 512), ("ymm", 256)) if name in code), 128)
+    return f"{packed} of {packed + single}, {width} bits"
+
+
+def compare_with_peer(python: str, year: Timeline, ours: float) -> None:
+    system = replace(PLAIN, batteries=(replace(BATTERY, initial_soc=0.5),))
+    designs = designs_of(system)[:20]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "year.npz"
+        np.savez(
+            file,
+            load=year.load_kw,
+            wind=year.output_kw["wind"],
+            pv=year.output_kw["pv"],
+            designs=designs[:, :3],
+        )
+        theirs = json.loads(
+            subprocess.check_output([python, Path(__file__).parent / "peers" / "microgrids_py.py", file])
+        )
+    operation = Simulator(system, year).run(designs)
+    np.testing.assert_allclose(net_present_costs(operation, FINANCE).npc, theirs["npc"], rtol=1e-9)
+    np.testing.assert_allclose(operation.unserved_kwh[:, 0], theirs["unserved_kwh"], rtol=1e-9, atol=1e-6)
+    peer = 1e6 * theirs["seconds"]
+    print(
+        f"Microgrids.py: {peer:,.0f} µs, {peer / ours:,.0f} times as long; the same NPC and unserved energy"
+    )
+    print(f"500 of its design-years take {500 * theirs['seconds']:.1f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python")
+    options = parser.parse_args()
+    year = one_year()
+    years = year.select_years([0] * YEARS)
+    rows = {
+        f"Wind, PV, battery; {YEARS} years": (PLAIN, years, STORAGE_ONLY),
+        "The same; one year": (PLAIN, year, STORAGE_ONLY),
+        f"With generators; {YEARS} years": (replace(PLAIN, generators=(DIESEL,)), years, WITH_GENERATOR),
+        f"Every feature; {FINANCE.years} years": (FULL, years, EVERYTHING),
+    }
+    print(f"{'µs per design-year':32}{'1 core':>8}{'2 cores':>9}{'Gain':>6}  Vector instructions")
+    single = []
+    for name, (system, timeline, level) in rows.items():
+        one, two = (microseconds(system, timeline, threads) for threads in (1, 2))
+        print(f"{name:32}{one:8.1f}{two:9.1f}{one / two:6.2f}  {vector_share(level)}", flush=True)
+        single.append(one)
+    if options.peer_python:
+        compare_with_peer(options.peer_python, year, single[0])
+
+
+if __name__ == "__main__":
+    main()
