@@ -22,9 +22,9 @@ MISSING_MARKS = frozenset(
 )
 SPACES = " "
 _ONE_COLUMN = "\n"
-_PADDING = " \t\"'\u00a0\u202f\u200b"
+_PADDING = " \t\"'\u200b"
 _HIDDEN = "\x1f"  # Stands for a separator inside quotes while a line is cut.
-_NUMBER = re.compile(r"[-+−]?(\d+([.,'’ \u00a0\u202f]\d{3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?((\d+|\d{1,3}([.,'’ ]\d{3})+)([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\n])')
 
 
@@ -44,6 +44,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.WORD
     if _NUMBER.fullmatch(cell):
         return Kind.NUMBER
+    if re.search(r"[;|\t]|:\d\d.*,|\d{4}.*,.*,", cell):  # A stamp with the rest of its row.
+        return Kind.WORD
     return Kind.STAMP if looks_like_date(cell) or looks_like_clock(cell) else Kind.WORD
 
 
@@ -144,22 +146,21 @@ def _separator(lines: list[str], min_columns: int) -> str:
         for line in lines:
             pieces = _hide_quoted(line, separator).split(None if separator == SPACES else separator, 60)[:60]
             cells = [piece.strip(_PADDING).replace(_HIDDEN, separator) for piece in pieces]
-            others = [cell for cell in cells if kind_of(cell) is Kind.WORD]
-            if len(cells) < 2 or (separator == SPACES and re.search("[,;|]", "".join(others))):
-                continue
+            others = [cell for cell in cells if kind_of(cell) in {Kind.WORD, Kind.STAMP}]
             values = count_values(cells)
+            prose = values <= len(cells) / 3 or re.search("[,;|]", "".join(others)) or ", " in line
+            if len(cells) < 2 or (separator == SPACES and prose):
+                continue
             tabular, hopeful = tabular + (values >= 2), hopeful + (values >= 1)
-            words += len(others) * (values >= 2)
+            words += sum(kind_of(cell) is Kind.WORD for cell in others) * (values >= 2)
         return tabular, -words, hopeful
 
     scores = {mark: score(mark) for mark in "\t;|,"}
     best = max(scores, key=lambda mark: scores[mark])
     # Stamps and titles have spaces in them too, so spaces must do clearly better.
     spaces = score(SPACES)
-    clearly = spaces[0] > 2 * scores[best][2] or (
-        spaces[0] >= scores[best][0] > 0 and spaces[1] > scores[best][1] and best == ","
-    )
-    return SPACES if clearly else best
+    with_decimal_commas = best == "," and spaces[0] > 0 and spaces[:2] >= scores[best][:2]
+    return SPACES if with_decimal_commas or spaces[0] > 2 * scores[best][2] else best
 
 
 def _is_one_column(lines: list[str]) -> bool:

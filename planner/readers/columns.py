@@ -71,7 +71,9 @@ def value_columns(sheet: Sheet, time: Collection[int]) -> list[Column]:
 
 def _has_values(sheet: Sheet, column: Column) -> bool:
     """Leave out a column such as "Load type", whose heading is near but whose cells are words."""
-    return column.heading.match is Match.WHOLLY or sheet.kind(column.place) in {Kind.NUMBER, Kind.EMPTY}
+    if column.heading.match is Match.WHOLLY or sheet.kind(column.place) in {Kind.NUMBER, Kind.EMPTY}:
+        return True
+    return sheet.kind(column.place) is Kind.WORD and not sheet.sample(column.place)[0][0].isalpha()
 
 
 def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> dict[str, Column]:
@@ -174,7 +176,7 @@ def _by_elimination(
     if len(numeric) != 1 or request.required != (quantity,):
         return None
     heading = numeric[0].heading
-    return numeric[0] if quantity in UNITLESS or heading.quantity is None or not heading.match else None
+    return numeric[0] if quantity in UNITLESS or not heading.match else None
 
 
 def _is_counter(sheet: Sheet, place: int) -> bool:

@@ -52,6 +52,7 @@ _WEEKDAY = r"(?:(?i:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve|ju|vi|sá)[A
 DATE_FIRST = rf"^{_WEEKDAY}(?P<date>{'|'.join(_DATES)})(?P<clock>.*)$"
 CLOCK_FIRST = rf"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(?P<date>{'|'.join(_DATES)})$"
 NO_YEAR = rf"^(?P<date>\d\d?[-/.]\d\d?\.?|{_WORD}[- ]\d\d?|\d\d?\.?[- ]{_WORD}),? +(?P<clock>\d\d?:\d\d.*)$"
+C_TIME = r"^\w{3} (\w{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: \w+)?) (\d{4})$"
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:h.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
@@ -75,6 +76,7 @@ def month_number(word: str) -> int | None:
 
 def stamp_pattern(cell: str) -> str | None:
     """Return the pattern that cuts `cell` into a date and a time of day."""
+    cell = re.sub(C_TIME, r"\1 \2 \4 \3", cell)
     for pattern in (NO_YEAR, DATE_FIRST, CLOCK_FIRST):
         match = re.match(pattern, cell, re.ASCII)
         if match and date_fields(match["date"]):

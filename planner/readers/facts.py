@@ -39,7 +39,7 @@ def stated_facts(sheet: Sheet) -> dict[str, str]:
     rows = sheet.above[: sheet.above.index(sheet.names)] if sheet.names in sheet.above else sheet.above
     pairs = []
     for row, below in zip(rows, [*rows[1:], []], strict=False):
-        if len(row) > 2 and len(below) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
+        if sum(map(bool, row)) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
             pairs += zip(row, below, strict=False)
         pairs += pairwise(row)
     for line in sheet.remarks.splitlines():

@@ -32,6 +32,8 @@ class Sheet:
     """Every row above the data, the header too."""
     remarks: str
     """The text above the header and below the data."""
+    end: int
+    """The row of `cells` at which the notes below the data start."""
     typed: bool
     facts: dict[str, str] = field(default_factory=dict)
     """What a source's own head says of the site, by name."""
@@ -41,7 +43,9 @@ class Sheet:
 
     def sample(self, column: int) -> list[str]:
         """Return some cells from all over a column, without empty ones."""
-        cells = self.cells.column(column, self.rows[spread(len(self.rows), 60)]).to_pylist()
+        cells = self.cells.column(
+            column, self.rows[spread(int(np.searchsorted(self.rows, self.end)), 60)]
+        ).to_pylist()
         return [cell for cell in cells if kind_of(cell) is not Kind.EMPTY]
 
     def kind(self, column: int) -> Kind:
@@ -71,14 +75,18 @@ def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_
         )
     above = [cells.row(row) for row in range(start)]
     header = _header_row(above, model, expected)
+    if header is not None:
+        # A first row that is faulty must be refused as data, not passed over as a row of units.
+        start = next(
+            (row for row in range(header + 1, start) if _starts_with_digits(above[row], model)), start
+        )
+        above = above[:start]
     names, labels = _headings(cells, header, start, model, notes)
-    last = range(max(start, len(cells) - 30), len(cells))
-    remarks = [
-        *range(start if header is None else header),
-        *(r for r in last if not _fits(cells.row(r), model)),
-    ]
+    last = range(len(cells), max(start, len(cells) - 100), -1)
+    end = next((end for end in last if _fits(cells.row(end - 1), model)), len(cells))
+    remarks = [*range(start if header is None else header), *range(end, len(cells))]
     text = "\n".join(cells.line(row)[:2000] for row in remarks)
-    return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, part.typed)
+    return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, end, part.typed)
 
 
 def _model_row(cells: Cells) -> list[Kind]:
@@ -91,43 +99,42 @@ def _model_row(cells: Cells) -> list[Kind]:
     if not shapes:
         return []
     rows = max(shapes.values(), key=lambda rows: sum(count_values(row) ** 2 for row in rows))
+    fullest = max(map(count_values, rows))
+    rows = [row for row in rows if count_values(row) >= fullest / 2]
     columns = [[kind_of(cell) for cell in column] for column in zip(*rows, strict=True)]
     filled = [[kind for kind in column if kind is not Kind.EMPTY] or [Kind.EMPTY] for column in columns]
     return [Counter(kinds).most_common(1)[0][0] for kinds in filled]
 
 
 def _fits(row: list[str], model: list[Kind]) -> bool:
+    """Say whether `row` looks like the model row: by its stamp if there is one, else by its numbers."""
     kinds = [kind_of(cell) for cell in row[: len(model)]] + [Kind.EMPTY] * (len(model) - len(row))
     if Kind.STAMP in model:
-        at = model.index(Kind.STAMP)
-        labelled = at > 0 and kinds[0] is Kind.WORD and model[0] is not Kind.WORD and count_values(row) < 2
-        return kinds[at] is Kind.STAMP and not labelled
+        labelled = kinds[0] is Kind.WORD and model[0] is not Kind.WORD and count_values(row) < 2
+        return kinds[model.index(Kind.STAMP)] is Kind.STAMP and not labelled
     found = [kind for kind, usual in zip(kinds, model, strict=True) if usual is Kind.NUMBER]
-    if len(found) == 1 and found[0] is Kind.EMPTY:  # A bare column may start with a missing value.
+    if found == [Kind.EMPTY]:  # A bare column may start with a missing value.
         return any(row) and Kind.WORD not in kinds
-    numbers = found.count(Kind.NUMBER)
-    return (
-        numbers > 2 * found.count(Kind.WORD)
-        and numbers >= min(4, (len(found) + 1) // 2)
-        and (found[0] is not Kind.WORD or (len(row) == len(model) and found.count(Kind.WORD) == 1))
-    )
+    numbers, words = found.count(Kind.NUMBER), found.count(Kind.WORD)
+    return numbers > 2 * words and numbers >= min(4, max(len(found) // 2, 1)) and found[0] is not Kind.WORD
 
 
 def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
     for number in range(min(len(cells), limits.MAX_HEAD_LINES)):
         if not _fits(cells.row(number), model):
             continue
-        # A line of the head can look like data by chance; the header then still follows it.
-        following = [cells.row(row) for row in range(number + 1, min(number + 4, len(cells)))]
-        headed = (
-            number > 0 and _is_header(cells.row(number - 1), model) and cells.widths[number] == len(model)
-        )
+        # A line of the head can look like data by chance; the header then follows it, and is not above it.
         before = [cells.row(row) for row in range(max(number - _HEADER_ROWS, 0), number)]
-        if (headed and Kind.STAMP in model) or not any(
-            _is_header(row, model) and row not in before for row in following
-        ):
+        after = [cells.row(row) for row in range(number + 1, min(number + 4, len(cells) - 1))]
+        headed = Kind.STAMP in model and any(_is_header(row, model) for row in before[-1:])
+        if headed or not any(_is_header(row, model) and row not in before for row in after):
             return number
     return None
+
+
+def _starts_with_digits(row: list[str], model: list[Kind]) -> bool:
+    key = model.index(Kind.STAMP) if Kind.STAMP in model else 0
+    return key < len(row) and (row[key][:1].isdigit() or (not row[key] and count_values(row) > 0))
 
 
 def _is_header(row: list[str], model: list[Kind]) -> bool:
@@ -142,7 +149,7 @@ def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, 
     def score(number: int) -> tuple[bool, bool, int, bool, int]:
         row = [cell for cell in above[number] if cell]
         named = any(cell.casefold() in wanted for cell in row)
-        whole = len(row) >= used / 2 and len(above[number]) <= len(model) + 1 and not count_values(row[:2])
+        whole = len(row) >= used / 2 and not count_values(row[:2])
         return named, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
 
     last = range(max(len(above) - _HEADER_ROWS, 0), len(above))

@@ -25,7 +25,7 @@ _NAMES = {
     "wind_u": ("u|uwind|windu|uwnd|ugrd|ucomponent", "ucomponentofwind|eastwardwind"),
     "wind_v": ("windv|vwnd|vgrd|vcomponent", "vcomponentofwind|northwardwind"),
     "ghi": (
-        "ghi|gh|global|(solar|sol)?(irradiance|radiation|irradiation|rad)|swgdn|ssrd|allskysfcswdwn|slr"
+        "ghi|gh|global|(solar|sol)?(irradiance|radiation|irradiation|rad)|swgdn|ssrd|allskysfcswdwn|slr(k?w|[km]j)?"
         "|(irradiance|radiation)surface|shortwaveradiation|(sonnen)?(ein)?strahlung|rayonnement(solaire)?"
         "|(radiacion|irradiancia)(solar)?|ensoleillement|surfacesolarradiationdownwards",
         r"globalhoriz|global(solar)?(ir)?radia|globalstrahl|(rayonnement|irradiance|irradiation)global"
@@ -51,7 +51,8 @@ _NAMES = {
     "load": (
         "load|demand|consumption|usage|last|verbrauch|bedarf|charge|consommation|conso|demande|carga|demanda"
         "|consumo|(electric|electrical|electricity|power|energy|site|total)(load|demand|consumption|use)",
-        "(?<!down)(?<!up)load|demand|consum|consomm|verbrauch|lastgang|strombedarf|(netz|gesamt|strom)last",
+        "(?<!down)(?<!up)load|demand|consum|consomm|verbrauch|lastgang|strombedarf|(netz|gesamt|strom)last"
+        "|(carga|charge)elec",
     ),
 }
 _FILLER = (
@@ -70,7 +71,7 @@ _OTHER_THINGS = {
     **dict.fromkeys(("ghi", "dni", "dhi"), "clear|clr|illum|tilt|poa|extraterr|toa|longwave|uv|temp"),
 }
 _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
-_MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output|electricity"
+_MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
 _FOREIGN_UNITS = "kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
 _DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
@@ -97,7 +98,10 @@ class Match(IntEnum):
 
 @dataclass(frozen=True)
 class Heading:
-    """What a heading says. `unit` is as written, and may be one that is not known."""
+    """What a heading says. `unit` is as written, and may be one that is not known.
+
+    No quantity and a `match` above BY_UNIT is a heading known to mean something else, such as a gust.
+    """
 
     quantity: str | None
     match: Match = Match.WHOLLY
@@ -163,7 +167,7 @@ def _quantity(word: str, unit: str | None, *, boom: bool) -> tuple[str | None, M
         if re.search(part, word):
             return quantity, Match.PARTLY
     if "load" in fitting or re.search(_POWER, word):
-        return (None if re.search(_MADE, word) else "load"), Match.BY_UNIT
+        return (None, Match.WHOLLY) if re.search(_MADE, word) else ("load", Match.BY_UNIT)
     by_unit = [quantity for quantity in fitting if quantity in {"wind_speed", "ghi"}]
     return (by_unit[0] if by_unit else None), Match.BY_UNIT
 
@@ -177,21 +181,27 @@ def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
     """Return a heading without its unit and brackets, the unit, and what else the brackets hold."""
     brackets = r"\[([^\]]*)\]|\(([^)]*)\)"
     asides = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
-    text = re.sub(brackets, " ", text).strip()
+    name, unit = _split_last_unit(re.sub(brackets, " ", text).strip())
     for aside in asides:
-        if is_unit(unit := re.sub("^(in|en) ", "", aside)):
-            return text, unit, [other for other in asides if other != aside]
-    # The unit may end the heading, or stand before a last word such as "Avg".
-    stem = re.sub(r"([ _](avg|mean|tot|s_wvt|d1_wvt|wvc|\d+ ?m))+$", "", text)
+        if is_unit(stated := re.sub("^(in|en) ", "", aside)):
+            return name, stated, [other for other in asides if other != aside]
+    odd = [a for a in asides if re.search(rf"[/%°]|^({_FOREIGN_UNITS})$", a) and a not in {"vent/cor", "n/a"}]
+    return name, unit or (odd[0] if odd else None), asides
+
+
+def _split_last_unit(text: str) -> tuple[str, str | None]:
+    """Take off a unit that ends a heading, or stands before a last word such as `Avg` or a height."""
+    text = re.sub(r"_[sud]1?_wvt$", "", text)
+    stem = re.sub(r"([ _](avg|mean|tot|wvc|\d+ ?m))+$", "", text)
     for start in (0, *(gap.end() for gap in re.finditer(r"[ _/,:-]+|(?=°)", stem))):
         unit = stem[start:]
         for spelling in (unit, unit.replace("_", "/"), unit.replace(" ", "/")):
-            if (is_unit(spelling) or re.fullmatch(_FOREIGN_UNITS, spelling)) and (start or len(unit) > 1):
-                return stem[:start] + text[len(stem) :], spelling, asides
-    if glued := re.fullmatch(r"(.{4,}?)([km]wh?|kmh|kph|mph|knots|kts|degf|degc|hpa|kpa)", stem):
-        return glued[1], glued[2], asides
-    odd = [a for a in asides if re.search(rf"[/%°]|^({_FOREIGN_UNITS})$", a) and a not in {"vent/cor", "n/a"}]
-    return text, (odd[0] if odd else None), asides
+            # W after a height is the west boom, and C a third sensor.
+            boom = len(unit) == 1 and (not start or re.search(r"(spe?e?d|ws|dir|wd).*\d ?m.$", stem[:start]))
+            if (is_unit(spelling) or re.fullmatch(_FOREIGN_UNITS, spelling)) and not boom:
+                return stem[:start] + text[len(stem) :], spelling
+    glued = re.fullmatch(r"(.{4,}?)([km]wh?|kmh|kph|mph|knots|kts|degf|degc|hpa|kpa)", stem)
+    return (glued[1], glued[2]) if glued else (text, None)
 
 
 def _split_height(text: str, asides: str) -> tuple[str, float | None]:

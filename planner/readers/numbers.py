@@ -11,7 +11,7 @@ from planner.readers.layout import Sheet
 from planner.readers.request import Notes, Request, quote
 
 _OTHER = {".": ",", ",": "."}
-_GROUPS = " '’\u00a0\u202f"
+_GROUPS = " '’"
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 

@@ -128,7 +128,8 @@ def _check_alike(pieces: list[Piece], request: Request, notes: Notes) -> None:
         if len(lacking) == len(pieces):
             raise no_column(pieces[0].notes, pieces[0].names, (quantity,), request)
         for piece in lacking:
-            piece.notes.warn(f"there is no {quantity} in it.")
+            if all(_overlap_s(piece, other) < 0 for other in pieces if quantity in other.values):
+                piece.notes.warn(f"there is no {quantity} in it, nor in another file for its dates.")
     if len(heights := sorted({piece.height_m for piece in pieces if piece.height_m})) > 1:
         raise notes.error(
             f"the wind is at {heights[0]:g} m in one and {heights[-1]:g} m in another. Name a column that "
@@ -182,7 +183,7 @@ def _note_repeats(table: pd.DataFrame, pieces: list[Piece], request: Request, no
             f"{found}. It may hold several stations, heights or meters, or hours without AM and PM. "
             "Export one series, with each time once."
         )
-    autumn = isinstance(zone, timezone) and ((times.dayofweek == 6) & (times.hour <= 3)).all()
+    autumn = isinstance(zone, timezone) and ((times.day_of_week == 6) & (times.hour <= 3)).all()
     hint = (
         f" If the clocks went back then, name the zone, as in {request.setting('timezone', 'Europe/Paris')}."
     )

@@ -11,12 +11,13 @@ import pandas as pd
 
 from planner.case.quantities import UNITS
 from planner.case.series import Series
+from planner.readers import limits
 from planner.readers.clock import describe_step, standard_time
 from planner.readers.dates import NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
 from planner.readers.grid import epoch_seconds, fill_short_gaps, to_grid
 from planner.readers.reading import Reading, read_series
-from planner.readers.request import Notes, Request, count
+from planner.readers.request import Notes, Request, count, too_large
 
 _DARK_IS_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
 
@@ -166,10 +167,12 @@ def _cleaned(
             continue
         flagged.setdefault(name, {})[flag.kind] = len(flag.rows)
         impossible = flag.kind == "impossible"
-        if impossible and name in request.required and len(flag.rows) > reading.table[name].count() / 4:
-            low, high = POSSIBLE[name]
-            cure = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
-            raise notes.error(f"{found}. It must lie from {low:g} to {high:g}. {cure} the column.")
+        if (
+            impossible
+            and name in request.required
+            and len(flag.rows) > max(reading.table[name].count() / 4, 1)
+        ):
+            raise notes.error(f"{found}. {_cure_for_impossible(name, request)}")
         if impossible or (flag.faulty and not request.series.keep_suspect):
             columns[name][flag.rows] = np.nan
             removed[name] += len(flag.rows)
@@ -184,12 +187,22 @@ def _cleaned(
     return pd.DataFrame(columns, index=reading.table.index), flagged, dict(removed)
 
 
+def _cure_for_impossible(name: str, request: Request) -> str:
+    if name == "load":
+        return "A load cannot be negative: give what is consumed, not what is left after generation."
+    low, high = POSSIBLE[name]
+    cure = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
+    return f"It must lie from {low:g} to {high:g}. {cure} the column."
+
+
 def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -> pd.DataFrame:
     """Return the table on the common grid, from its first step with all that is required to its last."""
     table, seconds = reading.table, reading.seconds
     table = table.tz_convert(standard_time(reading.zone, table.index[-1].year))
     starts, usual = epoch_seconds(table.index), int(np.median(seconds))
     coverage = request.series.min_coverage
+    if (starts[-1] - starts[0]) / step_s > limits.MAX_ROWS:
+        raise too_large(notes.name, limits.MAX_ROWS, f"steps of {describe_step(step_s)}")
     if usual != step_s:
         notes.choose(
             f"steps of {describe_step(usual)} become steps of {describe_step(step_s)}, conserving energy. "

@@ -176,18 +176,8 @@ def bare_rows(
 
 def _without_notes(sheet: Sheet, notes: Notes) -> Sheet:
     """Leave out the notes and totals below a table that has no dates to tell its rows by."""
-    numeric = [column for column in range(len(sheet.names)) if sheet.kind(column) is Kind.NUMBER]
-    end = len(sheet.rows)
-    while end > max(len(sheet.rows) - 100, 1):
-        row = sheet.cells.row(sheet.rows[end - 1])
-        if not any(
-            kind_of(cell) is Kind.WORD
-            for column, cell in enumerate(row)
-            if column in numeric[:1] or column >= len(sheet.names)
-        ):
-            break
-        end -= 1
-    notes.drop("note", len(sheet.rows) - end)
-    if not end:
+    rows = sheet.rows[sheet.rows < sheet.end]
+    if not rows.size:
         raise notes.nothing("there are no rows below the header. Export the file again.")
-    return replace(sheet, rows=sheet.rows[:end])
+    notes.drop("note", len(sheet.rows) - len(rows))
+    return replace(sheet, rows=rows)

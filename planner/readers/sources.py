@@ -37,7 +37,7 @@ def recognise(sheet: Sheet) -> tuple[Source, Sheet]:
     head = "\n".join(f",{','.join(row)},"[:2000] for row in sheet.above).lower()
     source = next(source for source in SOURCES if re.search(source.sign, head, re.MULTILINE))
     labels = [
-        source.labels.get(name.lower(), source.labels.get("*", label))
+        source.labels.get(name.lower().replace(" ", "_"), source.labels.get("*", label))
         for name, label in zip(sheet.names, sheet.labels, strict=True)
     ]
     sheet = replace(sheet, labels=labels)
@@ -183,7 +183,12 @@ SOURCES = (
     ),
     Source("EPW", r"^,data periods,", stamps="end", height_m=10, typical_year=True, read_head=_epw),
     Source(
-        "a PVGIS typical year", r",time\(utc\),", utc=True, stamps="within", labels=_PVGIS, typical_year=True
+        "a PVGIS typical year",
+        r"^,month,year,+\n,1,\d{4},|^(?=.*,time\(utc\),)(?=.*,(g\(h\)|ws10m),)",
+        utc=True,
+        stamps="within",
+        labels=_PVGIS,
+        typical_year=True,
     ),
     Source("PVGIS", r",h_sun,", utc=True, stamps="within", labels=_PVGIS, read_head=_pvgis),
     Source("NSRDB", r"^(?=.*,source,)(?=.*,location id,)", stamps="within", height_m=2, read_head=_nsrdb),
@@ -212,7 +217,7 @@ SOURCES = (
         r"renewables\.ninja|^(?=.*,local_time,)(?=.*,electricity,)",
         utc=True,
         stamps="start",
-        labels={"local_time": "", "irradiance_direct": "", "irradiance_diffuse": ""},
+        labels={"local_time": "", "electricity": "", "irradiance_direct": "", "irradiance_diffuse": ""},
         read_head=_ninja,
     ),
     Source(
@@ -225,8 +230,8 @@ SOURCES = (
         no_direction=(0, 990),
         read_head=_knmi,
     ),
-    Source("DWD", r"^(?=.*,mess_datum,)(?=.*_10,)", utc=True, stamps="end", labels=_DWD, cet_before=2000),
-    Source("DWD", r",mess_datum,", utc=True, stamps="end", labels=_DWD, no_direction=(990,)),
+    Source("DWD", r"^(?=.*,mess.datum,)(?=.*_10,)", utc=True, stamps="end", labels=_DWD, cet_before=2000),
+    Source("DWD", r",mess.datum,", utc=True, stamps="end", labels=_DWD, no_direction=(990,)),
     Source(
         "NDBC",
         r"^,#?yy(yy)?,mm,dd,hh,(mm,)?(wd|wdir|dir),w?spd,(gst|gdr),",
@@ -234,7 +239,7 @@ SOURCES = (
         stamps="end",
         labels=_NDBC,
     ),
-    Source("Campbell TOA5", r"^,toa5,", stamps="end"),
+    Source("Campbell TOA5", r"^,toa5,|^,ts,rn,", stamps="end"),
     Source("NRG", r",ch\d+(avg,|_\w+_)", stamps="start", read_head=_nrg),
     Source("Windographer", r"time stamps indicate the end", stamps="end"),
     Source("Windographer", r"time stamps indicate the (middle|cent)", stamps="middle"),

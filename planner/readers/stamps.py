@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from planner.readers.cells import Kind, spread
 from planner.readers.dates import (
+    C_TIME,
     DATE_FIRST,
     NO_YEAR,
     NOMINAL_LEAP_YEAR,
@@ -99,6 +100,8 @@ def _text_stamps(
     cells: pa.Array, more: pa.Array | None, heading: str, request: Request, notes: Notes
 ) -> Stamps:
     """Cut each stamp into date and time of day; there are few of either, and each is read once."""
+    if re.match(C_TIME, cells[0].as_py()):
+        cells = pc.replace_substring_regex(cells, C_TIME, r"\1 \2 \4 \3")
     patterns = Counter(map(stamp_pattern, cells.take(spread(len(cells), 30)).to_pylist()))
     pattern = next((pattern for pattern, _ in patterns.most_common() if pattern), DATE_FIRST)
     dates, clocks = pc.extract_regex(cells, pattern).flatten()[
@@ -123,7 +126,11 @@ def _read_clocks(cells: pa.Array, *, empty_is_midnight: bool) -> tuple[np.ndarra
     seconds = np.array([clock.seconds if clock else np.nan for clock in clocks])
     offsets = np.array([clock.offset_s if clock else None for clock in clocks], dtype=float)
     # In "00:00-01:00" the second time is the end of the interval, not an offset.
-    if not 0 < len(np.unique(offsets[np.isfinite(offsets)])) <= 4:
+    distinct = len(np.unique(offsets[np.isfinite(offsets)]))
+    ranges = distinct > 4 or (
+        distinct > 1 and distinct == np.isfinite(seconds).sum() and np.nanmax(offsets + seconds) < 0
+    )
+    if ranges or not distinct:
         return seconds[places], None
     return np.where(np.abs(offsets) > 14 * 3600, np.nan, seconds)[places], offsets[places]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from planner.case.quantities import fold
 from planner.readers.cells import Kind
 from planner.readers.columns import named_column
-from planner.readers.dates import looks_like_clock, looks_like_date, stamp_pattern
+from planner.readers.dates import C_TIME, looks_like_clock, looks_like_date, stamp_pattern
 from planner.readers.layout import Sheet
 from planner.readers.names import is_time_name, read_heading, time_part
 from planner.readers.request import Notes, Request
@@ -110,7 +110,9 @@ def _has_clock(sample: list[str]) -> bool:
     """Say whether the stamps differ in their time of day."""
     clocks = set()
     for cell in sample:
-        if re.fullmatch(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+", cell):
+        if re.fullmatch(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+", cell) or re.match(
+            C_TIME, cell
+        ):
             return True
         if (pattern := stamp_pattern(cell)) and (match := re.match(pattern, cell, re.ASCII)):
             clocks.add(re.sub(r"[^1-9]", "", match["clock"]))

@@ -122,8 +122,10 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Par
         if len(members) > limits.MAX_PARTS:
             raise too_large(name, limits.MAX_PARTS, "files")
         if workbook:
-            for title, text in sheets_as_text(name, data, request.series.sheet if depth == 0 else None):
-                yield Part(f"{name}, sheet {quote(title)}", text, typed=True)
+            for title, text, typed in sheets_as_text(
+                name, data, request.series.sheet if depth == 0 else None
+            ):
+                yield Part(f"{name}, sheet {quote(title)}", text, typed)
             return
         if "mimetype" in members or "xl/workbook.bin" in members:
             raise InputError(f"{name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
@@ -155,6 +157,8 @@ def _decode(name: str, data: bytes) -> Part:
     data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\x00")
     if b"\x00" in data[:4096]:
         raise InputError(f"{name}: this is not text, a workbook, Parquet or an archive. Export it as CSV.")
+    if not data.isascii():
+        data = data.replace("\u00a0".encode(), b" ").replace("\u202f".encode(), b" ")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Part(name, data, encoding=encoding)

@@ -1,6 +1,7 @@
 """Write workbooks and Parquet files as text, so that one reader serves every format."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
@@ -13,10 +14,11 @@ from planner.readers import limits
 from planner.readers.request import quote, too_large
 
 _EXCEL_ROWS = 1_048_576
+_POINTED = re.compile(r"\d+\.\d{3}")
 
 
-def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, bytes]]:
-    """Yield the title and tab-separated text of the `wanted` sheet, or of every visible one."""
+def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, bytes, bool]]:
+    """Yield the `wanted` sheet, or every visible one: its title, its text, and whether that is `typed`."""
     from openpyxl import load_workbook
 
     try:
@@ -27,7 +29,7 @@ def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple
                 chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             elif not (chosen := [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]):
                 raise InputError(f"{name}: there is no sheet {quote(wanted)}. {did_you_mean(wanted, titles)}")
-            texts = [(sheet.title, _sheet_text(name, sheet)) for sheet in chosen]
+            texts = [(sheet.title, *_sheet_text(name, sheet)) for sheet in chosen]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its XML parser and its own code raise.
@@ -35,15 +37,16 @@ def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple
     yield from texts
 
 
-def _sheet_text(name: str, sheet: Any) -> bytes:
+def _sheet_text(name: str, sheet: Any) -> tuple[bytes, bool]:
     sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the data short.
     rows: list[list[str]] = []
-    size = 0
+    size, typed = 0, True
     for values in sheet.iter_rows(values_only=True):
         row = [_cell_text(value) for value in values[: limits.MAX_COLUMNS + 1]]
         while row and not row[-1]:
             row.pop()
         rows.append(row)
+        typed = typed and not any(isinstance(value, str) and _POINTED.fullmatch(value) for value in values)
         size += sum(map(len, row)) + len(values)
         if len(rows) > _EXCEL_ROWS:
             raise too_large(name, _EXCEL_ROWS, "rows")
@@ -52,7 +55,8 @@ def _sheet_text(name: str, sheet: Any) -> bytes:
     width = max(map(len, rows), default=0)
     if width * len(rows) > limits.MAX_CELLS:
         raise too_large(name, limits.MAX_CELLS, "cells")
-    return "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows).encode(errors="replace")
+    text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
+    return text.encode(errors="replace"), typed
 
 
 def _cell_text(value: object) -> str:

@@ -1,0 +1,253 @@
+"""Headings, units, numbers and the shape of rows."""
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from pydantic import ValidationError
+
+from planner.case.series import Series
+from planner.cli import main
+from planner.errors import InputError
+from planner.readers import read_pairs, read_record
+from planner.readers.names import read_heading
+from tests.planner.readers.files import breeze, csv, look, record, said, write
+
+
+def table(header, *cells, separator=","):
+    return "\n".join(
+        [f"time{separator}{header}", *(f"2021-03-01 {h:02}:00{separator}{c}" for h, c in enumerate(cells))]
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "quantity", "height_m"),
+    [
+        ("SPD80MS", "wind_speed", 80),
+        ("Speed 60 m W", "wind_speed", 60),
+        ("WS_ms_Avg", "wind_speed", None),
+        ("ws_100", "wind_speed", 100),
+        ("WS2", "wind_speed", None),
+        ("Wind speed 10min avg (80 m)", "wind_speed", 80),
+        ("Avg Wind Speed @ 30ft [m/s]", "wind_speed", 9.14),
+        ("Windgeschwindigkeit in 10 m Höhe", "wind_speed", 10),
+        ("Vitesse du vent à 50 m", "wind_speed", 50),
+        ("Velocidad del viento a 10 metros", "wind_speed", 10),
+        ("100m_u_component_of_wind", "wind_u", 100),
+        ("Dirección del viento", "wind_direction", None),
+        ("Globalstrahlung", "ghi", None),
+        ("Rayonnement global", "ghi", None),
+        ("Außentemperatur", "temp_air", None),
+        ("Luftdruck", "pressure", None),
+        ("Stromverbrauch", "load", None),
+        ("Carga eléctrica (kW)", "load", None),
+        ("Netzlast [MW]", "load", None),
+        ("Total Load (kW)", "load", None),
+    ],
+)
+def test_usual_headings(heading, quantity, height_m):
+    found = read_heading(heading)
+    assert (found.quantity, found.height_m, bool(found.match)) == (quantity, height_m, True)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *(
+            "Spd80mNStd",
+            "wind_speed_max",
+            "Wind gust (m/s)",
+            "Vertical wind speed",
+            "wind (kW)",
+            "wind_per_kw",
+        ),
+        *("Module temperature", "Dew point temperature", "Clearsky GHI", "GHI uncert (%)", "pressure_msl"),
+        *(
+            "Load forecast",
+            "load factor",
+            "PV power (kW)",
+            "State of charge",
+            "Battery charge (kW)",
+            "Last update",
+        ),
+    ],
+)
+def test_headings_that_only_sound_right(heading):
+    found = read_heading(heading)
+    assert found.quantity is None or not found.match
+
+
+def test_the_highest_speed_is_taken_and_of_equals_the_first(tmp_path):
+    found = look(tmp_path, table("ws40m,ws80m B,ws80m A,wd38m,wd78m", "1,2,3,10,20", "1,2,3,10,20"))
+    assert found.table.iloc[0].to_dict() == {"wind_speed": 2, "wind_direction": 20}
+
+
+def test_a_mast_gives_its_shear_and_the_height_that_the_case_states(tmp_path):
+    class Wind(Series):
+        height_m: float
+
+    speed = breeze(100)
+    text = csv(**{f"speed_{z}m": speed * (z / 40) ** 0.2 for z in (40, 60, 80)})
+    found = record(tmp_path, text, "wind_speed")
+    assert (found.height_m, found.shear) == (80, 0.2)
+    low = read_record(
+        Wind(file="data.csv", height_m=40), key="wind", folder=tmp_path, required=["wind_speed"]
+    )
+    np.testing.assert_allclose(low.table.wind_speed, speed)
+
+
+@pytest.mark.parametrize("header", ["Load,Demand", "load_village,load_clinic", "Power A (kW),Power B (kW)"])
+def test_two_equally_likely_loads_are_refused_until_named(tmp_path, header):
+    text = table(header, "1,2", "3,4")
+    with pytest.raises(InputError, match=r"equally likely.*load\.columns\.load = "):
+        record(tmp_path, text)
+    assert list(record(tmp_path, text, columns={"load": header.split(",")[1].upper()}).table.load) == [2, 4]
+
+
+def test_a_single_column_is_what_is_asked_for_unless_it_says_otherwise(tmp_path):
+    assert list(record(tmp_path, table("EUR", -5, 30), "price").table.price) == [-5, 30]
+    assert list(record(tmp_path, table("Village", 5, 30)).table.load) == [5, 30]
+    for heading in ("wind_speed", "PV output (kW)", "Max wind speed"):
+        with pytest.raises(InputError, match=r"no column is known to hold load.*load\.columns\.load"):
+            record(tmp_path, table(heading, 5, 30))
+
+
+def test_a_column_that_is_not_there_is_offered_its_neighbour(tmp_path):
+    with pytest.raises(InputError, match='no column "Vilage" for load. Did you mean "Village"'):
+        record(tmp_path, table("Village,Clinic", "1,2", "3,4"), columns={"load": "Vilage"})
+
+
+@pytest.mark.parametrize("heading", ["Load (kVA)", "load_kva", "Wind speed [Bft]", "Load (%)"])
+def test_a_unit_that_is_not_known_is_refused(tmp_path, heading):
+    with pytest.raises(InputError, match=r"is not a unit of .* --unit "):
+        look(tmp_path, table(heading, 3, 4))
+
+
+def test_a_unit_that_is_set_overrules_the_file_aloud(tmp_path):
+    found = look(tmp_path, table("Load (kW)", 3000, 4000), units={"load": "w"})
+    assert list(found.table.load) == [3, 4]
+    assert "the file has load in kW" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "separator", "values"),
+    [
+        (["1.234,5", "987,25"], ";", [1234.5, 987.25]),
+        (["1 234,5", "1\u202f000"], ";", [1234.5, 1000]),
+        (['"1,234.5"', "987"], ",", [1234.5, 987]),
+        (["1'234.5", "1e3"], "\t", [1234.5, 1000]),
+        (["1,234", "2,345"], ";", [1.234, 2.345]),
+        (["1.234", "2.345"], ",", [1.234, 2.345]),
+        (["1.234", "1.002.345"], ";", [1234, 1002345]),
+    ],
+)
+def test_decimal_and_thousands_marks(tmp_path, cells, separator, values):
+    assert list(look(tmp_path, table("load", *cells, separator=separator)).table.load) == values
+
+
+@pytest.mark.parametrize(("cell", "separator", "decimal"), [("1.012", ";", ","), ('"1,012"', ",", ".")])
+def test_a_mark_that_could_be_either_is_refused_until_settled(tmp_path, cell, separator, decimal):
+    text = table("load", 987, cell, separator=separator)
+    with pytest.raises(InputError, match=r"line 3: .* could be 1\.012 or 1012\. Set --decimal"):
+        look(tmp_path, text)
+    assert list(look(tmp_path, text, decimal=decimal).table.load) == [987, 1012]
+
+
+def test_text_among_numbers_is_refused_until_it_is_a_mark(tmp_path):
+    text = table("Speed", 3, "ICE", 4, 0.25)
+    with pytest.raises(InputError, match=r'line 3: "ICE" is not a number, in column "Speed".*--missing ICE'):
+        look(tmp_path, text)
+    assert look(tmp_path, text, missing=("ICE", "0.25")).table.wind_speed.count() == 2
+
+
+def test_nines_are_marks_only_where_they_cannot_be_values(tmp_path):
+    found = look(
+        tmp_path, table("wind_speed,ghi,load,pressure", "99,999,999,999.9", "5,900,950,1001", "6,0,-999,9999")
+    )
+    assert found.table.count().to_dict() == {"wind_speed": 2, "ghi": 3, "pressure": 2, "load": 2}
+
+
+def test_a_row_wider_than_the_header_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"line 3: the row has 3 cells.*decimal comma"):
+        look(tmp_path, table("load", 1, "2,5", 3))
+
+
+def test_a_short_row_between_spaces_is_not_shifted_into_the_wrong_columns(tmp_path):
+    found = look(tmp_path, table("wind_speed temp", "5 12", "13", "6 14", separator=" "))
+    assert list(found.table.wind_speed) == [5, 6]
+    assert "too few cells in 1 row, first on line 3" in said(found)
+
+
+def test_a_second_table_with_other_columns_is_refused(tmp_path):
+    text = csv(wind_speed=[1, 2, 3], temp=[7, 8, 9]) + csv("2021-03-02", temp=[7, 8, 9], wind_speed=[1, 2, 3])
+    with pytest.raises(InputError, match="line 5: a second table starts here"):
+        look(tmp_path, text)
+
+
+def test_a_total_is_left_out_and_counted(tmp_path):
+    found = record(tmp_path, table("load", 1, 2) + "\nTotal,3")
+    assert (list(found.table.load), found.quality.dropped) == ([1, 2], {"without a stamp": 1})
+
+
+def test_words_beside_the_numbers_do_no_harm(tmp_path):
+    text = table('meter;"Load\n(MW)";status;remark', "A1;1,5;ok;", 'A1;2,5;ok;"late; checked"', separator=";")
+    assert list(look(tmp_path, text).table.load) == [1500, 2500]
+
+
+def test_a_heading_in_another_code_page_can_be_named(tmp_path):
+    text = table("Нагрузка,Цена", "1,5", "2,6").encode("cp1251")
+    assert list(record(tmp_path, text, columns={"load": "Нагрузка"}).table.load) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3,0\n4,25\n12,100\n",
+        "Curve of 2020\n\nv [m/s];P [kW]\n3,0;0\n4,0;25,0\n12,0;100\nFrom the maker\n",
+        "Cp,Wind speed,Power (kW)\n0,3,0\n0.4,4,25\n0.3,12,100\n",
+        "3 0\n4 25\n12 100\n",
+    ],
+)
+def test_a_power_curve(tmp_path, text):
+    write(tmp_path, text.encode("utf-16"))
+    assert read_pairs("data.csv", key="curve", folder=tmp_path).to_numpy().tolist() == [
+        [3, 0],
+        [4, 25],
+        [12, 100],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"timezone": "Paris"}, 'Did you mean "Europe/Paris"'),
+        ({"timezone": "../../etc"}, "is not a time zone"),
+        ({"timezone": "+15:00"}, "more than 14 hours"),
+        ({"columns": {"windspeed": "v"}}, 'Did you mean "wind_speed"'),
+        ({"units": {"load": "m/s"}}, "Choose from kW, W, MW"),
+        ({"period": ("2020-02-01", "2020-01-01")}, "Swap the dates"),
+        ({"file": ()}, "Name a file"),
+    ],
+)
+def test_faulty_keys(keys, message):
+    with pytest.raises(ValidationError, match=message):
+        Series(**keys)
+
+
+def test_the_command_prints_only_csv_and_keeps_suspect_values(tmp_path):
+    path = write(tmp_path, "Datum;Wind\n01/02/2021 01:00;36\n01/02/2021 02:00;\n01/02/2021 03:00;360\n")
+    assert CliRunner().invoke(main, ["read", str(path)]).exit_code == 2
+    flags = ["--day-first", "--unit", "wind_speed=km/h", "--timezone", "Europe/Paris", "--stamps", "end"]
+    done = CliRunner().invoke(main, ["read", str(path), *flags])
+    assert done.stdout == (
+        "time,wind_speed\n2021-02-01T00:00:00+01:00,10\n2021-02-01T01:00:00+01:00,\n2021-02-01T02:00:00+01:00,100\n"
+    )
+    assert "1 value outside what is possible" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"), [(["--unit", "kW"], "load=kW"), (["--timezone", "Mars"], "--timezone: ")]
+)
+def test_the_command_refuses_faulty_flags(flags, message):
+    done = CliRunner().invoke(main, ["read", "data.csv", *flags])
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert message in done.stderr
