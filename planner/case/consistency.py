@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # Components give their names to columns of the result tables, beside these.
 RESERVED_NAMES = (
     *("wind_model", "method", "strategy", "storage_kwh", "npc", "lcoe", "unserved_fraction"),
-    *("feasible", "status", "architecture"),
+    *("feasible", "status", "reason", "warnings", "architecture"),
 )
 
 

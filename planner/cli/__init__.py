@@ -24,6 +24,7 @@ COMMANDS = {
     "validate": "Compare the wind models' statistics with the measured wind.",
     "backtest": "Rank the wind models by how their designs fare on real years.",
     "reduce": "Reduce days or years to a few weighted scenarios.",
+    "export": "Write the stochastic program as an LP or MPS file.",
 }
 
 

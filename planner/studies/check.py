@@ -14,6 +14,10 @@ def check(case: Case) -> Inputs | WindRecords:
     wind_only = case.wind and not (case.load or case.economics or case.components or case.grid)
     if not wind_only:
         require_sizing_tables(case)
+    if case.sweep:
+        from planner.studies.sweep import check_sweep
+
+        check_sweep(case)
     inputs = read_wind(case) if wind_only else read_inputs(case)
     records = inputs.wind if isinstance(inputs, Inputs) else inputs
     if records and (case.study.wind_models or not wind_only):
