@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 # What counts in likeness, against 1 for the level of the day before and of the day after.
 _LEVEL_WEIGHT = 2.0
 _SEASON_WEIGHT = 0.25
-_SHAPE_WEIGHT = 1.0
+_SHAPE_WEIGHT = 2.0
 
 
 def levels_of(days: pd.DataFrame) -> pd.Series:

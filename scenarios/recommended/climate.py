@@ -23,7 +23,9 @@ _SIGNAL_PRIOR = np.array([FREE, FREE, 0.2, 0.2])
 _DRIFT = 0.025
 _DRIFT_MEMORY_DAYS = 365
 _SWING_PER_DEVIATION = 0.5
+_SWING_PRIOR = np.array([0.05, 0.05])
 _LARGEST_SWING = 0.15
+_PERSISTENCE_ERROR = 0.06  # real spells are not quite an AR(2); set by the intervals' coverage
 
 _HARMONICS = len(_SEASON_PRIOR) // 2
 _LEAST_SEASON = 0.1
@@ -38,11 +40,12 @@ class Climate:
 
     mean_m_s: float
     season: Estimate
-    ratios: Marginal
+    ratios: np.ndarray
     signal: np.ndarray | float
     noise: float
     spread: Estimate
     persistence: Persistence
+    swing: Estimate
     skill: float
 
     @classmethod
@@ -58,14 +61,19 @@ class Climate:
         residuals = scores - signal
         noise = max(float(np.nanstd(residuals)), 1e-6)
         spread = _fit_spread(residuals / noise, waves[:, :3])
+        anomalies = residuals / noise / np.exp(waves[:, :3] @ spread.weights)
+        persistence = Persistence.fit(anomalies)
+        # In the season whose days differ most, large weather systems tend to rule, and spells to last.
+        usual_swing = _SWING_PER_DEVIATION * (season.weights[1:3] + spread.weights[1:])
         return cls(
             mean_m_s=float(level.mean()),
             season=season,
-            ratios=Marginal.empirical(ratios),
+            ratios=ratios[np.isfinite(ratios)],
             signal=signal,
             noise=noise,
             spread=spread,
-            persistence=Persistence.fit(residuals / np.exp(waves[:, :3] @ spread.weights)),
+            persistence=persistence,
+            swing=_fit_swing(anomalies, waves[:, 1:3], lag_one=persistence.first, usual=usual_swing),
             skill=1 - noise**2 / max(float(np.nanvar(scores)), 1e-12),
         )
 
@@ -74,27 +82,32 @@ class Climate:
         # The record saw the drift at one point of its course, or averaged it over a few years.
         span = self.persistence.days / _DRIFT_MEMORY_DAYS
         unseen_drift = _DRIFT * np.sqrt(2 * (span - 1 + np.exp(-span))) / span
+        ratios = rng.choice(self.ratios, len(self.ratios))
         return replace(
             self,
+            # The season carries the error of the mean, so the ratios vary only in shape.
+            ratios=ratios * self.ratios.mean() / max(ratios.mean(), 1e-9),
             mean_m_s=self.mean_m_s * rng.lognormal(0, unseen_drift),
             season=self.season.redrawn(rng),
             spread=self.spread.redrawn(rng),
-            persistence=self.persistence.redrawn(rng),
+            persistence=self.persistence.redrawn(rng, model_error=_PERSISTENCE_ERROR),
+            swing=self.swing.redrawn(rng),
         )
 
     def levels(self, dates: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
         """Return a level (m/s) for each of consecutive dates: the reference's, if the fit had one."""
         waves = yearly_waves(dates, _HARMONICS)
-        spread = np.exp(waves[:, :3] @ self.spread.weights) / np.exp(
-            self.spread.weights[1:] @ self.spread.weights[1:] / 2
-        )
-        # In the season whose days differ most, large weather systems rule, and spells last longer.
-        deviation = waves[:, 1:3] @ (self.season.weights[1:3] + self.spread.weights[1:])
-        swing = np.clip(_SWING_PER_DEVIATION * deviation, -_LARGEST_SWING, _LARGEST_SWING)
+        amplitude = np.hypot(*self.spread.weights[1:])
+        # The last term keeps the year's mean variance the same whatever the size of the wave.
+        spread = np.exp(waves[:, :3] @ self.spread.weights - amplitude**2 / 2)
+        swing = np.clip(waves[:, 1:3] @ self.swing.weights, -_LARGEST_SWING, _LARGEST_SWING)
         scores = self.signal + self.noise * spread * self.persistence.simulate(swing, rng)
         drift = _DRIFT * slow_drift(len(dates), memory_days=_DRIFT_MEMORY_DAYS, rng=rng)
         return (
-            self.mean_m_s * _season(waves, self.season.weights) * self.ratios.speed_at(scores) * np.exp(drift)
+            self.mean_m_s
+            * _season(waves, self.season.weights)
+            * Marginal.empirical(self.ratios).speed_at(scores)
+            * np.exp(drift)
         )
 
 
@@ -131,4 +144,13 @@ def _fit_signal(scores: np.ndarray, waves: np.ndarray, guide: np.ndarray) -> np.
 def _fit_spread(scores: np.ndarray, waves: np.ndarray) -> Estimate:
     """Return the logarithm of the deviation through the year. Near 1, log σ is the mean of (z² - 1) / 2."""
     seen = np.isfinite(scores)
-    return Estimate.fit(waves[seen], (scores[seen] ** 2 - 1) / 2, noise=0.6, prior=_SPREAD_PRIOR)
+    return Estimate.fit_widening(waves[seen], (scores[seen] ** 2 - 1) / 2, noise=0.6, prior=_SPREAD_PRIOR)
+
+
+def _fit_swing(anomalies: np.ndarray, waves: np.ndarray, *, lag_one: float, usual: np.ndarray) -> Estimate:
+    """Return the yearly wave in the lag-one correlation, shrunk towards the `usual` one."""
+    x = waves[1:] * anomalies[:-1, None]
+    y = anomalies[1:] - lag_one * anomalies[:-1] - x @ usual
+    seen = np.isfinite(y)
+    fit = Estimate.fit(x[seen], y[seen], noise=1 - lag_one**2, prior=_SWING_PRIOR)
+    return replace(fit, weights=usual + fit.weights)

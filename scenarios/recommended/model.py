@@ -10,7 +10,7 @@ import pandas as pd
 from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings, unseen_days
 from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
-from scenarios.mcp.verdict import GOOD_R, LONG_TERM_YEARS, USELESS_R
+from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, judge
 from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.recommended.analogues import Analogues, levels_of
 from scenarios.recommended.climate import Climate
@@ -120,7 +120,9 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
     guide = Guide.learn(pair)
     climate = Climate.fit(levels_of(days).reindex(guide.level.index), guide.level)
     skill = f"explains {max(climate.skill, 0):.0%} of the day-to-day variance of the site's wind"
-    if climate.skill < max(USELESS_R**2, _LUCKY_DAYS / len(days)):
+    r = judge(pair).best_r
+    skill += f" (hourly r = {r:.2f})"
+    if r < USELESS_R or climate.skill < max(USELESS_R**2, _LUCKY_DAYS / len(days)):
         raise WindDataError(
             f"It {skill} over {len(days)} shared days, too little to go by. A nearer one would help."
         )
@@ -130,7 +132,7 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
         analogues=Analogues.of(days, guide.shape),
         calendar=_ReferenceYears(pair.times[pair.known], cells, guide.shape),
         basis=f"The wind was modelled on the site's {len(days)} measured days and {reference_years:.1f} "
-        f"years of a {'good' if climate.skill >= GOOD_R**2 else 'weak'} reference, which {skill}.",
+        f"years of the reference, which {skill}.",
         warnings=(
             *_season_warnings(days.index, source="taken from the reference, unchecked"),
             *_length_warnings(reference_years),

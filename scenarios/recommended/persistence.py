@@ -42,10 +42,10 @@ class Persistence:
         """How many days tell as much about a mean as one independent day would: (1 + ρ) / (1 - ρ)."""
         return max((1 + self.first) / (1 - self.first), 1.0)
 
-    def redrawn(self, rng: np.random.Generator) -> Self:
-        """Return other values within the sampling error, which is √((1 - ρ²) / n) for each."""
+    def redrawn(self, rng: np.random.Generator, *, model_error: float) -> Self:
+        """Return other values, each with the variance (1 - ρ²) / n of sampling, plus `model_error`²."""
         values = np.array([self.first, self.second]).clip(*_LIMITS)
-        first, second = rng.normal(values, np.sqrt((1 - values**2) / self.days))
+        first, second = rng.normal(values, np.sqrt((1 - values**2) / self.days + model_error**2))
         return replace(self, first=first, second=second)
 
     def simulate(self, swing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
