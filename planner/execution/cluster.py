@@ -2,6 +2,8 @@
 
 import warnings
 from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from importlib.metadata import PackageNotFoundError, version
 from time import monotonic
 from typing import Any
 
@@ -9,16 +11,17 @@ from distributed import Client, KilledWorker
 
 from planner.execution.executor import ExecutionError
 from planner.execution.pool import Parcel, Pool
-from planner.execution.worker import run_task
+from planner.execution.relay import relay_task
 
+PACKAGE = "microplan"
 CONNECT_SECONDS = 4
-SECONDS_WITHOUT_WORKERS = 60.0  # long enough for workers to start, or to be restarted
+SECONDS_WITHOUT_WORKERS = 30.0  # long enough for workers to start, or to be restarted
 
 
 class Cluster(Pool):
     """The workers of the scheduler at `address`. They may come and go, and need no files."""
 
-    crash = KilledWorker
+    crashes = (KilledWorker, BrokenProcessPool)
 
     def __init__(self, address: str) -> None:
         self._address = address
@@ -33,18 +36,33 @@ class Cluster(Pool):
                 "Give the address that `dask scheduler` printed, as in tcp://HOST:8786."
             ) from error
         self._executor = self._client.get_executor(pure=False)
-        self._workers_last_seen = monotonic()
+        self._empty_since: float | None = None
+        self._require_package()
+
+    def _require_package(self) -> None:
+        """Ask with a function of the standard library, which a machine without microplan can answer."""
+        try:
+            self._client.run_on_scheduler(version, PACKAGE)
+            self._client.run(version, PACKAGE)
+        except PackageNotFoundError:
+            self.close()
+            raise ExecutionError(
+                f'The scheduler "{self._address}" or one of its workers lacks microplan. '
+                "Install it on every machine, and start them again."
+            ) from None
 
     def count_workers(self) -> int:
         try:
-            count = len(self._client.nthreads()) if self._client.status == "running" else None
+            count = sum(self._client.nthreads().values()) if self._client.status == "running" else None
         except OSError:
             count = None
         if count is None:
             raise ExecutionError(f'The scheduler "{self._address}" has gone. Start it, and run again.')
         if count:
-            self._workers_last_seen = monotonic()
-        elif monotonic() - self._workers_last_seen > SECONDS_WITHOUT_WORKERS:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = monotonic()
+        elif monotonic() - self._empty_since > SECONDS_WITHOUT_WORKERS:
             raise ExecutionError(
                 f'The scheduler "{self._address}" has had no workers for {SECONDS_WITHOUT_WORKERS:.0f} s. '
                 "Start some with `dask worker`, and run again."
@@ -58,7 +76,7 @@ class Cluster(Pool):
             return Parcel(name, self._client.submit(bytes, data, key=name))
 
     def submit(self, *arguments: Any) -> Future[bytes]:
-        return self._executor.submit(run_task, *arguments)
+        return self._executor.submit(relay_task, *arguments)
 
     def close(self) -> None:
         self._client.close()

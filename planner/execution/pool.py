@@ -33,12 +33,12 @@ class _Order:
 class Pool(Executor):
     """An executor with workers in other processes."""
 
-    crash: type[Exception]
+    crashes: tuple[type[Exception], ...]
     """What a task raises if its worker has died."""
 
     @abstractmethod
     def count_workers(self) -> int:
-        """Return how many workers there are now. Raises `ExecutionError` if none is to be hoped for."""
+        """Return how many tasks can run at once. Raises `ExecutionError` if none is to be hoped for."""
 
     @abstractmethod
     def send(self, name: str, data: bytes) -> Parcel:
@@ -66,7 +66,7 @@ class Pool(Executor):
                     order = running.pop(future)
                     try:
                         yield order.task, pickle.loads(future.result())
-                    except self.crash:
+                    except self.crashes:
                         suspects.append(order)
             elif suspects:
                 order = suspects.pop()
@@ -109,7 +109,7 @@ class Pool(Executor):
             future = self._start(order)
             while not self._finished([future]):
                 pass
-            if not isinstance(future.exception(), self.crash):
+            if not isinstance(future.exception(), self.crashes):
                 return pickle.loads(future.result())
         if on_crash is None:
             raise ExecutionError(

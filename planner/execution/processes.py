@@ -35,7 +35,7 @@ class Processes(Pool):
     The pool is used directly, since `joblib.Parallel` gives up all its tasks when one worker dies.
     """
 
-    crash = BrokenProcessPool
+    crashes = (BrokenProcessPool,)
 
     def __init__(self, jobs: int) -> None:
         self._jobs = cpu_count() if jobs == -1 else int(jobs)

@@ -1,7 +1,6 @@
 """What runs on a worker. Work arrives as bytes, so that a scheduler on the way need not unpack it."""
 
 import pickle
-import threading
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -12,8 +11,6 @@ import cloudpickle
 from planner.execution.executor import ExecutionError
 from planner.execution.threads import one_thread
 
-# DEAP draws from the global `random`, so two tasks in the threads of one process would mix their draws.
-_ONE_AT_A_TIME = threading.Lock()
 _unpacked: dict[str, Any] = {}
 
 
@@ -23,20 +20,19 @@ def release() -> str:
     return version("microplan")
 
 
-def run_task(sender_release: str, name: str, parcel: bytes | Path, task: bytes) -> bytes:
+def run_task(sender_release: str, name: str, parcel: Path, task: bytes) -> bytes:
     """Return the pickled result of a task. `parcel` holds its function and shared data, under `name`."""
     if sender_release != release():
         raise ExecutionError(
             f"A worker has microplan {release()}, but this is {sender_release}, so their results "
             "could differ. Install the same version on every machine."
         )
-    with _ONE_AT_A_TIME:
-        if name not in _unpacked:
-            _unpacked.clear()
-            _unpacked[name] = pickle.loads(parcel.read_bytes() if isinstance(parcel, Path) else parcel)
-        function, shared = _unpacked[name]
-        with one_thread():
-            return pack(function(shared, pickle.loads(task)))
+    if name not in _unpacked:
+        _unpacked.clear()
+        _unpacked[name] = pickle.loads(parcel.read_bytes())
+    function, shared = _unpacked[name]
+    with one_thread():
+        return pack(function(shared, pickle.loads(task)))
 
 
 def pack(value: Any) -> bytes:

@@ -37,9 +37,8 @@ def sweep_page(results: SweepResults) -> Page:
     """Return the report: what matters most, each key by itself, which architecture wins, and the rows."""
     series = series_of(results)
     chief = series[0]
-    sections = [
-        Section("Summary", [_headlines(chief), Warnings([*failure_lines(results), *results.warnings])])
-    ]
+    warnings = Warnings([*failure_lines(results), *results.warnings])
+    sections = [Section("Summary", [*_headlines(chief), warnings])]
     if chief.designed:
         sections += [
             Section("What matters most", list(_tornadoes(chief))),
@@ -97,10 +96,10 @@ def failure_lines(results: SweepResults) -> list[str]:
     return found[:_MOST_REASONS] + ["sweep.csv has the other reasons."] * (len(found) > _MOST_REASONS)
 
 
-def _headlines(chief: Series) -> Headlines:
+def _headlines(chief: Series) -> list[Block]:
     results, plans = chief.results, [row.plan for row in chief.designed if row.plan]
     if not plans:
-        return Headlines([Headline("Designs", "none", note="at any point")])
+        return [Paragraph("No point has a design.")]
     costs, storage = [plan.npc for plan in plans], [plan.storage_kwh for plan in plans]
     winner, wins = Counter(plan.architecture for plan in plans).most_common(1)[0]
     most_npc, most_storage = money(max(costs), results.currency), energy(max(storage))
@@ -109,7 +108,8 @@ def _headlines(chief: Series) -> Headlines:
         Headline("Least storage", energy(min(storage)), note=f"up to {most_storage}"),
         Headline("Commonest architecture", winner, note=f"at {wins:,} of {len(chief.rows):,} points"),
     ]
-    return Headlines(figures)
+    whose = Paragraph(f"These figures and the tornado charts are for {chief.name}.")
+    return [Headlines(figures), whose] if chief.name else [Headlines(figures)]
 
 
 def _tornadoes(chief: Series) -> Iterator[Block]:
@@ -121,10 +121,10 @@ def _tornadoes(chief: Series) -> Iterator[Block]:
     else:
         centre = _place(chief.results, chief.centre())
         how = f"Each bar moves one key and holds the others at {centre}. Its ends show the key's value there."
-    yield Paragraph(f"{_whose(chief)} {how}".strip())
+    yield Paragraph(how)
     for figure, title in _figures([chief]).items():
         name = "tornado" if figure == "npc" else f"tornado-{figure}"
-        yield Chart(name, tornado(chief, figure, title=title), f"How far each key moves {title}.")
+        yield Chart(name, tornado(chief, figure, title=title), f"{title}, from its least to its most.")
 
 
 def _lines(series: list[Series]) -> Iterator[Block]:

@@ -21,7 +21,7 @@ from planner.results.provenance import provenance
 from planner.studies.workbench import WindModels
 from planner.sweeps.groundwork import grouped
 from planner.sweeps.jobs import Job, Variants
-from planner.sweeps.points import own_value, points_of, sampling_warnings
+from planner.sweeps.points import own_value, points_of, sweep_warnings
 from planner.sweeps.results import SweepResults
 from planner.sweeps.rows import Row
 from planner.sweeps.sensitivity import idle_axes
@@ -110,7 +110,9 @@ def _size_all(
                 rows[job.fingerprint, method] = saved
             else:
                 twin = pending.get(job.fingerprint, replace(job, methods=()))
-                pending[job.fingerprint] = replace(twin, methods=tuple({*twin.methods, method}))
+                pending[job.fingerprint] = replace(
+                    twin, methods=tuple(dict.fromkeys([*twin.methods, method]))
+                )
 
     done, total = 0, sum(len(job.methods) for job in pending.values())
     progress(done, total)
@@ -130,7 +132,7 @@ def _size_all(
 
 def _results(case: Case, table: Sweep, variants: Variants, rows: list[Row]) -> SweepResults:
     base = {key: own_value(case, key) for key in table.vary}
-    designs = [case.components, *(row.plan.design for row in rows if row.plan)]
+    designs: list[Mapping[str, object]] = [case.components, *(row.plan.design for row in rows if row.plan)]
     made_from = provenance(case, variants.bench(0).inputs) | {"inputs": dict(sorted(variants.sha256.items()))}
     results = SweepResults(
         sampling=table.sampling,
@@ -143,7 +145,7 @@ def _results(case: Case, table: Sweep, variants: Variants, rows: list[Row]) -> S
     )
     warnings = [
         *sorted(variants.warnings),
-        *sampling_warnings(table),
+        *sweep_warnings(case, table),
         *_row_warnings(rows),
         *(f"Varying {' and '.join(keys)} changed no result." for keys in idle_axes(results)),
     ]

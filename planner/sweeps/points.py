@@ -58,12 +58,14 @@ def own_value(case: Case, key: str) -> Any:
     return node
 
 
-def sampling_warnings(sweep: Sweep) -> list[str]:
-    """Return what the user should know of the way the points were drawn."""
+def sweep_warnings(case: Case, sweep: Sweep) -> Iterator[str]:
+    """Yield what the user should know of the points."""
     if sweep.sampling == "sobol" and sweep.samples and sweep.samples.bit_count() > 1:
         better = 2 ** sweep.samples.bit_length()
-        return [f"Sobol samples are most even when their number is a power of two, such as {better}."]
-    return []
+        yield f"Sobol samples are most even when their number is a power of two, such as {better}."
+    for name, turbine in case.turbines.items():
+        if turbine.output_per_kw and "wind.scale" in sweep.vary:
+            yield f"wind.scale does not move turbines.{name}, which has output_per_kw. Vary its derating."
 
 
 def _levels(axis: dict[str, Any]) -> list[Point]:
