@@ -60,7 +60,7 @@ def _add_net(slope: Floats, factor: float, output_kw: Floats, t: int, capped: bo
 
 
 @kernel
-def _run(year: _Year, first: int, start: _Dual, bounded: bool) -> tuple[_Dual, _Dual]:
+def _run(year: _Year, first: int, start: _Dual) -> tuple[_Dual, _Dual]:
     """Return the charge at the year's end, and the shortfall since hour `first`."""
     load_kw, output_kw, stop, load_factor, size, (into, out_of, kept), generator = year
     inverter_kw, generator_kw, charge_kw, discharge_kw, usable_kwh = size[-RATINGS:]
@@ -101,12 +101,12 @@ def _run(year: _Year, first: int, start: _Dual, bounded: bool) -> tuple[_Dual, _
             d_short[DISCHARGE_KW] -= 1
             _add_net(d_short, -1.0, output_kw, t, capped, running)
 
-        if bounded and stored > usable_kwh:
+        if stored > usable_kwh:
             stored = usable_kwh
             for i in range(len(size)):
                 d_stored[i] = 0
             d_stored[USABLE_KWH] = 1
-        elif bounded and stored < 0:
+        elif stored < 0:
             short -= stored * out_of
             stored = 0.0
             for i in range(len(size)):
@@ -116,28 +116,18 @@ def _run(year: _Year, first: int, start: _Dual, bounded: bool) -> tuple[_Dual, _
 
 
 @inlined
-def _cyclic_charge(year: _Year, start: int) -> _Dual:
-    """Return the charge that the year both starts and ends with.
+def _first_charge(year: _Year, start: int) -> _Dual:
+    """Return a charge to start from that gives the shortfall of the cyclic steady state.
 
-    A battery forgets its start once it is full or empty, so the last days usually settle it. Failing that,
-    the year takes a charge e to K e + drift, clipped to where it takes an empty battery and a full one.
+    It is what an empty battery ends the year with. If the battery runs empty from there, it ends as it began.
+    If it never does, neither does the steady state, which is at least as full. And a battery forgets its
+    start once it is full or empty, so the year's last days usually tell.
     """
     empty = _Dual(0.0, np.zeros(len(year.size)))
-    full = _Dual(year.size[USABLE_KWH], np.zeros(len(year.size)))
-    full.slope[USABLE_KWH] = 1
-    for first in (max(year.stop - _WARM_UP_HOURS, start), start):
-        low, high = _run(year, first, empty, np.True_)[0], _run(year, first, full, np.True_)[0]
-        if low.kwh == high.kwh:
-            return low
-    drift = _run(year, start, empty, np.False_)[0]
-    leak = 1 - year.storage.kept_per_hour ** (year.stop - start)
-    if drift.kwh <= low.kwh * leak:
-        return low
-    if drift.kwh >= high.kwh * leak:
-        return high
-    for i in range(len(year.size)):
-        drift.slope[i] /= leak
-    return _Dual(drift.kwh / leak, drift.slope)
+    full = _Dual(year.size[USABLE_KWH], empty.slope)  # its slope is not used
+    last_days = max(year.stop - _WARM_UP_HOURS, start)
+    end = _run(year, last_days, empty)[0]
+    return end if end.kwh == _run(year, last_days, full)[0].kwh else _run(year, start, empty)[0]
 
 
 @kernel
@@ -158,7 +148,7 @@ def shortfalls(
     short_kwh, slopes = np.empty(len(start)), np.empty(sizes.shape)
     for s in range(len(start)):
         year = _Year(load_kw, output_kw, stop[s], load_factors[s], sizes[s], storage, generator)
-        short = _run(year, start[s], _cyclic_charge(year, start[s]), np.True_)[1]
+        short = _run(year, start[s], _first_charge(year, start[s]))[1]
         short_kwh[s] = short.kwh
         for i in range(sizes.shape[1]):
             slopes[s, i] = short.slope[i]

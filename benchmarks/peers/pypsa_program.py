@@ -9,6 +9,7 @@ unit and year. The time covers building and solving the network, and not importi
 import json
 import logging
 import sys
+import warnings
 from time import perf_counter, process_time
 
 import numpy as np
@@ -58,10 +59,11 @@ def network(given: dict[str, np.ndarray]) -> pypsa.Network:
 
 def main() -> None:
     logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore", FutureWarning)
     given = dict(np.load(sys.argv[1]))
     wall, cpu = perf_counter(), process_time()
     grid = network(given)
-    _, condition = grid.optimize(solver_name="highs", log_to_console=False)
+    _, condition = grid.optimize(solver_name="highs", log_to_console=False, progress=False)
     if condition != "optimal":
         sys.exit(f"PyPSA ended with {condition}")
     times = {"seconds": perf_counter() - wall, "cpu_seconds": process_time() - cpu}

@@ -42,10 +42,11 @@ def program_lines(results: "Results") -> list[str]:
     programs, lines = _programs(results.plans), []
     if any(_runs_a_choice(plan) for plan, _ in programs):
         lines.append(
-            "The program runs generators and the grid with foresight of the whole scenario, and may leave load "
-            "unserved to save money. The replay follows the case's dispatch rule, which does neither."
+            "The program runs generators and the grid with foresight of the whole scenario, and may leave "
+            "load unserved to save money. The replay follows the case's dispatch rule, which does neither."
         )
     for plan, program in programs:
+        lines += [sentence for sentence in program.simplifications if sentence not in plan.warnings]
         if cvar := program.cvar:
             lines.append(
                 f"CVaR is the mean {'NPC' if cvar.of == 'cost' else 'unserved share'} of the worst "
@@ -54,8 +55,8 @@ def program_lines(results: "Results") -> list[str]:
             )
         if known := program.information:
             lines.append(
-                "VSS is what the design saves against one sized on the mean scenario. EVPI is what knowing the "
-                "scenario beforehand would save."
+                "VSS is what the design saves against one sized on the mean scenario. EVPI is what knowing "
+                "the scenario beforehand would save."
             )
             if known.vss is None:
                 lines.append(

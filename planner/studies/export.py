@@ -19,6 +19,8 @@ def export_program(
 
     `wind_model` defaults to the study's first. The file's optimum is the `program.npc` of that plan.
     """
+    import pyomo.environ  # noqa: F401  (it registers the writers)
+
     from planner.sizing.stochastic.extensive import extensive_form
     from planner.sizing.stochastic.method import program_on_days, program_on_years
     from planner.sizing.stochastic.simplifications import simplifications
@@ -41,6 +43,7 @@ def export_program(
     target, ending = path.resolve(), path.suffix.lower()
     with as_input_error(path), staging_folder(target.parent) as staging:
         ready = staging / f"program{ending}"
-        model.write(str(ready), io_options={"symbolic_solver_labels": True}, int_marker=True)
+        markers = {"int_marker": True} if ending == ".mps" else {}  # not every solver reads integer bounds
+        model.write(str(ready), io_options={"symbolic_solver_labels": True}, **markers)
         put_in_place(ready, target)
     return (*bench.inputs.warnings, *bench.warnings, *simplifications(problem))

@@ -67,6 +67,8 @@ class LinearProgram:
         highs, matrix = highspy.Highs(), self.matrix
         highs.silent()
         highs.setOptionValue("time_limit", seconds)
+        # Devex pricing: the default's weights take longer to set up than a good basis takes to mend.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         highs.passModel(
             *(len(self.cost), len(self.row_lower), matrix.nnz),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),

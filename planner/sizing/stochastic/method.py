@@ -24,7 +24,7 @@ from planner.sizing.stochastic.information import value_of_information
 from planner.sizing.stochastic.l_shaped import solve_l_shaped
 from planner.sizing.stochastic.program import Candidate, Effort, OutOfTimeError, Program, Solve
 from planner.sizing.stochastic.scenario_set import Hours
-from planner.sizing.stochastic.simplifications import simplifications
+from planner.sizing.stochastic.simplifications import simplifications, small_print
 from planner.sizing.stochastic.years import year_scenarios
 
 _SOLVERS: dict[str, Solve] = {"l-shaped": solve_l_shaped, "extensive": solve_extensive}
@@ -66,6 +66,7 @@ def _plan(problem: Problem, program: Program, method: str, **facts: Any) -> Plan
             facts["information"] = value_of_information(problem, program, best, solve, effort)
         except OutOfTimeError:
             facts["information"] = None
+    caveats = simplifications(problem)
     outcome = results.Program(
         npc=best.objective,
         lower_bound=solution.bound,
@@ -75,7 +76,7 @@ def _plan(problem: Problem, program: Program, method: str, **facts: Any) -> Plan
         cuts=solution.cuts,
         scenarios=len(program.scenarios),
         cvar=_cvar(problem, program, best),
-        simplifications=simplifications(problem),
+        simplifications=(*caveats, *small_print(problem)),
         **_expectations(program, best, solve, effort),
         **facts,
     )
@@ -84,7 +85,7 @@ def _plan(problem: Problem, program: Program, method: str, **facts: Any) -> Plan
     design = best_of(problem, designs) if len(designs) > 1 else designs[0]
     warnings = (
         *_warnings(problem, method, outcome),
-        *outcome.simplifications,
+        *caveats,
         *range_warnings(problem, design),
     )
     return assess(problem, design, method, program=outcome, warnings=warnings)

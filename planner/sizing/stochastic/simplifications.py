@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from models.system import Battery, Generator, Source
+from models.system import Battery, Generator
 from models.timeline import HOURS_PER_YEAR
 from planner.sizing.problem import Problem
 from planner.sizing.stochastic.formulation import cvar_subject, has_running_costs, wears_by_the_kwh
@@ -21,16 +21,20 @@ def simplifications(problem: Problem) -> tuple[str, ...]:
     }
     generators = {key: part for key, part in parts.items() if isinstance(part, Generator)}
     batteries = {key: part for key, part in parts.items() if isinstance(part, Battery)}
-    sources = [part for part in parts.values() if isinstance(part, Source)]
 
     sentences = []
     if left_out := [*_equipment_left_out(generators, batteries), *_rules_left_out(problem)]:
         sentences.append(f"The program leaves out {', '.join(left_out)}. Only the replay takes them in.")
     if spread := list(_spread_over_kwh(generators)):
         sentences.append(f"The program charges {', '.join(spread)} by the kWh, as if units ran at full load.")
-    if drawing := [part.name for part in sources if problem.timeline.output_kw[part.name].min() < 0]:
-        sentences.append(f"The program counts unmet standby draw of {', '.join(drawing)} as unserved energy.")
     return (*sentences, *_grid_prices(problem), *_reliability(problem))
+
+
+def small_print(problem: Problem) -> tuple[str, ...]:
+    """Return the differences that are too slight to warn of."""
+    if drawing := [name for name, kw in problem.timeline.output_kw.items() if kw.min() < 0]:
+        return (f"The program counts unmet standby draw of {', '.join(drawing)} as unserved energy.",)
+    return ()
 
 
 def _equipment_left_out(generators: dict[str, Generator], batteries: dict[str, Battery]) -> Iterator[str]:

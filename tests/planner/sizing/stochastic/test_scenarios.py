@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from planner.errors import InputError
+from planner.sizing.methods import size
+from planner.sizing.stochastic import days
+from planner.sizing.stochastic.method import program_on_days
+from tests.planner.sizing.small_problems import READY, problem_of, tables
+from tests.planner.sizing.stochastic.small_programs import by_hand, ideal_battery, unit
+
+WINDY, CALM = [2] * 24, [0] * 12 + [1] * 12
+PLANT = {
+    "turbines": {"wind": READY | unit(100, count=[0, 9])},
+    "batteries": {"store": ideal_battery(1, count=[0, 999])},
+}
+
+
+def of_days(wind_days, **stochastic):
+    return by_hand(PLANT | {"stochastic": stochastic}, [1] * 24 * len(wind_days), wind=np.ravel(wind_days))
+
+
+def test_linked_days_see_a_lull_that_daily_storage_misses():
+    lull, apart = [WINDY] * 3 + [CALM] * 3, [WINDY, CALM] * 3
+    assert size(of_days(lull, days=2), "stochastic-days").design == {"wind": 1, "store": 36}
+    assert size(of_days(apart, days=2), "stochastic-days").design == {"wind": 1, "store": 12}
+    assert size(of_days(lull, days=2, storage="daily"), "stochastic-days").design == {"wind": 2, "store": 12}
+
+
+@pytest.mark.parametrize("reduction", ["forward", "backward", "k-medoids", "fuzzy-c-means"])
+def test_typical_days_carry_the_probability_of_the_days_they_stand_for(reduction):
+    program, probabilities = program_on_days(
+        of_days([WINDY] * 3 + [CALM], storage="daily", reduction=reduction)
+    )
+    daily_kwh = (program.scenarios.sums(program.scenarios.hours.output_kw[0]) / 365).round(9)
+    assert dict(zip(daily_kwh, probabilities, strict=True)) == {48: 0.75, 12: 0.25}
+
+
+def test_days_beyond_the_candidates_still_find_their_typical_day(monkeypatch):
+    monkeypatch.setattr(days, "_MOST_CANDIDATES", 12)
+    problem = of_days([WINDY, WINDY, CALM] * 10)
+    program, probabilities = program_on_days(problem)
+    assert sorted(probabilities) == pytest.approx([1 / 3, 2 / 3])
+    assert program.scenarios.hours.output_kw[0] == pytest.approx(problem.timeline.output_kw["wind"])
+
+
+def test_with_every_day_kept_the_two_programs_agree():
+    problem = problem_of(tables(stochastic={"days": 10}))
+    on_days, on_years = size(problem, "stochastic-days"), size(problem, "stochastic")
+    assert on_days.design == on_years.design
+    assert on_days.program.unserved_fraction == pytest.approx(on_years.program.unserved_fraction)
+
+
+def test_years_count_by_their_hours():
+    case = {"turbines": {"wind": READY | unit(1, count=1)}, "reliability": {"max_unserved_fraction": 1}}
+    plan = size(by_hand(case, [1] * 5, years=[0, 3, 5], wind=[1, 1, 1, 0, 0]), "stochastic")
+    assert plan.program.unserved_fraction == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("edges", [[0, 4, 5], [0, 1, 5]])
+def test_a_stub_joins_its_neighbour(edges):
+    plan = size(by_hand(PLANT, [1] * 5, years=edges, wind=[0, 3, 3, 3, 0]), "stochastic")
+    assert (plan.design, plan.program.scenarios) == ({"wind": 1, "store": 2}, 1)
+
+
+def test_less_than_a_day_is_refused():
+    with pytest.raises(InputError, match="needs a year of 24 hours"):
+        size(by_hand(PLANT, [1], wind=[1]), "stochastic-days")
