@@ -1,5 +1,6 @@
 """The sections of a study's report on what to build and how far to trust it, from saved results alone."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -33,6 +34,7 @@ def trust_section(results: "Results") -> Section:
         blocks = [
             *_interval_blocks(advice, results.currency),
             *_cross_check_blocks(advice, target),
+            *_risk_blocks(advice),
             *_measured_blocks(advice, target),
         ]
     return Section("How far to trust it", blocks)
@@ -103,7 +105,7 @@ def _chance(chance: float) -> str:
     return "<1 %" if 0 < chance < 0.01 else percent(chance, decimals=0)
 
 
-def _range_note(ends: Range | None, show: Any) -> str:
+def _range_note(ends: Range | None, show: Callable[[float], str]) -> str:
     if ends is None:
         return ""
     return f"80 % interval: {show(ends.low)} " + ("or more" if ends.high is None else f"to {show(ends.high)}")
@@ -178,7 +180,6 @@ def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
     replays = [_replays(advice, check) for check in checks.values()]
     if len(replays[0]) == 1 and len(checks) == 1:
         return []
-    table, columns = cross_check_table(advice)
     cells = {
         "type": "heatmap",
         "x": list(replays[0]),
@@ -204,15 +205,31 @@ def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
         height=130 + 36 * len(checks),
     )
     caption = "The share of the load unserved. A design misses the requirements where it is orange, with a *."
-    return [
-        Chart("cross_check", chart, caption),
-        Table(
-            table,
-            columns,
-            caption="Each design under each wind, and its chance of missing the target in a given year.",
-            highlight=table["recommended"],
-        ),
+    return [Chart("cross_check", chart, caption)]
+
+
+def _risk_blocks(advice: Advice) -> list[Block]:
+    table = pd.DataFrame(
+        {
+            "name": name,
+            "design": describe_design(check.design),
+            "miss_chance": check.miss_chance,
+            "climates_met": check.climates_met,
+            "years_missed": check.measured and f"{check.measured.years_missed} of {check.measured.years}",
+            "recommended": check.recommended,
+        }
+        for name, check in _distinct(advice).items()
+    )
+    risks = [
+        Column("miss_chance", "Chance of a missed year", _chance),
+        Column("climates_met", "Climates in which it holds", _chance),
+        Column("years_missed", "Measured years missed"),
     ]
+    if not (risks := [column for column in risks if table[column.key].notna().any()]):
+        return []
+    caption = "A year is missed if more of its load goes unserved than the target allows."
+    columns = [Column("name", "Design of"), Column("design", "Design"), *risks]
+    return [Table(table, columns, caption=caption, highlight=table["recommended"])]
 
 
 def _shade(replay: Replay, target: float) -> float:

@@ -14,7 +14,7 @@ from planner.results.plan import Plan
 from planner.results.trust import Interval, Optimum, Range, Replay
 from planner.studies.wind import FittedWind, naming_the_model
 from planner.trust.replay import replay
-from planner.trust.search import NearSearch
+from planner.trust.search import Resizer
 from scenarios.seeding import stream
 
 FEWEST_YEARS = 5  # to resample, or to count a chance on
@@ -66,7 +66,7 @@ def find_interval(
     step: Callable[[], None] = lambda: None,
 ) -> tuple[Interval, list[list[Replay]]]:
     """Return the interval round `centre`, and the replays of each of `plans` on the climates."""
-    search = NearSearch(case, centre, threads=threads)
+    search = Resizer(case, centre, threads=threads)
     optima: list[Optimum | None] = []
     replays: list[list[Replay]] = [[] for _ in plans]
     for timeline in climates.timelines:

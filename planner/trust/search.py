@@ -1,16 +1,18 @@
 """Size again and again, quickly, for winds that differ little."""
 
-import numpy as np
-
+from models.system import Battery, Source, Strategy
 from models.timeline import Timeline
 from planner.case import Case
 from planner.results.plan import Failure, Plan
+from planner.sizing.assessment import assess
 from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
-from planner.sizing.space import Space
+from planner.sizing.space import Design
+from planner.trust.descent import descend
 
-_REACH = 0.5  # of each count, to either side: enough to trade a turbine for arrays and batteries
-_MOST_DESIGN_YEARS = 60_000  # beyond this a proof takes longer than the GA
+_MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
+_QUICK_GA = {"population": 32, "patience": 8}
+_ROOM = 0.25  # the share of renewables and storage that a design can lose if no requirement is pressing
 
 
 def cheapest(problem: Problem) -> Plan | Failure:
@@ -20,60 +22,52 @@ def cheapest(problem: Problem) -> Plan | Failure:
     return attempt(problem, "ga")
 
 
-class NearSearch:
-    """Finds the cheapest design for a timeline in a box round `centre`, which widens while it binds.
+class Resizer:
+    """Finds the cheapest design for timelines like the one that `centre` was sized on.
 
-    It searches by proof until one takes too long, and by the GA from then on.
+    Where cost alone settles the design, as with ample generators, a local search from the earlier answers
+    is enough. Where a requirement does, a local search sticks on its edge and a box round the centre hides
+    designs with a turbine more or less, so the whole space is searched: by proof until one takes too
+    long, and from then on by a short GA.
     """
 
     def __init__(self, case: Case, centre: Plan, *, threads: int | None = None) -> None:
         exact = case.exact.model_copy(update={"max_design_years": _MOST_DESIGN_YEARS})
-        self._case = case.model_copy(update={"exact": exact})
-        self._centre, self._threads = centre, threads
+        self._case = case.model_copy(update={"exact": exact, "ga": case.ga.model_copy(update=_QUICK_GA)})
+        self._found, self._threads = [centre], threads
         self._method = "exact"
 
     def problem(self, timeline: Timeline) -> Problem:
-        return Problem(self._case, timeline, wind_model=self._centre.wind_model, threads=self._threads)
+        return Problem(self._case, timeline, threads=self._threads)
 
     def size(self, problem: Problem) -> Plan | None:
-        """Return the cheapest plan, or None if the whole space holds no feasible one."""
-        whole, centre, reach = problem.space, self._centre, _REACH
-        while True:
-            box = _box(whole, _counts(problem, centre), reach)
-            outcome = attempt(problem.within(box), self._method)
+        """Return the cheapest plan, or None if there is no feasible one."""
+        starts = [problem.design_of(plan.design, plan.strategy) for plan in self._found]
+        if _is_pressed(problem, starts[0]):
+            outcome = attempt(problem, self._method)
             if _gave_up(outcome):
                 self._method = "ga"
-            elif isinstance(outcome, Plan):
-                if not _binds(box, whole, _counts(problem, outcome)):
-                    return outcome
-                centre, reach = outcome, 2 * reach
-            elif reach == np.inf:
-                return None
-            else:
-                reach = np.inf
+                outcome = attempt(problem, "ga")
+            if self._method == "exact":
+                return outcome if isinstance(outcome, Plan) else None
+            if found := outcome if isinstance(outcome, Plan) else outcome.nearest:
+                starts.append(problem.design_of(found.design, found.strategy))
+        plan = assess(problem, descend(problem, starts), "descent")
+        if not plan.feasible:
+            return None
+        self._found.append(plan)
+        return plan
+
+
+def _is_pressed(problem: Problem, design: Design) -> bool:
+    """Whether the design misses a requirement as it is, or with somewhat fewer renewables and batteries."""
+    counts = list(design[:-1])
+    for kind in (Source, Battery):
+        for column in problem.system.columns(kind):
+            counts[column] = max(int(counts[column] * (1 - _ROOM)), problem.space.low[column])
+    smaller = problem.space.design(counts, Strategy(design[-1]))
+    return any(score.violation for score in problem.score([design, smaller]))
 
 
 def _gave_up(outcome: Plan | Failure) -> bool:
     return isinstance(outcome, Failure) and outcome.status == "gave-up"
-
-
-def _counts(problem: Problem, plan: Plan) -> np.ndarray:
-    return np.array(problem.design_of(plan.design, plan.strategy)[:-1], int)
-
-
-def _box(whole: Space, counts: np.ndarray, reach: float) -> Space:
-    """Return the space near `counts`. What they leave out keeps its range, so that it may come in."""
-    step = np.where(counts > 0, np.ceil(reach * np.maximum(counts, 1)) + 1, np.inf)
-    low, high = np.maximum(counts - step, whole.low), np.minimum(counts + step, whole.high)
-    for rivals in whole.rivals:
-        if len(rivals) > 1:  # a least count would rule the other types out
-            low[rivals] = whole.low[rivals]
-    return whole.narrowed(low=low.astype(int), high=high.astype(int))
-
-
-def _binds(box: Space, whole: Space, counts: np.ndarray) -> bool:
-    """Whether `counts` are at an edge that the box added, or so near that only rounding keeps them off."""
-    margin = counts // 20
-    below = (counts - margin <= box.low) & (box.low > whole.low)
-    above = (counts + margin >= box.high) & (box.high < whole.high)
-    return bool((below | above).any())

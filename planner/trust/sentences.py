@@ -162,12 +162,12 @@ def _other_designs(advice: Advice, plan: Plan) -> str:
     missing = [check for check in others if not check.under[plan.wind_model].meets_requirements]
     if not missing:
         return "The designs of the other wind models hold on this wind too." if others else ""
-    worst = max(check.under[plan.wind_model].unserved_fraction for check in missing)
+    shares = {check.under[plan.wind_model].unserved_fraction for check in missing}
     names = list(dict.fromkeys(check.wind_model for check in missing))
     subject = "designs of {} miss" if len(names) > 1 else "design of {} misses"
     return (
         f"On this wind the {subject.format(_listed(names))} the requirements, with "
-        f"{'up to ' if len(missing) > 1 else ''}{percent(worst)} of the load unserved."
+        f"{'up to ' if len(shares) > 1 else ''}{percent(max(shares))} of the load unserved."
     )
 
 
@@ -176,26 +176,22 @@ def _on_the_record(advice: Advice, check: DesignCheck, context: Context) -> str:
     held_out = sum(year.held_out and year.whole for year in advice.measured_years)
     if found is None or (context.trusted.ground == "long-record" and not held_out):
         return ""
-    record = "the measured wind"
+    record, single_years = "the measured wind", ""
     if found.years > 1:
         unseen = f", {held_out} of which played no part in choosing it" if held_out else ""
-        record = f"all {found.years} whole measured years{unseen}"
-    verdict = "meets" if found.meets_requirements else "misses"
-    sentence = (
-        f"Replayed on {record}, it leaves {percent(found.unserved_fraction)} of the load unserved, and so "
-        f"{verdict} the requirements"
-    )
-    if found.years > 1:
-        sentence += f"; {_count(found.years_missed, 'single year')} had {context.target} unserved"
+        record = f"the {found.years} whole measured years{unseen}"
+        single_years = f" ({context.target} in {found.years_missed or 'none'} of them)"
+    verdict = "meets the requirements." if found.meets_requirements else "misses the requirements."
+    if not found.meets_requirements and found.years < FEWEST_YEARS:
+        verdict += " So short a record may be poorer than the long term."
     if held_out > 1:
-        sentence += ". Remove wind.period to size on them all"
-    elif not found.meets_requirements and found.years < FEWEST_YEARS:
-        sentence += ", which a short record may do by chance"
-    return f"{sentence}."
+        verdict += " Remove wind.period to size on all these years."
+    unserved = f"{percent(found.unserved_fraction)} of the load unserved{single_years}"
+    return f"Replayed on {record}, it leaves {unserved}, and so {verdict}"
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number or 'no'} {noun}{'s' if number > 1 else ''}"
+    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _listed(names: Iterable[str]) -> str:
