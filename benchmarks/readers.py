@@ -66,8 +66,10 @@ def measure(path: Path, *, zone: str) -> tuple[str, float, float, float]:
     """Return the outcome, wall and CPU seconds, and the process's peak megabytes."""
     wall, cpu = time.perf_counter(), time.process_time()
     try:
-        wanted = {"required": ["wind_speed"], "optional": ["wind_direction", "temp_air"]}
-        record = read_record(Series(file=path.name, timezone=zone), key="wind", folder=path.parent, **wanted)
+        series, optional = Series(file=path.name, timezone=zone), ["wind_direction", "temp_air"]
+        record = read_record(
+            series, key="wind", folder=path.parent, required=["wind_speed"], optional=optional
+        )
         outcome = f"{record.quality.rows_read:,}"
     except InputError:
         outcome = "refused"
@@ -79,19 +81,23 @@ def peak_megabytes() -> float:
         return float("nan")
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
 
 
 def main() -> None:
     print(f"{'file':<40}{'MB':>6}{'rows':>12}{'s':>7}{'CPU s':>7}{'peak MB':>9}")
-    fresh = {"mp_context": multiprocessing.get_context("spawn"), "max_tasks_per_child": 1}
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, **fresh) as pool:
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
+    with tempfile.TemporaryDirectory() as folder, pool:
         path = Path(folder) / "data"
         for name, (write, options) in FILES.items():
             pool.submit(write, path, **options).result()
             zone = "Europe/Berlin" if "german" in options else "UTC"
             outcome, wall, cpu, peak = pool.submit(measure, path, zone=zone).result()
-            print(f"{name:<40}{path.stat().st_size / 1e6:>6.0f}{outcome:>12}{wall:>7.2f}{cpu:>7.2f}{peak:>9.0f}")
+            print(
+                f"{name:<40}{path.stat().st_size / 1e6:>6.0f}{outcome:>12}{wall:>7.2f}{cpu:>7.2f}{peak:>9.0f}"
+            )
 
 
 if __name__ == "__main__":

@@ -20,13 +20,14 @@ _SPEED = (
     Unit("m/s", "ms-1 ms mps m/sec meter/second meters/second metre/second metres/second meters/sec"),
     Unit("knots", "knot kn kt kts knoten noeuds nœuds nudos", 1852 / 3600),
     Unit("km/h", "kmh kph kmph kmh-1 km/hr kilometers/hour kilometres/hour", 1 / 3.6),
-    Unit("mph", "mi/h mi/hr miles/hour mile/hour", 0.44704),
+    Unit("mph", "mp/h mi/h mi/hr miles/hour mile/hour", 0.44704),
     Unit("ft/s", "fps feet/second", 0.3048),
-    Unit("0.1 m/s", "dm/s", 0.1),
+    Unit("0.1 m/s", "dm/s 1/10m/s", 0.1),
     Unit("cm/s", "", 0.01),
 )
 _ANGLE = (
     Unit("degrees", "° deg degs degree degt °t °n degn degfromn degreestrue grad degre degres grados"),
+    Unit("10 degrees", "10sdeg", 10),
     Unit("radians", "rad", 57.29577951308232),
 )
 _IRRADIANCE = (
@@ -44,7 +45,7 @@ _TEMPERATURE = (
     Unit("°C", "c degc celsius celcius degreesc degreec degreecelsius degreescelsius gradc oc"),
     Unit("°F", "f degf fahrenheit degreesf degreef degreesfahrenheit", 5 / 9, -160 / 9),
     Unit("K", "kelvin degk °k", 1, -273.15),
-    Unit("0.1 °C", "0.1c 0.1degc", 0.1),
+    Unit("0.1 °C", "0.1c 0.1degc 1/10°c", 0.1),
 )
 _PRESSURE = (
     Unit("Pa", "pascal pascals"),

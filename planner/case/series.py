@@ -55,7 +55,7 @@ class Series(Table):
     sheet: str | None = None
     """The sheet of a workbook, or the file in a zip archive, where more than one could be meant."""
     columns: dict[str, str] = Field(default_factory=dict)
-    """The column of each quantity, `time`, `wind_u` or `wind_v`, where the file's own names do not say."""
+    """The column of a quantity, `time`, `wind_u` or `wind_v`: its heading, its number, or empty for none."""
     units: dict[str, str] = Field(default_factory=dict)
     """The unit of each quantity, where the file does not say."""
     decimal: Literal[".", ","] | None = None

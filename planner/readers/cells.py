@@ -22,10 +22,10 @@ MISSING_MARKS = frozenset(
 )
 SPACES = " "
 _ONE_COLUMN = "\n"
-_PADDING = " \t\"'\u200b"
-_HIDDEN = "\x1f"  # Stands for a separator inside quotes while a line is cut.
+_PADDING = " \t\r\n\"'"
+_HIDDEN = "\x7f"  # Stands for a separator inside quotes while a line is cut.
 _NUMBER = re.compile(r"[-+−]?((\d+|\d{1,3}([.,'’ ]\d{3})+)([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
-_BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\n])')
+_BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\r\n])')
 
 
 class Kind(Enum):
@@ -60,27 +60,33 @@ def spread(length: int, most: int) -> np.ndarray:
 
 
 class Cells:
-    """The lines of a text that are not blank, cut at its separator. Rows may differ in length."""
+    """The lines of a text that are not blank, cut at its separator. Rows may differ in length.
+
+    Lines and cells are views of the text, so a wide file costs little more memory than its size.
+    """
 
     def __init__(self, part: Part, *, min_columns: int = 1) -> None:
-        lines = _lines(part)
-        filled = pc.not_equal(pc.ascii_trim(lines, ' \t\n,;|"'), "")
-        self.line_numbers = np.flatnonzero(filled.to_numpy(zero_copy_only=False)) + 1
-        lines = lines if len(self.line_numbers) == len(lines) else lines.filter(filled)
+        if part.text.count(b"\n") > limits.MAX_ROWS:
+            raise too_large(part.name, limits.MAX_ROWS, "rows")
+        text = _with_whole_headings(part.text)
+        edges = _edges(text, _ONE_COLUMN)
+        if np.diff(edges).max() > limits.MAX_LINE_BYTES:
+            raise too_large(part.name, limits.MAX_LINE_BYTES, "characters in one line")
+        self._lines = _view(text, edges)
+        filled = np.flatnonzero(pc.match_substring_regex(self._lines, r'[^\s,;|"]').to_numpy(False))
+        self.line_numbers = filled + 1
         # The end of a short table may be all that there is below a long head.
-        self.sample = np.union1d(spread(len(lines), 40), np.arange(max(len(lines) - 40, 0), len(lines)))
-        self.separator = _separator(
-            [line.strip("\n") for line in lines.take(self.sample).to_pylist()], min_columns
-        )
-        if part.text.count(self.separator.encode()) > limits.MAX_CELLS * (
-            4 if self.separator == SPACES else 1
-        ):
+        self.sample = np.union1d(spread(len(filled), 40), np.arange(max(len(filled) - 40, 0), len(filled)))
+        self.separator = _separator([self.line(row) for row in self.sample], min_columns)
+        if text.count(self.separator.encode()) > limits.MAX_CELLS * (2 if self.separator == SPACES else 1):
             raise too_large(part.name, limits.MAX_CELLS, "cells")
-        self._lines = lines
-        rows = _cut(lines, self.separator, quoted=b'"' in part.text)
-        self._starts, self._cells = rows.offsets.to_numpy(), rows.values
-        self.widths = np.diff(self._starts)
-        if len(lines) and self.widths.max() > limits.MAX_COLUMNS:
+        text = _with_quoted_separators_hidden(text, edges, self.separator)
+        cuts = _edges(text, self.separator)
+        firsts = np.searchsorted(cuts[:-1], edges)
+        firsts[-1] = len(cuts) - 1
+        self._cells, self._starts, self.widths = _view(text, cuts), firsts[filled], np.diff(firsts)[filled]
+        self._padding, self._hides = _PADDING + self.separator, _HIDDEN.encode() in text
+        if self.widths.max(initial=0) > limits.MAX_COLUMNS:
             raise too_large(part.name, limits.MAX_COLUMNS, "columns")
 
     def __len__(self) -> int:
@@ -88,46 +94,54 @@ class Cells:
 
     def line(self, row: int) -> str:
         """Return a row as it was written."""
-        return self._lines[row].as_py().rstrip("\n")
+        return self._lines[self.line_numbers[row] - 1].as_py().rstrip("\r\n")
 
     def row(self, row: int) -> list[str]:
         """Return the trimmed cells of a row."""
-        cells = self._cells[self._starts[row] : self._starts[row + 1]].to_pylist()
-        return [cell.strip(_PADDING + "\n").replace(_HIDDEN, self.separator) for cell in cells]
+        cells = self._cells.slice(self._starts[row], self.widths[row]).to_pylist()
+        return [cell.strip(self._padding).replace(_HIDDEN, self.separator) for cell in cells]
 
     def column(self, column: int, rows: np.ndarray) -> pa.Array:
         """Return the trimmed cells of a column in `rows`; empty where a row is too short."""
         cells = self._cells.take(pa.array(self._starts[rows] + column, mask=self.widths[rows] <= column))
-        cells = pc.utf8_trim(cells.fill_null(""), _PADDING + "\n")
-        if _HIDDEN.encode() in (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
-            cells = pc.replace_substring(cells, _HIDDEN, self.separator)
-        return cells
+        cells = pc.ascii_trim(cells.fill_null(""), self._padding)
+        return pc.replace_substring(cells, _HIDDEN, self.separator) if self._hides else cells
 
 
-def _lines(part: Part) -> pa.Array:
-    """Return the lines of a text, with their ends, as a view of its bytes."""
-    text = part.text
-    if text.count(b"\n") > limits.MAX_ROWS:
-        raise too_large(part.name, limits.MAX_ROWS, "rows")
-    if _BROKEN_CELL.search(head := text[:4000]):  # A heading typed on two lines of one cell.
-        text = _BROKEN_CELL.sub(lambda cell: cell[0].replace(b"\n", b" "), head) + text[4000:]
-    codes, block = np.frombuffer(text, np.uint8), 1 << 24
-    ends = [np.flatnonzero(codes[at : at + block] == 10) + at + 1 for at in range(0, len(codes), block)]
-    edges = np.concatenate([[0], *ends, [len(text)] * (not text.endswith(b"\n"))]).astype(np.int32)
-    if np.diff(edges).max() > limits.MAX_LINE_BYTES:
-        raise too_large(part.name, limits.MAX_LINE_BYTES, "characters in one line")
+def _with_whole_headings(text: bytes) -> bytes:
+    """Join the lines of a heading that was typed on several lines of one cell."""
+    head, joined = _BROKEN_CELL.subn(lambda cell: b" ".join(cell[0].split()), text[:4000])
+    return head + text[4000:] if joined else text
+
+
+def _edges(text: bytes, separator: str) -> np.ndarray:
+    """Return where each piece of `text` starts, and where the last ends. A piece keeps what ends it."""
+    codes, block = np.frombuffer(text, np.uint8), 1 << 22
+    edges = [np.zeros(int(separator != SPACES or not text[:1].isspace()), np.int32)]
+    for first in range(0, len(codes), block):
+        span = codes[first : first + block + 1]
+        ends = span <= ord(" ") if separator == SPACES else (span == ord(separator)) | (span == ord("\n"))
+        ends = ends[:-1] & ~ends[1:] if separator == SPACES else ends[:-1]
+        edges.append((np.flatnonzero(ends) + first + 1).astype(np.int32))
+    ends_empty = separator not in {SPACES, _ONE_COLUMN} and text.endswith(separator.encode())
+    return np.concatenate([*edges, np.full(1 + ends_empty, len(text), np.int32)])
+
+
+def _view(text: bytes, edges: np.ndarray) -> pa.Array:
     return pa.StringArray.from_buffers(len(edges) - 1, pa.py_buffer(edges), pa.py_buffer(text))
 
 
-def _cut(lines: pa.Array, separator: str, *, quoted: bool) -> pa.ListArray:
-    if quoted and separator != _ONE_COLUMN:
-        inside = pc.match_substring_regex(lines, f'^(?:[^"]*"[^"]*")*[^"]*"[^"]*[{separator}][^"]*"')
-        if pc.any(inside).as_py():
-            hidden = [_hide_quoted(line, separator) for line in lines.filter(inside).to_pylist()]
-            lines = pc.replace_with_mask(lines, inside, pa.array(hidden, pa.string()))
-    if separator == SPACES:
-        return pc.ascii_split_whitespace(pc.ascii_trim(lines, "# \t\n"))
-    return pc.split_pattern(lines, "\x00" if separator == _ONE_COLUMN else separator)
+def _with_quoted_separators_hidden(text: bytes, edges: np.ndarray, separator: str) -> bytes:
+    if b'"' not in text or separator == _ONE_COLUMN:
+        return text
+    inside = f'^(?:[^"]*"[^"]*")*[^"]*"[^"]*[{separator}][^"]*"'
+    lines = np.flatnonzero(pc.match_substring_regex(_view(text, edges), inside).to_numpy(False))
+    if not lines.size:
+        return text
+    hidden = bytearray(text)
+    for start, end in zip(edges[lines].tolist(), edges[lines + 1].tolist(), strict=True):
+        hidden[start:end] = _hide_quoted(text[start:end].decode(), separator).encode()
+    return bytes(hidden)
 
 
 def _hide_quoted(line: str, separator: str) -> str:

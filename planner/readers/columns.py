@@ -78,11 +78,13 @@ def _has_values(sheet: Sheet, column: Column) -> bool:
 
 def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> dict[str, Column]:
     """Return the column of each wanted quantity found. The wind may come as `wind_u` and `wind_v`."""
-    wanted = request.required + request.optional
+    unwanted = {quantity for quantity, name in request.series.columns.items() if not name}
+    wanted = [quantity for quantity in request.required + request.optional if quantity not in unwanted]
+    columns = [column for column in columns if column.heading.quantity not in unwanted]
     wind = "wind_speed" in wanted or "wind_direction" in wanted
     chosen = {}
     for quantity, name in request.series.columns.items():
-        if quantity in wanted or (wind and quantity in COMPONENTS):
+        if quantity in wanted or (wind and name and quantity in COMPONENTS):
             place = named_column(sheet, name, quantity, request, notes)
             chosen[quantity] = Column(place, read_heading(sheet.labels[place]))
     free = [column for column in columns if column.place not in {c.place for c in chosen.values()}]
@@ -93,7 +95,9 @@ def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes:
             named = _candidates(free, quantity)
             if column := _the_load(sheet, named, request, notes) if quantity == "load" else _highest(named):
                 chosen[quantity] = column
-    for quantity in request.required or ([] if chosen else ["load"]):
+    for quantity in request.required or (
+        ["load"] if "load" in wanted and not any("wind" in q for q in chosen) else []
+    ):
         from_components = quantity.startswith("wind_") and "wind_u" in chosen
         if quantity not in chosen and not from_components:
             free = [column for column in free if column not in chosen.values()]
@@ -175,8 +179,9 @@ def _by_elimination(
     numeric = [column for column in numeric if not _is_counter(sheet, column.place)]
     if len(numeric) != 1 or request.required != (quantity,):
         return None
-    heading = numeric[0].heading
-    return numeric[0] if quantity in UNITLESS or not heading.match else None
+    label, name = sheet.labels[numeric[0].place], sheet.names[numeric[0].place]
+    vague = (not numeric[0].heading.match or len(letters(label)) == 1) and (label or not name)
+    return numeric[0] if quantity in UNITLESS or vague else None
 
 
 def _is_counter(sheet: Sheet, place: int) -> bool:

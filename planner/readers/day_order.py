@@ -10,7 +10,7 @@ from planner.readers.dates import Fields, date_fields, day_number
 from planner.readers.request import Notes, Request, quote
 
 
-def read_days(texts: list[str], heading: str, request: Request, notes: Notes) -> np.ndarray:
+def read_days(texts: list[str | None], heading: str, request: Request, notes: Notes) -> np.ndarray:
     """Return the days since 1970 of a column's distinct dates, given in the order of the file."""
     dates = [date_fields(text) if text else None for text in texts]
 
@@ -18,7 +18,7 @@ def read_days(texts: list[str], heading: str, request: Request, notes: Notes) ->
         return np.array([np.nan if d is None else (_day_first if d.settled else read)(d) for d in dates])
 
     by_day = days(_day_first)
-    open_dates = [text for text, date in zip(texts, dates, strict=True) if date and not date.settled]
+    open_dates = [text for text, date in zip(texts, dates, strict=True) if text and date and not date.settled]
     if not open_dates:
         return by_day
     by_month = days(_month_first)

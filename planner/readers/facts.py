@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
 from itertools import pairwise
 
-from planner.case.quantities import fold
+import pyarrow.compute as pc
+
+from planner.case.quantities import Unit, find_unit, fold
 from planner.case.series import parse_zone
 from planner.readers.cells import Kind, kind_of
 from planner.readers.dates import ZONE_HOURS
@@ -21,6 +23,9 @@ _KEYS = {
     "offset_s": "utcoffsetseconds",
     "unit": "units?|einheit|unite|unidad",
 }
+_ZONE_IN_PROSE = (
+    r"^(?!.*local)[^\d\n]{0,80}(?:time|zeit|heure|hora)[^\d\n]{0,40}\b((?:UTC|GMT)(?: ?[-+][\d:.]+)?)"
+)
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 
 
@@ -37,7 +42,7 @@ class Site:
 def stated_facts(sheet: Sheet) -> dict[str, str]:
     """Return the facts written as `key: value`, side by side, or as a row of keys over a row of values."""
     rows = sheet.above[: sheet.above.index(sheet.names)] if sheet.names in sheet.above else sheet.above
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         if sum(map(bool, row)) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
             pairs += zip(row, below, strict=False)
@@ -54,6 +59,8 @@ def stated_facts(sheet: Sheet) -> dict[str, str]:
                 and (fact in {"zone", "unit"} or _number(value) is not None)
             ):
                 facts.setdefault(fact, f"{value} ft" if fact == "altitude" and "ft" in key else value)
+    if match := re.search(_ZONE_IN_PROSE, sheet.remarks, re.IGNORECASE | re.MULTILINE):
+        facts.setdefault("zone", match[1])
     return facts | sheet.facts
 
 
@@ -86,12 +93,23 @@ def read_site(sheet: Sheet) -> Site:
 def stated_unit(sheet: Sheet, column: int) -> str | None:
     """Return the unit that the lines around the table give for a column, as in `T2M  Temperature (C)`."""
     if name := re.escape(sheet.names[column]):
-        patterns = (rf"^\W*{name}[ :=\t].*\(([^()\n]+)\)[\s,;\"]*$", rf"\b{name} in ([^\s,;\"]+)")
+        patterns = (rf"^[^\w\n]*{name}[ :=\t].*\(([^()\n]+)\)[\s,;\"]*$", rf"\b{name} in ([^\s,;\"]+)")
         for pattern in patterns:
             match = re.search(pattern, sheet.remarks, re.IGNORECASE | re.MULTILINE)
             if match and is_unit(match[1]):
                 return match[1]
+    units = [other for other, name in enumerate(sheet.names) if re.fullmatch(_KEYS["unit"], letters(name))]
+    if column + 1 in units:
+        written = pc.unique(sheet.column(column + 1))[:10].to_pylist()
+        return " or ".join(sorted(filter(None, written))) or None
     return None
+
+
+def unit_in_title(sheet: Sheet, quantity: str) -> Unit | None:
+    """Return the only unit of `quantity` that the titles and notes name, as in `Wind (knots)` or `in MW`."""
+    words = re.findall(r"(?:[(\[]|\b[ie]n )([^\s,;()\[\]\"]{1,12})", sheet.remarks)
+    units = {find_unit(quantity, word) for word in words} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 def zone_in_heading(name: str) -> tzinfo | None:

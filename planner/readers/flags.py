@@ -8,7 +8,7 @@ import pandas as pd
 from planner.readers.request import count
 
 # In our units, a little beyond the records. Pyranometers read slightly negative at night.
-POSSIBLE = {
+POSSIBLE: dict[str, tuple[float, float]] = {
     "wind_speed": (0, 75),
     "wind_direction": (0, 360),
     "ghi": (-50, 1800),

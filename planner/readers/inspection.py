@@ -57,7 +57,7 @@ def inspect_files(
             f"{flag(str(e['loc'][0]))}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors()
         ]
         raise InputError("\n".join(faults)) from None
-    named = [name for name in QUANTITIES if name in series.columns or name in series.units]
+    named = [name for name in QUANTITIES if series.columns.get(name) or name in series.units]
     required = tuple(dict.fromkeys(quantities or named))
     request = Request(
         series, None, required, () if quantities else tuple(n for n in UNITS if n not in required)
@@ -78,7 +78,11 @@ def _summarise(reading: Reading, table: pd.DataFrame, request: Request, notes: N
         notes.choose(f"the site is at {reading.latitude:g}°, {reading.longitude:g}°{altitude}.")
         step_s = int(np.median(reading.seconds))
         if warning := night_warning(
-            table, step_s, request, latitude=reading.latitude, longitude=reading.longitude
+            table.filter(["ghi", "dni"]),
+            step_s,
+            request,
+            latitude=reading.latitude,
+            longitude=reading.longitude,
         ):
             notes.warn(warning)
     for reason, rows in reading.dropped.items():

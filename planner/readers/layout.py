@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,8 +51,7 @@ class Sheet:
 
     def kind(self, column: int) -> Kind:
         """Return what most of a column's cells look like."""
-        kinds = Counter(map(kind_of, self.sample(column)))
-        return kinds.most_common(1)[0][0] if kinds else Kind.EMPTY
+        return _usual_kind(map(kind_of, self.sample(column)))
 
     def line(self, position: int) -> int:
         """Return the line of the file on which a row of data stands."""
@@ -71,16 +71,16 @@ def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_
     start = _first_data_row(cells, model) if model else None
     if start is None:
         raise NoSeriesError(
-            f"{part.name}: there is no table of numbers. It needs a header, then one row for each time."
+            f"{part.name}: there is no table of numbers. It needs a header, then rows of values."
         )
     above = [cells.row(row) for row in range(start)]
     header = _header_row(above, model, expected)
     if header is not None:
-        # A first row that is faulty must be refused as data, not passed over as a row of units.
-        start = next(
-            (row for row in range(header + 1, start) if _starts_with_digits(above[row], model)), start
-        )
-        above = above[:start]
+        # A first row that is faulty must be refused as data, not passed over as names or units.
+        alone = header == 0 and len(above[0]) == len(model) and count_values(above[0]) > 0
+        suspects = range(header + (not alone), start)
+        start = next((row for row in suspects if _is_faulty_data(above[row], model)), start)
+        above, header = above[:start], header if start else None
     names, labels = _headings(cells, header, start, model, notes)
     last = range(len(cells), max(start, len(cells) - 100), -1)
     end = next((end for end in last if _fits(cells.row(end - 1), model)), len(cells))
@@ -102,8 +102,12 @@ def _model_row(cells: Cells) -> list[Kind]:
     fullest = max(map(count_values, rows))
     rows = [row for row in rows if count_values(row) >= fullest / 2]
     columns = [[kind_of(cell) for cell in column] for column in zip(*rows, strict=True)]
-    filled = [[kind for kind in column if kind is not Kind.EMPTY] or [Kind.EMPTY] for column in columns]
-    return [Counter(kinds).most_common(1)[0][0] for kinds in filled]
+    return [_usual_kind(column) for column in columns]
+
+
+def _usual_kind(kinds: Iterable[Kind]) -> Kind:
+    filled = Counter(kind for kind in kinds if kind is not Kind.EMPTY)
+    return filled.most_common(1)[0][0] if filled else Kind.EMPTY
 
 
 def _fits(row: list[str], model: list[Kind]) -> bool:
@@ -120,7 +124,8 @@ def _fits(row: list[str], model: list[Kind]) -> bool:
 
 
 def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
-    for number in range(min(len(cells), limits.MAX_HEAD_LINES)):
+    head = np.cumsum(cells.widths[: limits.MAX_HEAD_LINES]) <= limits.MAX_HEAD_CELLS
+    for number in range(np.count_nonzero(head)):
         if not _fits(cells.row(number), model):
             continue
         # A line of the head can look like data by chance; the header then follows it, and is not above it.
@@ -132,9 +137,12 @@ def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
     return None
 
 
-def _starts_with_digits(row: list[str], model: list[Kind]) -> bool:
+def _is_faulty_data(row: list[str], model: list[Kind]) -> bool:
+    """Say whether a row that does not fit the model has values all the same, and so is no heading."""
     key = model.index(Kind.STAMP) if Kind.STAMP in model else 0
-    return key < len(row) and (row[key][:1].isdigit() or (not row[key] and count_values(row) > 0))
+    starts_with_digit = key < len(row) and row[key][:1].isdigit()
+    valued = 2 * count_values(row) >= model.count(Kind.NUMBER) + model.count(Kind.STAMP)
+    return (starts_with_digit or valued) and not any(map(is_known_name, row))
 
 
 def _is_header(row: list[str], model: list[Kind]) -> bool:
@@ -148,11 +156,16 @@ def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, 
 
     def score(number: int) -> tuple[bool, bool, int, bool, int]:
         row = [cell for cell in above[number] if cell]
-        named = any(cell.casefold() in wanted for cell in row)
+        chosen = any(cell.casefold() in wanted for cell in row)
         whole = len(row) >= used / 2 and not count_values(row[:2])
-        return named, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
+        return chosen, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
 
     last = range(max(len(above) - _HEADER_ROWS, 0), len(above))
+    # Keys over values, as in a meter's details, are not the header if other names follow them.
+    named = max((n for n in last if any(map(is_known_name, above[n]))), default=0)
+    last = range(
+        max((n + 1 for n in last if n < named and count_values(above[n])), default=last.start), last.stop
+    )
     rows = [n for n in last if len(above[n]) >= min(2, used) and not above[n][0].startswith(("sep=", "```"))]
     return max(rows, key=score, default=None)
 
@@ -164,7 +177,8 @@ def _headings(
         return [""] * len(model), [""] * len(model)
     rows = [cells.row(row) for row in range(header, start)]
     if cells.separator == SPACES:
-        rows = [_align(cells.line(row), cells.row(start), len(model)) for row in range(header, start)]
+        widest = int(cells.widths[start:].max())
+        rows = [_align(cells.line(row), cells.row(start), len(model), widest) for row in range(header, start)]
         if not rows[0]:
             raise notes.error(
                 "the headings cannot be matched to the columns, which are separated by spaces. "
@@ -177,10 +191,15 @@ def _headings(
         for column, cell in enumerate(row[: len(names)]):
             if cell and not row[0].startswith("```"):
                 labels[column] += f" {cell}" if cell[0] in "[(" else f" [{cell}]"
+    heights = cells.row(header - 1) if header else []
+    if sum(map(bool, heights)) > 1 and all(re.fullmatch(r"([\d.,]+ ?(m|ft))?", cell) for cell in heights):
+        # Heights over groups of columns, as merged cells leave them.
+        for column in range(len(labels)):
+            labels[column] += next((f" {height}" for height in heights[column::-1] if height), "")
     return names, labels
 
 
-def _align(line: str, first: list[str], width: int) -> list[str]:
+def _align(line: str, first: list[str], width: int, widest: int) -> list[str]:
     """Cut a header at spaces, where a heading or a stamp may have spaces of its own."""
     line = line.strip("# \t")
     # The later words of a stamp are columns without a heading.
@@ -189,17 +208,20 @@ def _align(line: str, first: list[str], width: int) -> list[str]:
         for column in range(1, len(first))
         if re.fullmatch(r"\d\d?:\d\d\S*|[AaPp][Mm]|UTC|[-+]\d\d:\d\d", first[column])
     ]
-    words = re.findall(r'"[^"]*"|\S+(?: [\[(][^\])]*[\])])?', line)
+    words = re.findall(r'"[^"]*"|(?i:wind (?=speed|dir)|air (?=temp|pres))?\S+(?: [\[(][^\])]*[\])])?', line)
     for names in (words, re.split(r"\s{2,}|\t", line), line.split()):
         if 0 <= width - len(names) <= len(rest):
             for column in rest[len(rest) - (width - len(names)) :]:
                 names.insert(column, "")
             return [name.strip('"') for name in names]
-    return []
+    return words if len(words) == widest else []
 
 
-def check_widths(sheet: Sheet, notes: Notes) -> np.ndarray:
-    """Refuse rows with cells beyond the header. Return which rows are too short to be trusted."""
+def check_widths(sheet: Sheet, notes: Notes, *, ragged: bool = False) -> np.ndarray:
+    """Refuse rows with cells beyond the header. Return which rows are too short to be trusted.
+
+    In a `ragged` table the last column may come and go.
+    """
     widths = sheet.cells.widths[sheet.rows]
     usual = int(np.bincount(widths).argmax())
     # Under a header that ends in separators, only the named columns and the usual ones count.
@@ -214,7 +236,7 @@ def check_widths(sheet: Sheet, notes: Notes) -> np.ndarray:
                 "comma-separated file does this. Mend the row, or save the file with semicolons.",
                 line=sheet.line(longer[position]),
             )
-    short = widths < min(usual, named)
+    short = widths < min(usual, named - ragged)
     by_spaces = sheet.cells.separator == SPACES
     if short.any():
         outcome = "left out" if by_spaces else "read from the left, the last cells being missing"

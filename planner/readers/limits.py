@@ -12,5 +12,6 @@ MAX_PARTS = 2_000
 MAX_LINE_BYTES = 100_000
 MAX_HEAD_LINES = 5_000
 """Lines above the first row of data."""
+MAX_HEAD_CELLS = 200_000
 MAX_SPAN_YEARS = 150
 MAX_STEP_S = 3 * 3600

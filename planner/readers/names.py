@@ -14,12 +14,12 @@ COMPONENTS = ("wind_u", "wind_v")
 # The first pattern is a whole name. The second may stand anywhere in a longer one.
 _NAMES = {
     "wind_speed": (
-        "wind|speed|spd|ws|wspd|wsp|windspd|wndspd|ff|v|vwind|vel|velocity|anem|anemometer|sknt|sped|wg"
+        "wind|speed|spd|ws|wspd|wsp|windspd|wndspd|ff|v|vwind|vel|velocity|anem|anemometer|wg"
         "|geschwindigkeit|vitesse|vent|velocidad|viento|vv|si|wnd|windgeschw|windsnelheid",
         "windspeed|windvelocity|windgeschw|vitesse(moyenne)?(du|de)?vent|vel(ocidad)?(media)?(del?)?viento",
     ),
     "wind_direction": (
-        "direction|dir|wd|wdir|dd|drct|vane|windvane|wr|richtung|direccion|dv",
+        "(wind)?direction|dir|wd|wdir|dd|drct|vane|windvane|wr|richtung|direccion|dv",
         "wind(from)?dir|windrichtung|dir(ection)?(du|de)?vent|dir(eccion)?(del?)?viento",
     ),
     "wind_u": ("u|uwind|windu|uwnd|ugrd|ucomponent", "ucomponentofwind|eastwardwind"),
@@ -40,13 +40,13 @@ _NAMES = {
         "diffuse?(horiz|radiation|irradiance|strahl|cm)|rayonnementdiffus|(radiacion|irradiancia)difusa|^dhi",
     ),
     "temp_air": (
-        "t|ta|tt|temp|tmp|temperature?|temperatura|tair|tamb|airt|airtc|atmp|tdry|tmpc",
+        "t|ta|tt|temp|tmp|temperature?|temperatura|tair|tamb|airt|airtc|atmp|tdry",
         "airtemp|tempair|drybulb|(ambient|outdoor|outside)temp|lufttemp|aussentemp|temperaturedel?air"
         "|temperatureexterieure|temperatura(del?)?(aire|ambiente|exterior)",
     ),
     "pressure": (
         "p|ps|sp|bp|pres|press|pressure|baro|surfpres|druck|pression|presion",
-        "(air|station|surface|barometric|atmospheric)pres|luftdruck|pressionatmo|presionatmo",
+        "(air|station|stn|surface|barometric|atmospheric)pres|luftdruck|pressionatmo|presionatmo",
     ),
     "load": (
         "load|demand|consumption|usage|last|verbrauch|bedarf|charge|consommation|conso|demande|carga|demanda"
@@ -74,6 +74,9 @@ _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
 _MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
 _FOREIGN_UNITS = "kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
+_AROUND_UNIT = re.compile(
+    r"^(in|en) |(/|\b(per|pro|par|por) )(interval\w*|step|period)$|\b(avg|mean|ac)\b|(@|\bat )? ?[\d.]+ ?m$"
+)
 _DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
 
 TIME_PARTS = {
@@ -148,13 +151,13 @@ def read_heading(label: str) -> Heading:
         r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *asides])
     ):
         return Heading(None, height_m=height_m, unit=unit)
-    quantity, match = _quantity(word, unit, boom=height_m is not None)
+    quantity, match = _quantity(word, whole, unit, boom=height_m is not None)
     if quantity and re.search(_OTHER_THINGS.get(quantity, "$^"), whole):
         quantity = None
     return Heading(quantity, match, height_m, unit)
 
 
-def _quantity(word: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
+def _quantity(word: str, with_asides: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
     fitting = [quantity for quantity in UNITS if unit and find_unit(quantity, unit)]
     filler = f"(?:{_FILLER}){{0,3}}"
     for quantity, (whole, _) in _NAMES.items():
@@ -166,6 +169,8 @@ def _quantity(word: str, unit: str | None, *, boom: bool) -> tuple[str | None, M
     for quantity, (_, part) in _NAMES.items():
         if re.search(part, word):
             return quantity, Match.PARTLY
+    if re.search(_NAMES["load"][1], with_asides):
+        return "load", Match.PARTLY
     if "load" in fitting or re.search(_POWER, word):
         return (None, Match.WHOLLY) if re.search(_MADE, word) else ("load", Match.BY_UNIT)
     by_unit = [quantity for quantity in fitting if quantity in {"wind_speed", "ghi"}]
@@ -183,10 +188,14 @@ def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
     asides = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
     name, unit = _split_last_unit(re.sub(brackets, " ", text).strip())
     for aside in asides:
-        if is_unit(stated := re.sub("^(in|en) ", "", aside)):
-            return name, stated, [other for other in asides if other != aside]
-    odd = [a for a in asides if re.search(rf"[/%°]|^({_FOREIGN_UNITS})$", a) and a not in {"vent/cor", "n/a"}]
-    return name, unit or (odd[0] if odd else None), asides
+        if is_unit(stated := _AROUND_UNIT.sub("", aside).strip("/ ")):
+            return name, stated, [other.replace(stated, "") if other == aside else other for other in asides]
+    return name, unit or next(filter(_looks_like_unit, asides), None), asides
+
+
+def _looks_like_unit(aside: str) -> bool:
+    signs = re.search(rf"[/%°]|^({_FOREIGN_UNITS})$|^(kilo|mega)", aside) and aside not in {"vent/cor", "n/a"}
+    return bool(signs) or any(is_unit(word) for word in aside.split() if len(word) > 1)
 
 
 def _split_last_unit(text: str) -> tuple[str, str | None]:
@@ -207,7 +216,7 @@ def _split_last_unit(text: str) -> tuple[str, str | None]:
 def _split_height(text: str, asides: str) -> tuple[str, float | None]:
     if match := _HEIGHT.search(text) or _HEIGHT.search(asides):
         height = float(match[1].replace(",", ".")) * (0.3048 if match[2].startswith("f") else 1)
-        return text.replace(match[0], " "), (round(height, 2) if 0 < height < 1000 else None)
+        return text.replace(match[0], " "), (round(height, 2) if 0 < height < 5000 else None)
     # A number alone is a height if it is too large to count sensors and too small for a year.
     match = re.search(r"(?<![\d.])\d{2,3}(?![\d.])", text)
     return text, (float(match[0]) if match and 10 <= int(match[0]) <= 300 else None)

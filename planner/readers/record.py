@@ -28,7 +28,7 @@ class Quality:
 
     rows_read: int
     dropped: dict[str, int]
-    """Rows of the file left out, by reason."""
+    """Rows left out, by reason."""
     flagged: dict[str, dict[str, int]]
     """Suspect values of the file, by quantity and kind."""
     removed: dict[str, int]
@@ -228,7 +228,7 @@ def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -
         )
     if reading.typical_year:
         return table
-    notes.drop("empty at the start or end", len(table) - (whole[-1] - whole[0] + 1))
+    notes.drop("empty step at the start or end", len(table) - (whole[-1] - whole[0] + 1))
     return table.iloc[whole[0] : whole[-1] + 1]
 
 

@@ -18,7 +18,7 @@ from planner.readers.sources import Source
 from planner.readers.stamps import DAY_S, Stamps, read_stamps
 from planner.readers.time_columns import TimeColumns, names_an_end
 
-_MOST_NOTES = 50_000
+_MOST_NOTE_CELLS = 500_000
 _YEAR_STEPS_S = [60 * minutes for minutes in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180)]
 _POSITIONS = {
     "start": "the start of",
@@ -36,7 +36,7 @@ def dated_rows(
     dated = np.isfinite(stamps.wall_s)
     _account_for(sheet, np.flatnonzero(~dated), where, request, notes)
     sheet, stamps = replace(sheet, rows=sheet.rows[dated]), stamps.take(dated)
-    short = check_widths(sheet, notes)
+    short = check_widths(sheet, notes, ragged=source.ragged)
     if stamps.offset_s is not None and (bare := np.isnan(stamps.offset_s)).any():
         raise notes.error(
             "this stamp has no offset from UTC, though others have. Write them all in one way.",
@@ -94,12 +94,14 @@ def _account_for(
     sheet: Sheet, undated: np.ndarray, where: TimeColumns, request: Request, notes: Notes
 ) -> None:
     """Count the rows that have no stamp. Refuse one that looks like data, or like another table's header."""
-    lost = []
-    for position in undated[:_MOST_NOTES]:
+    lost, head = [], {tuple(map(str.lower, row)) for row in [*sheet.above, sheet.names]}
+    # Rows are looked at one by one, which is slow, so only so many are.
+    notable = undated[np.cumsum(sheet.cells.widths[sheet.rows[undated]]) <= _MOST_NOTE_CELLS]
+    for position in notable:
         row = sheet.cells.row(sheet.rows[position])
         stamp = " ".join(row[column] for column in where.all if column < len(row)).strip()
         values = count_values([cell for column, cell in enumerate(row) if column not in where.all])
-        if row in sheet.above or [cell.lower() for cell in row] == [name.lower() for name in sheet.names]:
+        if tuple(map(str.lower, row)) in head:
             notes.drop("repeated header", 1)
             continue
         _refuse_other_header(sheet, position, row, notes)
@@ -113,7 +115,7 @@ def _account_for(
             )
         notes.drop("without a stamp" if values else "note", 1)
         lost += [position] if values else []
-    if len(undated) > _MOST_NOTES or len(undated) == len(sheet.rows):
+    if len(undated) > len(notable) or len(undated) == len(sheet.rows):
         raise notes.error(
             f"{count(len(undated), 'row')} have no date and time. Name the right column, as in "
             f"{request.setting('columns.time', 'Date')}.",
@@ -131,7 +133,8 @@ def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: Not
     if last or count_values(row) or len(row) < 2 or not all(row[1:2]):
         return
     heads_data = count_values(sheet.cells.row(sheet.rows[min(position + 3, len(sheet.rows) - 1)])) >= 2
-    if heads_data and (sum(map(is_known_name, row)) >= 2 or any(map(is_unit, row[1:]))):
+    same_start = is_time_name(row[0]) and row[0] == sheet.names[0]
+    if heads_data and (same_start or sum(map(is_known_name, row)) >= 2 or any(map(is_unit, row[1:]))):
         raise notes.error(
             "a second table starts here, with other headings or units. "
             "Save each as a file of its own, and list both.",

@@ -22,6 +22,8 @@ class Source:
     typical_year: bool = False
     no_direction: tuple[float, ...] = ()
     """Directions that mean calm or variable."""
+    ragged: bool = False
+    """Whether the last column may be absent from some rows."""
     cet_before: int | None = None
     """The year before which its stamps are an hour ahead of UTC."""
     caution: str | None = None
@@ -77,7 +79,7 @@ def _srw(sheet: Sheet) -> Sheet:
 
 def _pvgis(sheet: Sheet) -> Sheet:
     """Irradiance on a plane is GHI only if the plane is flat."""
-    flat = re.search(r"^\W*slope\W+0(\.0*)? ", sheet.remarks, re.IGNORECASE | re.MULTILINE)
+    flat = re.search(r"^[^\w\n]*slope\W+0(\.0*)? ", sheet.remarks, re.IGNORECASE | re.MULTILINE)
     plain = {"g(i)": "ghi [W/m2]", "gd(i)": "dhi [W/m2]"} if flat else {}
     return replace(sheet, labels=[plain.get(label.lower(), label) for label in sheet.labels])
 
@@ -170,6 +172,7 @@ _NDBC = {
 }
 _ERA5 = {"ssrd": "ghi [J/m2]", "surface_solar_radiation_downwards": "ghi [J/m2]", "t2m": "temp 2m"}
 _PVGIS = {"p": "", "sp": "pressure [Pa]"}
+_SRW = r"\n(?=,\w)(?=.*,speed,)(,(temperature|pressure|speed|direction|))+,\n.*,m/s,"
 _UV = r"^(?=.*,u_?10+m?,)(?=.*,v_?10+m?,)"
 
 SOURCES = (
@@ -193,9 +196,7 @@ SOURCES = (
     Source("PVGIS", r",h_sun,", utc=True, stamps="within", labels=_PVGIS, read_head=_pvgis),
     Source("NSRDB", r"^(?=.*,source,)(?=.*,location id,)", stamps="within", height_m=2, read_head=_nsrdb),
     Source("WIND Toolkit", r",siteid,.*,longitude,", stamps="within"),
-    Source(
-        "SAM .srw", r"^(?=.*,speed,)(,(temperature|pressure|speed|direction|))+,\n.*,m/s,", read_head=_srw
-    ),
+    Source("SAM .srw", _SRW, read_head=_srw),
     Source("MIDC", r"^(?=.*,(doy|date \(mm/dd/yyyy\)),)(?=.*,([ecmph]|ak)st,)", stamps="end"),
     Source(
         "NASA POWER",
@@ -238,7 +239,9 @@ SOURCES = (
         utc=True,
         stamps="end",
         labels=_NDBC,
+        ragged=True,
     ),
+    Source("Meteostat", r"^(?=.*,wspd,)(?=.*,wpgt,)", utc=True, labels={"wspd": "speed [km/h]"}),
     Source("Campbell TOA5", r"^,toa5,|^,ts,rn,", stamps="end"),
     Source("NRG", r",ch\d+(avg,|_\w+_)", stamps="start", read_head=_nrg),
     Source("Windographer", r"time stamps indicate the end", stamps="end"),

@@ -52,18 +52,17 @@ class Stamps:
 
 def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: Notes) -> Stamps:
     """Return the stamp of every row."""
+    clocks = _joined(sheet, where.clock)
     if where.date is None:
         stamps = Stamps(_days_from_parts(sheet, where.parts) * DAY_S, yearless="year" not in where.parts)
     elif sheet.kind(where.date) is Kind.NUMBER:
         stamps = _numeric_stamps(sheet.column(where.date), notes)
     else:
         cells, heading = sheet.column(where.date), sheet.labels[where.date]
-        stamps = _iso_stamps(cells) if not where.clock else None
-        if stamps is None:
-            stamps = _text_stamps(cells, _joined(sheet, where.clock), heading, request, notes)
-            where = replace(where, clock=())
-    if where.clock:
-        stamps = _with_clock(stamps, *_read_clocks(_joined(sheet, where.clock), empty_is_midnight=False))
+        quick = _iso_stamps(cells) if clocks is None else None
+        stamps, clocks = quick or _text_stamps(cells, clocks, heading, request, notes), None
+    if clocks is not None:
+        stamps = _with_clock(stamps, *_read_clocks(clocks, empty_is_midnight=False))
     elif "hour" in where.parts:
         stamps = _with_clock(stamps, _seconds_from_parts(sheet, where.parts), stamps.offset_s)
     wall = np.where((stamps.wall_s >= _EARLIEST) & (stamps.wall_s < _LATEST), stamps.wall_s.round(), np.nan)
@@ -89,7 +88,7 @@ def _iso_stamps(cells: pa.Array) -> Stamps | None:
     return None
 
 
-def _distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
+def _distinct(cells: pa.Array) -> tuple[list[str | None], np.ndarray]:
     """Return the distinct cells in order of appearance, and each row's place among them."""
     coded = pc.dictionary_encode(cells, null_encoding="encode")
     texts = coded.dictionary[:_MOST_DISTINCT].to_pylist()
@@ -104,9 +103,8 @@ def _text_stamps(
         cells = pc.replace_substring_regex(cells, C_TIME, r"\1 \2 \4 \3")
     patterns = Counter(map(stamp_pattern, cells.take(spread(len(cells), 30)).to_pylist()))
     pattern = next((pattern for pattern, _ in patterns.most_common() if pattern), DATE_FIRST)
-    dates, clocks = pc.extract_regex(cells, pattern).flatten()[
-        :: 1 if pattern.index("<date>") < pattern.index("<clock>") else -1
-    ]
+    parts = pc.extract_regex(cells, pattern)
+    dates, clocks = pc.struct_field(parts, "date"), pc.struct_field(parts, "clock")
     texts, places = _distinct(dates)
     days = Stamps(read_days(texts, heading, request, notes)[places] * DAY_S, yearless=pattern == NO_YEAR)
     if more is not None:

@@ -9,7 +9,7 @@ from planner.readers.cells import Kind
 from planner.readers.columns import named_column
 from planner.readers.dates import C_TIME, looks_like_clock, looks_like_date, stamp_pattern
 from planner.readers.layout import Sheet
-from planner.readers.names import is_time_name, read_heading, time_part
+from planner.readers.names import is_time_name, letters, time_part
 from planner.readers.request import Notes, Request
 
 _END = re.compile(
@@ -93,7 +93,7 @@ def _holds_dates(sheet: Sheet, column: int, sample: list[str]) -> bool:
     if sheet.kind(column) is Kind.STAMP:
         return _mostly(sample, looks_like_date)
     label = sheet.labels[column]
-    unnamed = column == 0 and len(sheet.labels) > 1 and not read_heading(label).quantity
+    unnamed = column == 0 and len(sheet.labels) > 1 and letters(label) in {"", "unnamed", "t"}
     # Serial dates from 1954 on, Unix times and YYYYMMDD. Counters of hours or minutes start lower.
     return (
         (is_time_name(label) or unnamed)
@@ -102,7 +102,7 @@ def _holds_dates(sheet: Sheet, column: int, sample: list[str]) -> bool:
             sample, lambda cell: re.fullmatch(r"([2-7]\d{4}|\d{8,19})([.,]\d*)?|\d[.,]\d+[eE]\+?\d+", cell)
         )
         and not re.fullmatch(r"\d{1,4}([.,]\d*)?", sample[0])
-        and len(set(sample)) > (unnamed and not is_time_name(label))
+        and len(set(sample)) > (not is_time_name(label))
     )
 
 

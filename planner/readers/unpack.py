@@ -40,7 +40,7 @@ _MARKS = {
 
 @dataclass(frozen=True)
 class Part:
-    """A file, a member of an archive or a sheet, as UTF-8 with `\\n` line ends."""
+    """A file, a member of an archive or a sheet, as UTF-8 whose lines end in LF or CRLF."""
 
     name: str
     text: bytes
@@ -159,7 +159,8 @@ def _decode(name: str, data: bytes) -> Part:
         raise InputError(f"{name}: this is not text, a workbook, Parquet or an archive. Export it as CSV.")
     if not data.isascii():
         data = data.replace("\u00a0".encode(), b" ").replace("\u202f".encode(), b" ")
-    if b"\r" in data:
+        data = data.replace("\u200b".encode(), b"")
+    if b"\r" in data and data.count(b"\r") > data.count(b"\r\n"):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Part(name, data, encoding=encoding)
 

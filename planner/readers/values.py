@@ -4,10 +4,12 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from planner.case.quantities import UNITS, Unit, find_unit
 from planner.readers.columns import Column
-from planner.readers.facts import stated_facts, stated_unit
+from planner.readers.facts import stated_facts, stated_unit, unit_in_title
 from planner.readers.flags import POSSIBLE
 from planner.readers.layout import Sheet
 from planner.readers.names import COMPONENTS, letters, measured_as
@@ -20,7 +22,7 @@ _NUMERIC_MARKS = np.array(
 )
 _FILL_VALUE = 1e14  # NetCDF and MERRA-2 write 1e15, 1e20 or 9.97e36.
 # Air has one plausible size in each of these units.
-_BY_SIZE = {
+_BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
     "pressure": {
         "Pa": (4e4, 1.1e5),
         "hPa": (400, 1100),
@@ -30,6 +32,24 @@ _BY_SIZE = {
     },
     "temp_air": {"K": (180, 335)},
 }
+_COMPASS = (
+    "N",
+    "NNE",
+    "NE",
+    "ENE",
+    "E",
+    "ESE",
+    "SE",
+    "SSE",
+    "S",
+    "SSW",
+    "SW",
+    "WSW",
+    "W",
+    "WNW",
+    "NW",
+    "NNW",
+)
 _SOUNDS_LIKE_ENERGY = re.compile("energ|consum|conso|verbrauch|usage")
 
 
@@ -44,6 +64,8 @@ class Reader:
 
     def read(self, quantity: str, column: Column) -> np.ndarray:
         """Return a column in our unit, NaN where it is marked missing."""
+        if quantity == "wind_direction" and (points := self._compass_points(column)) is not None:
+            return points
         small = quantity not in {"load", "price", "pressure", "ghi", "dni", "dhi"}
         raw = read_numbers(self.sheet, column.place, self.request, self.notes, below_1000=small)
         raw[np.abs(raw) >= _FILL_VALUE] = np.nan
@@ -59,6 +81,8 @@ class Reader:
             marks = ", ".join(f"{mark:g}" for mark in np.unique(raw[marked]))
             self.notes.choose(f"{marks} marks {quantity} as missing, in {count(int(marked.sum()), 'row')}.")
         values = np.where(marked, np.nan, values)
+        if unit and unit.name == "J/m2":
+            self._refuse_running_total(column, values)
         if quantity == "load":
             self._doubt_load(column, values, assumed=bool(reason))
         return values
@@ -84,10 +108,43 @@ class Reader:
                 "Choose another column, or give the unit, as in "
                 f"{self.request.setting(f'units.{kind}', UNITS[kind][0].name)}."
             )
+        if (in_title := unit_in_title(self.sheet, kind)) and in_title != UNITS[kind][0]:
+            self.notes.warn(
+                f"{self.sheet.title(column.place)} has no unit; {in_title.name} is taken from the title."
+            )
+            return in_title, ""
         for name, (low, high) in _BY_SIZE.get(kind, {}).items():
             if values.size and low <= np.median(values) <= high:
                 return find_unit(kind, name), " (by the size of its values)"
+        if aside := re.search(
+            r"[(\[] *([^\W\d][^)\]]+)", self.sheet.labels[column.place].replace("[Avg]", "")
+        ):
+            self.notes.warn(
+                f"{quote(aside[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
+            )
         return UNITS[kind][0], " (assumed)"
+
+    def _compass_points(self, column: Column) -> np.ndarray | None:
+        if not any(cell.upper() in _COMPASS for cell in self.sheet.sample(column.place)):
+            return None
+        cells = pc.utf8_upper(self.sheet.column(column.place))
+        degrees = 22.5 * pc.index_in(cells, pa.array(_COMPASS)).to_numpy(zero_copy_only=False)
+        self.notes.choose(f"wind_direction is {self.sheet.title(column.place)}, as English compass points.")
+        others = set(pc.unique(cells)[:50].to_pylist()) - {*_COMPASS, ""}
+        if others:
+            self.notes.warn(
+                f"directions such as {quote(min(others))} are not known, and are taken as missing."
+            )
+        return degrees
+
+    def _refuse_running_total(self, column: Column, values: np.ndarray) -> None:
+        """Sunshine falls about as often as it rises; a total over each day hardly ever falls."""
+        rises, falls = (np.count_nonzero(sign * np.diff(values) > 1) for sign in (1, -1))
+        if self.seconds.sum() >= 86_400 and rises > 4 * max(falls, 1):
+            raise self.notes.error(
+                f"{self.sheet.title(column.place)} adds up through each day, as in ERA5-Land. "
+                "Give its hourly differences, or download ERA5 on single levels."
+            )
 
     def _doubt_load(self, column: Column, values: np.ndarray, *, assumed: bool) -> None:
         title = self.sheet.title(column.place)
@@ -109,6 +166,6 @@ def _out_of_reach(quantity: str, values: np.ndarray, marked: np.ndarray) -> np.n
     low, high = (-75, 75) if quantity in COMPONENTS else POSSIBLE[quantity]
     others = np.abs(values[np.isfinite(values) & ~marked])
     if others.size and quantity in {"load", "price", "wind_speed"}:
-        reach = (2 if quantity == "wind_speed" else 5) * others.max()
+        reach = (2 if quantity == "wind_speed" else 5) * float(np.max(others))
         low, high = max(low, -reach), min(high, reach) if reach else high
     return (values < low) | (values > high)

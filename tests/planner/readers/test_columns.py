@@ -112,7 +112,7 @@ def test_a_single_column_is_what_is_asked_for_unless_it_says_otherwise(tmp_path)
 
 
 def test_a_column_that_is_not_there_is_offered_its_neighbour(tmp_path):
-    with pytest.raises(InputError, match='no column "Vilage" for load. Did you mean "Village"'):
+    with pytest.raises(InputError, match=r'no column "Vilage" for load\. Did you mean "Village"'):
         record(tmp_path, table("Village,Clinic", "1,2", "3,4"), columns={"load": "Vilage"})
 
 
@@ -251,3 +251,42 @@ def test_the_command_refuses_faulty_flags(flags, message):
     done = CliRunner().invoke(main, ["read", "data.csv", *flags])
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("head", "cells", "row"),
+    [
+        ("Time,Wind,Wind\n,Speed,Direction\n,m/s,deg", "5,200", {"wind_speed": 5, "wind_direction": 200}),
+        (",40 m,,80 m,\nTime,Speed,Dir,Speed,Dir", "5,100,6,110", {"wind_speed": 6, "wind_direction": 110}),
+        ("Time,Speed,Speed\n,80 m,40 m\n,km/h,km/h", "18,9", {"wind_speed": 5}),
+        ("Time,Wind Spd (km/h),Wind Dir (10s deg)", "18,27", {"wind_speed": 5, "wind_direction": 270}),
+        ("Time,Speed,Wind direction", "5,NNE", {"wind_speed": 5, "wind_direction": 22.5}),
+        ("Station 4 (knots)\nTime,Speed", "3600", {"wind_speed": 1852}),
+        ("Time,Load (Wh per interval)", "500", {"load": 1}),
+        ("Time,Usage,Units,Cost", "0.5,kWh,$0.10", {"load": 1}),
+        ("Time,Gesamt (Netzlast) [MW],Residuallast [MW]", "2,1", {"load": 2000}),
+        (
+            "Compteur,Date de fin,Grandeur,Unité\n12,17/03/2021,Active,W\nHorodate,Valeur",
+            "1500",
+            {"load": 1.5},
+        ),
+    ],
+)
+def test_what_the_head_says_of_a_column(tmp_path, head, cells, row):
+    text = head + "".join(f"\n2021-03-01 {clock},{cells}" for clock in ("00:00", "00:30", "01:00"))
+    assert look(tmp_path, text, *row).table.to_dict("records") == [pytest.approx(row)] * 3
+
+
+def test_a_column_can_be_done_without(tmp_path):
+    text = table("wind_speed,temp", "5,broken", "6,broken")
+    assert list(record(tmp_path, text, "wind_speed", ["temp_air"], columns={"temp_air": ""}).table) == [
+        "wind_speed"
+    ]
+
+
+@pytest.mark.parametrize("row", ["1,(0.5)", "about 1,0"])
+@pytest.mark.parametrize("head", ["", "Speed,Power\n"])
+def test_a_faulty_first_row_of_a_curve_is_refused(tmp_path, head, row):
+    write(tmp_path, f"{head}{row}\n3,0\n4,25\n12,100\n")
+    with pytest.raises(InputError, match=f"line {1 + bool(head)}: .* is not a number"):
+        read_pairs("data.csv", key="curve", folder=tmp_path)

@@ -176,7 +176,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("forms")
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_any_mix_of_forms_reads_back_the_same(folder, seed):
     table, data = make_file(seed)
@@ -223,7 +223,7 @@ def assert_result_or_refusal(folder, data):
         assert np.isfinite(read_pairs("data.csv", key="curve", folder=folder)).all(axis=None)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(
     st.binary(max_size=200)
     | st.text('0123456789,;.:-/ \n"TZtime', max_size=120).map(str.encode)

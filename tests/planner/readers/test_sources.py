@@ -27,7 +27,8 @@ SOURCES = {
     ),
     "EPW": (
         "LOCATION,Hill,-,IND,Test,1,18.5,73.75,5.5,560\nDESIGN CONDITIONS,0\n"
-        "GROUND TEMPERATURES,1,.5,,,,20,21,22,23,24,25,26,27,28,29,30,31\nDATA PERIODS,1,1,Data,Sunday,1/1,12/31\n"
+        "GROUND TEMPERATURES,1,.5,,,,20,21,22,23,24,25,26,27,28,29,30,31\n"
+        "DATA PERIODS,1,1,Data,Sunday,1/1,12/31\n"
         + "".join(
             f"1999,1,1,{hour},60,?9?9,21.5,9,50,95000,0,0,300,410,620,90,{EPW_TAIL.format(270, 3.5)}\n"
             for hour in (11, 12, 13)
@@ -54,8 +55,10 @@ SOURCES = {
         {"latitude": -12.5, "longitude": 30, "altitude_m": 1100, "height_m": 10, "typical_year": False},
     ),
     "NSRDB": (
-        "Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,GHI Units,Pressure Units\n"
-        "NSRDB,1,-,35.5,-106.5,0,1600,-7,w/m2,mbar\nYear,Month,Day,Hour,Minute,Clearsky GHI,GHI,Wind Speed,Pressure\n"
+        "Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,GHI Units,"
+        "Pressure Units\n"
+        "NSRDB,1,-,35.5,-106.5,0,1600,-7,w/m2,mbar\n"
+        "Year,Month,Day,Hour,Minute,Clearsky GHI,GHI,Wind Speed,Pressure\n"
         "2019,6,1,18,30,990,700,3.1,840\n2019,6,1,19,30,995,710,3.3,840\n",
         "2019-06-01 18:00",
         {"wind_speed": 3.1, "ghi": 700, "pressure": 84_000},
@@ -63,7 +66,8 @@ SOURCES = {
     ),
     "WIND Toolkit": (
         "SiteID,7,Site Timezone,-6,Data Timezone,-6,Longitude,-99.5,Latitude,41.25\n"
-        "Year,Month,Day,Hour,Minute,wind speed at 100m (m/s),wind speed at 40m (m/s),wind direction at 100m (deg)\n"
+        "Year,Month,Day,Hour,Minute,wind speed at 100m (m/s),wind speed at 40m (m/s),"
+        "wind direction at 100m (deg)\n"
         "2012,1,1,0,30,9.5,8,200\n2012,1,1,1,30,9.7,8.1,205\n",
         "2012-01-01 06:00",
         {"wind_speed": 9.5, "wind_direction": 200},
@@ -86,10 +90,13 @@ SOURCES = {
     ),
     "NASA POWER": (
         "-BEGIN HEADER-\nNASA/POWER Source Native Resolution Hourly Data\n"
-        "Dates (month/day/year): 01/01/2022 through 01/01/2022 in LST\nLocation: Latitude  -1.25   Longitude 36.75\n"
-        "Elevation from MERRA-2: Average for 0.5 x 0.625 degree lat/lon region = 1650.5 meters\nParameter(s):\n"
+        "Dates (month/day/year): 01/01/2022 through 01/01/2022 in LST\n"
+        "Location: Latitude  -1.25   Longitude 36.75\n"
+        "Elevation from MERRA-2: Average for 0.5 x 0.625 degree lat/lon region = 1650.5 meters\n"
+        "Parameter(s):\n"
         "ALLSKY_SFC_SW_DWN     All Sky Surface Shortwave Downward Irradiance (MJ/hr)\n"
-        "PS     MERRA-2 Surface Pressure (kPa)\n-END HEADER-\nYEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,WS10M,WS50M,PS\n"
+        "PS     MERRA-2 Surface Pressure (kPa)\n-END HEADER-\n"
+        "YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,WS10M,WS50M,PS\n"
         "2022,1,1,11,1.8,3,4.5,83.5\n2022,1,1,12,-999,3,4.6,83.5\n",
         "2022-01-01 09:00",
         {"wind_speed": 4.5, "ghi": 500, "pressure": 83_500},
@@ -98,7 +105,8 @@ SOURCES = {
     "Open-Meteo": (
         "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n"
         "52.5,13.5,38.0,7200,Europe/Berlin,CEST\n\ntime,wind_speed_10m (km/h),wind_gusts_10m (km/h),"
-        "shortwave_radiation (W/m²),direct_radiation (W/m²),pressure_msl (hPa),soil_temperature_0_to_7cm (°C)\n"
+        "shortwave_radiation (W/m²),direct_radiation (W/m²),pressure_msl (hPa),"
+        "soil_temperature_0_to_7cm (°C)\n"
         "2023-01-05T13:00,18,40,120,30,1020,3\n2023-01-05T14:00,19,40,110,30,1020,3\n",
         "2023-01-05 10:00",
         {"wind_speed": 5, "ghi": 120},
@@ -106,13 +114,15 @@ SOURCES = {
     ),
     "ERA5": (
         "valid_time,u10,v10,u100,v100,t2m,ssrd,latitude,longitude\n"
-        "2020-06-01 12:00:00,1,1,-3,-4,283.15,1800000,56.75,358.0\n2020-06-01 13:00:00,1,1,0,5,284,1700000,56.75,358.0\n",
+        "2020-06-01 12:00:00,1,1,-3,-4,283.15,1800000,56.75,358.0\n"
+        "2020-06-01 13:00:00,1,1,0,5,284,1700000,56.75,358.0\n",
         "2020-06-01 11:00",
         {"wind_speed": 5, "wind_direction": 36.869898, "ghi": 500, "temp_air": 10},
         {"latitude": 56.75, "longitude": -2, "height_m": 100},
     ),
     "MERRA-2": (
-        "time,U50M,V50M,SWGDN,T2M,PS\n2015-01-01 00:30:00,6,0,0,273.15,99000\n2015-01-01 01:30:00,0,6,0,274,99000\n",
+        "time,U50M,V50M,SWGDN,T2M,PS\n2015-01-01 00:30:00,6,0,0,273.15,99000\n"
+        "2015-01-01 01:30:00,0,6,0,274,99000\n",
         "2015-01-01 00:00",
         {"wind_speed": 6, "wind_direction": 270, "ghi": 0, "temp_air": 0, "pressure": 99_000},
         {"height_m": 50},
@@ -120,16 +130,20 @@ SOURCES = {
     "Renewables.ninja": (
         "# Renewables.ninja Wind (Point API) - -33.9, -70.5 - Version: 1.3\n"
         "# Units: time in UTC, local_time in America/Santiago, electricity in kW, wind_speed in m/s\n"
-        '# {"params": {"lat": "-33.9", "height": "60", "capacity": "1"}}\ntime,local_time,electricity,wind_speed\n'
+        '# {"params": {"lat": "-33.9", "height": "60", "capacity": "1"}}\n'
+        "time,local_time,electricity,wind_speed\n"
         "2019-01-01 00:00,2018-12-31 21:00,0.2,5.5\n2019-01-01 01:00,2018-12-31 22:00,0.3,6.5\n",
         "2019-01-01 00:00",
         {"wind_speed": 5.5},
         {"latitude": -33.9, "longitude": -70.5, "height_m": 60},
     ),
     "KNMI": (
-        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n# 251         5.346       53.392      0.70        Hoorn\n"
-        "# FH : Hourly mean wind speed (in 0.1 m/s)\n# STN,YYYYMMDD,HH,   DD,   FF,   FH,    T,    Q,    U\n#\n"
-        "  251,20200601,   24,  240,   90,   70,  151,    0,   80\n  251,20200602,    1,  990,   20,   10,  149,    0,   80\n",
+        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n"
+        "# 251         5.346       53.392      0.70        Hoorn\n"
+        "# FH : Hourly mean wind speed (in 0.1 m/s)\n"
+        "# STN,YYYYMMDD,HH,   DD,   FF,   FH,    T,    Q,    U\n#\n"
+        "  251,20200601,   24,  240,   90,   70,  151,    0,   80\n"
+        "  251,20200602,    1,  990,   20,   10,  149,    0,   80\n",
         "2020-06-01 23:00",
         {"wind_speed": 7, "wind_direction": 240, "ghi": 0, "temp_air": 15.1},
         {"latitude": 53.392, "longitude": 5.346, "height_m": 10},
@@ -142,15 +156,18 @@ SOURCES = {
         {"height_m": None},
     ),
     "NDBC": (
-        "#YY  MM DD hh mm WDIR WSPD GST  MWD   PRES  ATMP  WTMP\n#yr  mo dy hr mn degT m/s  m/s degT    hPa  degC  degC\n"
-        "2021 02 03 05 50  MM   MM  MM   MM     MM    MM   5.0\n2021 02 03 04 50 100  8.5 9.9  999 1010.0   2.5   5.0\n",
+        "#YY  MM DD hh mm WDIR WSPD GST  MWD   PRES  ATMP  WTMP\n"
+        "#yr  mo dy hr mn degT m/s  m/s degT    hPa  degC  degC\n"
+        "2021 02 03 05 50  MM   MM  MM   MM     MM    MM   5.0\n"
+        "2021 02 03 04 50 100  8.5 9.9  999 1010.0   2.5   5.0\n",
         "2021-02-03 03:50",
         {"wind_speed": 8.5, "wind_direction": 100, "temp_air": 2.5, "pressure": 101_000},
         {},
     ),
     "Campbell TOA5": (
         '"TOA5","Farm","CR1000","1","Std.1","CPU:a.CR1","2","Hourly"\n'
-        '"TIMESTAMP","RECORD","PTemp_C_Avg","AirTC_Avg","WS_mph_Max","WS_mph_TMx","WS_mph_S_WVT","WindDir_SD1_WVT",'
+        '"TIMESTAMP","RECORD","PTemp_C_Avg","AirTC_Avg","WS_mph_Max","WS_mph_TMx","WS_mph_S_WVT",'
+        '"WindDir_SD1_WVT",'
         '"WindDir_D1_WVT","SlrkW_Avg","BP_mmHg"\n'
         '"TS","RN","Deg C","Deg C","miles/hour","","miles/hour","Deg","Deg","kW/m^2","mmHg"\n'
         '"","","Avg","Avg","Max","TMx","WVc","WVc","WVc","Avg","Smp"\n'
@@ -248,3 +265,15 @@ def test_a_village_load_reads_with_no_options(shared):
     load = inspect_files((str(shared / "data/el_espino_load.csv.gz"),), (), {}).table.load
     np.testing.assert_allclose(load, pd.read_csv(shared / "data/el_espino_load.csv.gz").Demand)
     assert (np.diff(load.index) == pd.Timedelta(minutes=5)).all()
+
+
+def test_radiation_summed_over_the_day_is_refused(tmp_path):
+    rows = [f"2020-01-01 {hour:02}:00,{np.clip(hour - 7, 0, 9) * 3e5}" for hour in range(24)]
+    with pytest.raises(InputError, match="adds up through each day"):
+        look(tmp_path, "\n".join(["valid_time,ssrd", *rows]))
+
+
+def test_a_buoy_file_may_gain_its_last_column_midway(tmp_path):
+    rows = [f"2000 08 01 0{hour} 200 {hour}.5 9.0{' 99.00' * (hour > 1)}" for hour in range(5)]
+    found = look(tmp_path, "\n".join(["YYYY MM DD hh WD WSPD GST TIDE", *rows]))
+    assert list(found.table.wind_speed) == [0.5, 1.5, 2.5, 3.5, 4.5]
