@@ -19,5 +19,5 @@ class Trust(Table):
     climates: Annotated[int, Field(ge=9, le=1000)] = 9
     """How many plausible climates are sized for. With more, the interval's ends vary less with the seed."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = None
-    """How many years each climate is asked for. Default: 12, or `study.years` where
+    """How many years each climate is asked for. Default: 14, or `study.years` where
     `reliability.years_meeting_target` is set."""

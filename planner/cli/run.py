@@ -11,6 +11,7 @@ from planner.cli.options import takes_case, writes_folder
 if TYPE_CHECKING:
     from planner.case import Case
     from planner.results.study import Results
+    from planner.results.trust import Advice
 
 
 @click.command()
@@ -40,7 +41,6 @@ def command(case: "Case", out: Path, xlsx: bool) -> None:
 def _show(results: "Results") -> None:
     from planner.cli.terminal import error, print_table, say, warn
     from planner.report.comparison import architecture_table, failure_lines, plan_table
-    from planner.report.trust import cross_check_table
 
     for warning in results.warnings:
         warn(warning)
@@ -51,13 +51,31 @@ def _show(results: "Results") -> None:
     if results.architectures:
         say()
         print_table(*architecture_table(results), title="The best of each architecture")
-    if (advice := results.advice) and (advice.plan or results.plans):
-        table, columns = cross_check_table(advice)
-        if len(table) > 1:
-            say()
-            title = "Unserved energy of each design under each wind (* misses the requirements)"
-            print_table(table, columns, title=title, highlight=table["recommended"])
+    if any(plan.program for plan in results.plans):
+        _show_programs(results)
+    if results.advice and results.plans:
+        _show_advice(results.advice)
+
+
+def _show_programs(results: "Results") -> None:
+    from planner.cli.terminal import print_table, say
+    from planner.report.program import TITLE, program_lines, program_table
+
+    say()
+    print_table(*program_table(results), title=TITLE)
+    for line in program_lines(results):
+        say(line)
+
+
+def _show_advice(advice: "Advice") -> None:
+    from planner.cli.terminal import print_table, say
+    from planner.report.trust import cross_check_table
+
+    table, columns = cross_check_table(advice)
+    if len(table) > 1:
         say()
-        say(advice.sentences[0], bold=True)
-        for sentence in advice.sentences[1:]:
-            say(sentence)
+        title = "Unserved energy of each design under each wind (* misses the requirements)"
+        print_table(table, columns, title=title, highlight=table["recommended"])
+    say()
+    for number, sentence in enumerate(advice.sentences):
+        say(sentence, bold=not number)

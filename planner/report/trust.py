@@ -47,9 +47,9 @@ def advice_headlines(advice: Advice, currency: str) -> list[Headline]:
         return []
     figures = [Headline("Design", describe_design(plan.design))]
     if plan.storage_kwh:
-        note = _range_note(interval and interval.storage_kwh, fixed)
+        note = _range_note(interval.storage_kwh if interval else None, fixed)
         figures.append(Headline("Storage", f"{fixed(plan.storage_kwh)} kWh", note))
-    note = _range_note(interval and interval.npc, lambda npc: money(npc, digits=3))
+    note = _range_note(interval.npc if interval else None, lambda npc: money(npc, digits=3))
     figures.append(Headline("Net present cost", money(plan.npc, currency, digits=3), note))
     if check.miss_chance is not None:
         figures.append(

@@ -32,7 +32,7 @@ def advise(
     plan = chosen if isinstance(chosen, Plan) else None
     on_the_side = plan is not None and plan not in plans
     checked = [*plans, plan] if plan and on_the_side else list(plans)
-    studied = [outcome.wind_model for outcome in (*plans, *failures)]
+    studied = [plan.wind_model for plan in plans] + [failure.wind_model for failure in failures]
 
     interval: Interval | None = None
     in_climates: list[list[Replay]] = [[] for _ in checked]
@@ -42,7 +42,7 @@ def advise(
     # The design is chosen by now, so the years outside wind.period may be looked at.
     measured = all_measured(bench) if checked else None
     winds = list(dict.fromkeys([*studied, chosen.wind_model]))
-    checks = _checks(bench, checked, chosen, winds, measured, in_climates)
+    checks = _checks(bench, checked, chosen, winds, measured, in_climates, interval)
     years = measured.years if measured else ()
     advice = Advice(
         plan=plan,
@@ -82,9 +82,11 @@ def _checks(
     winds: list[str],
     measured: MeasuredWind | None,
     in_climates: list[list[Replay]],
+    interval: Interval | None,
 ) -> tuple[DesignCheck, ...]:
     under = {label: replay(bench.problem(label), plans) for label in winds}
     on_record = replay(measured.problem, plans) if measured else []
+    modelled = interval and interval.source == "climates"  # resampled years are no more than the record
     checks = []
     for row, (plan, climates) in enumerate(zip(plans, in_climates, strict=True)):
         by_year = on_record[row].unserved_by_year if measured else {}
@@ -95,7 +97,7 @@ def _checks(
                     include={"wind_model", "method", "design", "strategy", "storage_kwh", "npc"}
                 ),
                 recommended=plan is chosen,
-                miss_chance=_miss_chance(climates or [under[chosen.wind_model][row].summary]),
+                miss_chance=_miss_chance(climates if modelled else [under[chosen.wind_model][row].summary]),
                 climates_met=sum(met) / len(met) if met else None,
                 under={label: replays[row].summary for label, replays in under.items()},
                 measured=on_record[row].summary if measured else None,

@@ -70,10 +70,12 @@ def choose(
     bench: Workbench, trusted: Trusted, plans: Sequence[Plan], failures: Sequence[Failure]
 ) -> Plan | Failure:
     """Return the plan to recommend, or why there is none. It never misses a requirement on its own wind."""
+    if not plans:  # a design from the side would contradict the study's verdict
+        return next((failure for failure in failures if failure.wind_model == trusted.label), failures[0])
     sound = [plan for plan in plans if plan.feasible]
     if trusted.label is None and sound:
         return _most_robust(bench, sound)
-    label = trusted.label or [*plans, *failures][0].wind_model  # type: ignore[attr-defined]
+    label = trusted.label or plans[0].wind_model
     if own := [plan for plan in sound if plan.wind_model == label]:
         return min(own, key=_cost)
     for failure in failures:

@@ -18,7 +18,7 @@ from planner.trust.search import Resizer
 from scenarios.seeding import stream
 
 FEWEST_YEARS = 5  # to resample, or to count a chance on
-_CLIMATE_YEARS = 12
+_CLIMATE_YEARS = 14  # with fewer, the luck of the years widens the interval
 _ENDS = (0.1, 0.9)
 
 
