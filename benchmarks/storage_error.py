@@ -12,7 +12,7 @@ are 95 % complete, and then on what each model makes of one of them.
 import argparse
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from time import process_time
 
@@ -65,6 +65,7 @@ def storage_hours(speed: pd.Series, load_by_day: np.ndarray) -> float:
     return float(np.exp(np.mean(logs)))
 
 
+@cache
 def clear_sky() -> np.ndarray:
     """Return PV output per kW at 45° north, by day of the year and hour."""
     declination = 0.409 * np.sin(2 * np.pi * (np.arange(367)[:, None] - 81) / 365)
@@ -125,6 +126,7 @@ def trials(name: str, site: Site, options: argparse.Namespace) -> Iterator[dict[
         fit = model.fit(site.record.loc[str(year)], site.reference, rng=rng)
         sample = fit.sample(years=40, rng=rng)
         row = {"site": site.name, "grade": site.grade, "seconds": process_time() - start}
+        row["years"] = "four years" if year in site.training_years("four") else "other years"
         row["error"] = site.error(sample)
         if options.climates and hasattr(fit, "plausible_climates"):
             climates = fit.plausible_climates(
@@ -159,7 +161,13 @@ def main() -> None:
         "--climates", nargs="+", type=int, help="test the 80 %% interval from this many draws"
     )
     parser.add_argument("--climate-years", type=int, default=14, help="years in each draw")
-    parser.add_argument("--by", default="grade", choices=["grade", "site"], help="how to break results down")
+    parser.add_argument(
+        "--by",
+        nargs="+",
+        default=["grade"],
+        choices=["grade", "site", "years"],
+        help="how to break results down",
+    )
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     load_by_day = read(options.load)["load"].to_numpy().reshape(-1, 24)
@@ -174,7 +182,7 @@ def main() -> None:
             print(f"{name}: needs a site with a reference")
             continue
         print(summary(name, rows))
-        for column in dict.fromkeys(["grade", options.by]):
+        for column in options.by:
             for label, group in rows.groupby(column, sort=False):
                 print(summary(f"  {label}", group), flush=True)
 

@@ -2,8 +2,9 @@
 
     level = season(date) × Q(signal + spread(date) × noise) × exp(drift)
 
-Q turns a normal score into a measured ratio of level to season. The signal is what the reference says,
-and 0 without one. The noise is an AR(2), and the drift a slow AR(1).
+The signal is what the reference says, as a normal score, and 0 without one. The noise is an AR(2), and
+the drift a slow AR(1). Q maps quantiles, so that the measured days get the measured ratios of level to
+season; other years are as much calmer or windier as the signal makes them.
 """
 
 from dataclasses import dataclass, replace
@@ -17,8 +18,8 @@ from scenarios.recommended.estimate import FREE, Estimate, yearly_waves
 from scenarios.recommended.persistence import Persistence, slow_drift
 
 # What one year cannot show is taken from long records, the same for every site: docs/recommended.md.
-_SEASON_PRIOR = np.array([FREE, 0.1, 0.1, 0.02, 0.02, 0.01, 0.01])  # shares of the mean level
-_SPREAD_PRIOR = np.array([FREE, 0.07, 0.07])
+_SEASON_PRIOR = np.array([FREE, 0.08, 0.08, 0.015, 0.015, 0.005, 0.005])  # shares of the mean level
+_SPREAD_PRIOR = np.array([FREE, 0.1, 0.1])
 _SIGNAL_PRIOR = np.array([FREE, FREE, 0.2, 0.2])
 _DRIFT = 0.025
 _DRIFT_MEMORY_DAYS = 365
@@ -29,6 +30,7 @@ _PERSISTENCE_ERROR = 0.06  # real spells are not quite an AR(2); set by the inte
 
 _HARMONICS = len(_SEASON_PRIOR) // 2
 _LEAST_SEASON = 0.1
+_GRID = np.linspace(-5, 5, 101)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,6 +38,8 @@ class Climate:
     """The fitted model. `signal` is a normal score on each of the reference's dates, if there is one.
 
     `skill` is the share of the variance of the days' levels about the seasons that the reference explains.
+    `standard_scores` is the first half of Q, on a grid. If `balanced`, each run of noise and drift is
+    centred, which makes a sample typical of the climate, and less a matter of the seed.
     """
 
     mean_m_s: float
@@ -46,7 +50,9 @@ class Climate:
     spread: Estimate
     persistence: Persistence
     swing: Estimate
+    standard_scores: np.ndarray
     skill: float
+    balanced: bool = True
 
     @classmethod
     def fit(cls, level: pd.Series, guide: pd.Series | None = None) -> Self:
@@ -61,7 +67,8 @@ class Climate:
         residuals = scores - signal
         noise = max(float(np.nanstd(residuals)), 1e-6)
         spread = _fit_spread(residuals / noise, waves[:, :3])
-        anomalies = residuals / noise / np.exp(waves[:, :3] @ spread.weights)
+        deviation = noise * _spread(waves, spread.weights)
+        anomalies = residuals / deviation
         persistence = Persistence.fit(anomalies)
         # In the season whose days differ most, large weather systems tend to rule, and spells to last.
         usual_swing = _SWING_PER_DEVIATION * (season.weights[1:3] + spread.weights[1:])
@@ -74,6 +81,7 @@ class Climate:
             spread=spread,
             persistence=persistence,
             swing=_fit_swing(anomalies, waves[:, 1:3], lag_one=persistence.first, usual=usual_swing),
+            standard_scores=_standard_scores(np.where(np.isnan(scores), np.nan, signal), deviation),
             skill=1 - noise**2 / max(float(np.nanvar(scores)), 1e-12),
         )
 
@@ -83,8 +91,11 @@ class Climate:
         span = self.persistence.days / _DRIFT_MEMORY_DAYS
         unseen_drift = _DRIFT * np.sqrt(2 * (span - 1 + np.exp(-span))) / span
         ratios = rng.choice(self.ratios, len(self.ratios))
+        slope_error = self.noise * np.sqrt(self.persistence.days_per_sample / self.persistence.days)
         return replace(
             self,
+            balanced=False,
+            signal=self.signal * rng.normal(1, slope_error),
             # The season carries the error of the mean, so the ratios vary only in shape.
             ratios=ratios * self.ratios.mean() / max(ratios.mean(), 1e-9),
             mean_m_s=self.mean_m_s * rng.lognormal(0, unseen_drift),
@@ -97,18 +108,28 @@ class Climate:
     def levels(self, dates: pd.DatetimeIndex, rng: np.random.Generator) -> np.ndarray:
         """Return a level (m/s) for each of consecutive dates: the reference's, if the fit had one."""
         waves = yearly_waves(dates, _HARMONICS)
-        amplitude = np.hypot(*self.spread.weights[1:])
-        # The last term keeps the year's mean variance the same whatever the size of the wave.
-        spread = np.exp(waves[:, :3] @ self.spread.weights - amplitude**2 / 2)
         swing = np.clip(waves[:, 1:3] @ self.swing.weights, -_LARGEST_SWING, _LARGEST_SWING)
-        scores = self.signal + self.noise * spread * self.persistence.simulate(swing, rng)
+        noise = self.persistence.simulate(swing, rng)
         drift = _DRIFT * slow_drift(len(dates), memory_days=_DRIFT_MEMORY_DAYS, rng=rng)
-        return (
-            self.mean_m_s
-            * _season(waves, self.season.weights)
-            * Marginal.empirical(self.ratios).speed_at(scores)
-            * np.exp(drift)
-        )
+        if self.balanced:
+            noise, drift = (noise - noise.mean()) / noise.std(), drift - drift.mean()
+        latent = self.signal + self.noise * _spread(waves, self.spread.weights) * noise
+        ratios = Marginal.empirical(self.ratios).speed_at(np.interp(latent, _GRID, self.standard_scores))
+        return self.mean_m_s * _season(waves, self.season.weights) * ratios * np.exp(drift)
+
+
+def _spread(waves: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    # The last term keeps the year's mean variance the same whatever the size of the wave.
+    return np.exp(waves[:, :3] @ weights - weights[1:] @ weights[1:] / 2)
+
+
+def _standard_scores(means: np.ndarray, deviations: np.ndarray) -> np.ndarray:
+    """Return the normal score of each grid point in the mixture of normals whose means are not NaN."""
+    from scipy.special import ndtr, ndtri
+
+    seen = np.isfinite(means)
+    shares = ndtr((_GRID - means[seen, None]) / deviations[seen, None]).mean(axis=0)
+    return ndtri(shares.clip(1e-9, 1 - 1e-9))
 
 
 def _season(waves: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -27,12 +27,13 @@ class Estimate:
 
     @classmethod
     def fit_widening(cls, x: np.ndarray, y: np.ndarray, *, noise: float, prior: np.ndarray) -> Self:
-        """Fit, with a wider prior on any weight that stands more than two standard errors from 0.
+        """Fit, with a wider prior on any weight that stands more than three standard errors from 0.
 
-        The priors suit ordinary climates, and must not flatten a monsoon.
+        The priors suit ordinary climates, and must not flatten a monsoon. At two standard errors, one
+        freak month would pass for a season.
         """
         loose = cls.fit(x, y, noise=noise, prior=np.maximum(prior, 0.5))
-        proven = loose.weights**2 - 4 * np.diag(loose.covariance)
+        proven = loose.weights**2 - 3**2 * np.diag(loose.covariance)
         return cls.fit(x, y, noise=noise, prior=np.sqrt(np.maximum(prior**2, proven)))
 
     def redrawn(self, rng: np.random.Generator) -> Self:

@@ -119,9 +119,8 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
     days = _shared_days(pair, site_days=site_days)
     guide = Guide.learn(pair)
     climate = Climate.fit(levels_of(days).reindex(guide.level.index), guide.level)
-    skill = f"explains {max(climate.skill, 0):.0%} of the day-to-day variance of the site's wind"
     r = judge(pair).best_r
-    skill += f" (hourly r = {r:.2f})"
+    skill = f"explains {max(climate.skill, 0):.0%} of the site's day-to-day variance (hourly r = {r:.2f})"
     if r < USELESS_R or climate.skill < max(USELESS_R**2, _LUCKY_DAYS / len(days)):
         raise WindDataError(
             f"It {skill} over {len(days)} shared days, too little to go by. A nearer one would help."
