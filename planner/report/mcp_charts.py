@@ -80,7 +80,7 @@ def errors(results: "McpResults") -> Chart:
 
 def power_ratios(results: "McpResults") -> Chart:
     methods = _best_first(results)
-    kinds = {
+    kinds: dict[str, tuple[str, dict[str, Any]]] = {
         "Estimate": ("power_density_ratio", {"color": MUTED, "symbol": "circle-open", "line_width": 2}),
         "Variance restored": ("restored_power_density_ratio", {"color": ACCENT}),
     }

@@ -89,7 +89,7 @@ def test_the_report_draws_and_warns_as_the_terminal_does(folder, done):
 
 
 def test_a_chosen_reference_turbine_and_variant(folder):
-    variant = {"model": "granular", "sectors": 1, "resolution_m_s": 1}
+    variant = {"model": "granular", "learner": "ann", "sectors": 1, "resolution_m_s": 1}
     case = load_case(folder / "case.toml", {"turbines.big": TURBINE | PRICES, "wind_models.coarse": variant})
     results = mcp(case, methods=["coarse"], reference="<b>far</b>", folds=2)
     assert results.to_frame()["level"].tolist() == ["synthesis", "top", "middle", "bottom"]
