@@ -93,21 +93,23 @@ class Simulator:
         """Simulate designs. Unless `detailed`, only the totals that cost money are sure to be kept."""
         return self._simulate(designs, detailed)[0]
 
-    def trace(self, design: Ints) -> Trace:
-        """Return every hour of one design, whose columns balance at the bus:
+    def trace(self, design: Ints, years: slice = slice(None)) -> Trace:
+        """Return one design's hours in a run of the simulated `years`. The columns balance at the bus:
 
         sources + unmet standby + discharge + generator + import
             = (load − unserved) / inverter efficiency + charge + export + spilled
         """
         designs = np.asarray(design)[None]
         _, batch = self._simulate(designs, detailed=True)
-        rows = np.empty((self.span_hours.sum(), len(Flows._fields)))
-        self._run_block(batch, np.zeros(BLOCK, int), batch.start, self.spans, trace=rows)
+        spans, hours, before = self.spans[years], self.span_hours[years], self.spans[: years.start or 0]
+        start = self._run_rows(batch, np.zeros(1, int), batch.start, before)
+        rows = np.empty((hours.sum(), len(Flows._fields)))
+        self._run_block(batch, np.zeros(BLOCK, int), start, spans, trace=rows)
         flows = dict(zip(Flows._fields, rows.T, strict=True))
-        hour = np.concatenate([np.arange(start, stop) for start, stop, *_ in self.spans.tolist()])
-        year = np.repeat(self.spans["year"], self.span_hours)
+        hour = np.concatenate([np.arange(first, stop) for first, stop, *_ in spans.tolist()])
+        year = np.repeat(spans["year"], hours)
 
-        columns = {"load_kw": self.timeline.load_kw[hour] * np.repeat(self.spans["load"], self.span_hours)}
+        columns = {"load_kw": self.timeline.load_kw[hour] * np.repeat(spans["load"], hours)}
         columns |= {"wind_kw": np.zeros(len(hour)), "pv_kw": np.zeros(len(hour))}
         for k, source in enumerate(self.system.sources):
             columns[f"{source.kind}_kw"] += (

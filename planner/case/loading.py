@@ -73,6 +73,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
 def _cure(line: str) -> str:
     if "\\" in line:
         return _BACKSLASHES
+    if "\xa0" in line:
+        return "It holds a no-break space: type a plain one."
     if re.search("[“”‘’]", line):
         return 'Use straight quotes (").'
     if re.search(r"=\s*-?\d+,\d", line):

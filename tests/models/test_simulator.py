@@ -157,3 +157,12 @@ def test_two_types_of_generator_in_one_design_are_refused():
 def test_a_timeline_refuses_a_gap():
     with pytest.raises(ValueError, match="finite value for each"):
         one_hour_years([1, 1], [0, np.nan])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_trace_of_some_years_is_that_part_of_the_whole(seed):
+    system, timeline, designs = random_microgrid(seed, ageing=True)
+    simulator = Simulator(system, timeline, project_years=4)
+    whole, part = simulator.trace(designs[0]), simulator.trace(designs[0], slice(1, 3))
+    for name, values in part.columns.items():
+        assert_array_equal(values, whole.columns[name][60:180], err_msg=name)
