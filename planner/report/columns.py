@@ -22,11 +22,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Column:
-    """The column (or named index) `key`, under `heading`. `format` never sees a missing value."""
+    """The column (or named index) `key`, under `heading`. `format` never sees a missing value.
+
+    `numeric` sets text such as "25 kWh" as numbers are set.
+    """
 
     key: Hashable
     heading: str | None = None
     format: Callable[[Any], str] | None = None
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,8 @@ def _written(column: Column, values: "pd.Series") -> WrittenColumn:
     return WrittenColumn(
         heading=str(column.key) if column.heading is None else column.heading,
         cells=tuple(MISSING if missing else write(value) for value, missing in pairs),
-        numeric=all(isinstance(value, Real) and not isinstance(value, bool) for value in values.dropna()),
+        numeric=column.numeric
+        or all(isinstance(value, Real) and not isinstance(value, bool) for value in values.dropna()),
     )
 
 

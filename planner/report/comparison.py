@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from planner.report.columns import Column
-from planner.report.numbers import energy, fixed, money, number, percent
+from planner.report.numbers import energy, fixed, money, number, percent, with_unit
 from planner.results.plan import Plan
 
 if TYPE_CHECKING:
@@ -51,14 +51,30 @@ def architecture_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
 
 def figure_table(plan: Plan, currency: str) -> pd.DataFrame:
     """Return the figures of one plan in words, leaving out the equipment that it does not have."""
-    year, base = plan.operation, plan.baseline
-    rows = {"Capital": money(plan.costs.capital, currency), "Load a year": energy(year.load_kwh)}
+    rows = {"Capital": money(plan.costs.capital, currency)}
+    rows |= energy_figures(plan) | running_figures(plan) | baseline_figures(plan, currency)
+    return pd.DataFrame(rows.items(), columns=["Figure", "Value"])
+
+
+def energy_figures(plan: Plan) -> dict[str, str]:
+    """Return where a year's energy comes from and where it goes."""
+    year = plan.operation
     optional = {"Wind": year.wind_kwh, "PV": year.pv_kwh, "Generators": year.generator_kwh}
     optional |= {"Imported": year.import_kwh, "Exported": year.export_kwh, "Spilled": year.spilled_kwh}
-    rows |= {f"{name} a year": energy(kwh) for name, kwh in optional.items() if round(kwh)}
-    rows["Renewable share"] = percent(plan.renewable_fraction)
-    rows["Unserved a year"] = f"{energy(year.unserved_kwh)} in {number(year.lost_load_hours)} h"
-    rows["Longest outage"] = f"{fixed(plan.longest_outage_hours)} h"
+    return {
+        "Load a year": energy(year.load_kwh),
+        **{f"{name} a year": energy(kwh) for name, kwh in optional.items() if round(kwh)},
+        "Renewable share": percent(plan.renewable_fraction),
+    }
+
+
+def running_figures(plan: Plan) -> dict[str, str]:
+    """Return the outages, and how hard the battery and the generators work."""
+    year = plan.operation
+    rows = {"Unserved a year": "none"}
+    if year.unserved_kwh:
+        rows["Unserved a year"] = f"{energy(year.unserved_kwh)} in {number(year.lost_load_hours)} h"
+        rows["Longest outage"] = f"{fixed(plan.longest_outage_hours)} h"
     if year.shortage_kwh > year.unserved_kwh + 0.5:
         rows["Capacity shortage a year"] = energy(year.shortage_kwh)
     if plan.storage_kwh:
@@ -68,16 +84,22 @@ def figure_table(plan: Plan, currency: str) -> pd.DataFrame:
         rows["Generator use a year"] = (
             f"{fixed(year.generator_hours)} h, {fixed(year.generator_starts)} starts"
         )
-        rows["Fuel a year"] = f"{fixed(year.fuel_l)} l"
+        rows["Fuel a year"] = f"{fixed(float(f'{year.fuel_l:.3g}'))} l"
     if year.co2_kg:
         rows["CO₂ a year"] = f"{number(year.co2_kg / 1000)} t"
-    if base and base.design != plan.design:
-        rows[f"NPC of {base.kind}"] = money(base.npc, currency)
-        if base.unserved_fraction > plan.unserved_fraction + 1e-9:
-            rows[f"Unserved with {base.kind}"] = percent(base.unserved_fraction)
-        rows["Payback"] = "none" if base.payback_years is None else f"{number(base.payback_years)} years"
-        rows["IRR"] = percent(base.irr)
-    return pd.DataFrame(rows.items(), columns=["Figure", "Value"])
+    return rows
+
+
+def baseline_figures(plan: Plan, currency: str) -> dict[str, str]:
+    """Return the plan against doing without it, or nothing where there is no other way to serve the load."""
+    base = plan.baseline
+    if base is None or base.design == plan.design:
+        return {}
+    rows = {f"NPC of {base.kind}": money(base.npc, currency)}
+    if base.unserved_fraction > plan.unserved_fraction + 1e-9:
+        rows[f"Unserved with {base.kind}"] = percent(base.unserved_fraction)
+    rows["Payback"] = "none" if base.payback_years is None else f"{base.payback_years:.1f} years"
+    return rows | {"IRR": percent(base.irr)}
 
 
 def failure_lines(results: "Results") -> list[str]:
@@ -96,7 +118,7 @@ def _design_columns(results: "Results", plans: tuple[Plan, ...]) -> list[Column]
     return [
         *columns,
         Column("storage_kwh", "Storage (kWh)", fixed),
-        Column("npc", f"NPC ({currency})" if currency else "NPC", money),
+        Column("npc", with_unit("NPC", currency), money),
         Column(
             "lcoe",
             f"LCOE ({currency}/kWh)" if currency else "LCOE (per kWh)",

@@ -36,6 +36,16 @@ def money(value: float | None, currency: str = "", *, digits: int = 4) -> str:
     return f"{text} {currency}".rstrip()
 
 
+def with_unit(title: str, unit: str) -> str:
+    """Return a heading with its unit, which a case without a currency may not have."""
+    return f"{title} ({unit})" if unit else title
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 year" or "20 years"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def energy(kwh: float | None) -> str:
     """Return three significant figures in the unit that suits: 950 kWh, 1.23 MWh, 45.6 GWh."""
     if kwh is None or not math.isfinite(kwh):

@@ -46,9 +46,11 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text."""
+    """Running text. A `lead` paragraph is set larger."""
 
     text: str
+    _: KW_ONLY
+    lead: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,10 @@ class Headlines:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A table. `highlight` has a truth value for each row; a `folded` table opens from its caption."""
+    """A table. `highlight` has a truth value for each row; a `folded` table opens from its caption.
+
+    A `half` table stands beside the half table or chart that is next to it.
+    """
 
     table: "pd.DataFrame"
     columns: Sequence[Column] | None = None
@@ -84,16 +89,21 @@ class Table:
     caption: str = ""
     highlight: Collection[bool] | None = None
     folded: bool = False
+    half: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A plotly figure, which `Page.figure` finds by `name`. Two `half` charts in a row stand side by side."""
+    """A plotly figure, which `Page.figure` finds by `name`. Two `half` charts in a row stand side by side.
+
+    The `title` stands above it and says what it shows. The `caption` below says how to read it.
+    """
 
     name: str
     figure: "go.Figure"
     caption: str = ""
     _: KW_ONLY
+    title: str = ""
     half: bool = False
 
 

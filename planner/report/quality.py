@@ -10,7 +10,7 @@ from planner.report.numbers import number
 if TYPE_CHECKING:
     from planner.readers import Record
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 Qualities = Mapping[str, Mapping[str, Any]]  # the fields of `planner.readers.Quality`, by the case's key
 
 
@@ -32,13 +32,28 @@ def series_table(records: Mapping[str, "Record"]) -> pd.DataFrame:
     )
 
 
+def quality_table(quality: Qualities) -> pd.DataFrame:
+    """Return a row for each series. Its `coverage` is the mean of its months'."""
+    return pd.DataFrame(
+        {
+            "series": key,
+            "first": min(found["coverage"], default=None),
+            "last": max(found["coverage"], default=None),
+            "rows_read": found["rows_read"],
+            "coverage": pd.Series(found["coverage"], dtype=float).mean(),
+            **{fate: sum(found[fate].values()) for fate in ("dropped", "removed", "filled", "missing")},
+        }
+        for key, found in quality.items()
+    )
+
+
 def coverage_table(quality: Qualities) -> pd.DataFrame:
     """Return the per cent of each month that was measured. Years that follow and read alike share a row."""
     rows: list[dict[str, Any]] = []
     for key, found in quality.items():
         by_year: dict[str, dict[str, int]] = {}
         for month, share in found["coverage"].items():
-            by_year.setdefault(month[:4], {})[_MONTHS[int(month[5:]) - 1]] = int(100 * share + 1e-6)
+            by_year.setdefault(month[:4], {})[MONTHS[int(month[5:]) - 1]] = int(100 * share + 1e-6)
         previous = None
         for year, months in by_year.items():
             if months == previous:
@@ -46,8 +61,8 @@ def coverage_table(quality: Qualities) -> pd.DataFrame:
             else:
                 rows.append({"Series": key, "Year": year, **months})
             previous = months
-    table = pd.DataFrame(rows, columns=["Series", "Year", *_MONTHS])
-    return table.astype(dict.fromkeys(_MONTHS, "Int64"))
+    table = pd.DataFrame(rows, columns=["Series", "Year", *MONTHS])
+    return table.astype(dict.fromkeys(MONTHS, "Int64"))
 
 
 def flag_table(quality: Qualities) -> pd.DataFrame:

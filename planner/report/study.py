@@ -1,30 +1,49 @@
-"""The report of `run` and `simulate`."""
+"""The report of `run` and `simulate`: the answer first, then the evidence, then what it rests on."""
 
 from typing import TYPE_CHECKING
 
-from planner.report.comparison import failure_lines, plan_table
-from planner.report.page import Block, Chart, Page, Section, Table, Warnings
-from planner.report.style import figure, model_colours
+from planner.report.answer import answer_section
+from planner.report.costs import cost_section
+from planner.report.designs import alternatives_section, designs_section
+from planner.report.operation import operation_section
+from planner.report.page import Page
+from planner.report.program import program_section
+from planner.report.search import search_section
+from planner.report.sources import assumptions_section, data_section
+from planner.report.style import model_colours
+from planner.report.trust import trust_section
+from planner.report.wind import wind_section
 
 if TYPE_CHECKING:
     from planner.results.study import Results
 
 
 def study_page(results: "Results") -> Page:
-    """Return the comparison table, and storage and cost by wind model."""
-    blocks: list[Block] = [Warnings([*failure_lines(results), *results.warnings])]
-    if results.plans:
-        blocks.append(Table(*plan_table(results)))
-        blocks += [_bars(results, "storage_kwh", "Storage (kWh)"), _bars(results, "npc", "Net present cost")]
-    return Page(results.name, "", [Section("Designs", blocks)])
+    """Return the page. What needs `results.views` is left out if there are none."""
+    colours = _colours(results)
+    sections = [
+        answer_section(results),
+        designs_section(results, colours),
+        program_section(results),
+        trust_section(results),
+        cost_section(results),
+        operation_section(results, colours),
+        search_section(results, colours),
+        alternatives_section(results),
+        wind_section(results, colours),
+        data_section(results),
+        assumptions_section(results),
+    ]
+    subtitle = "Microgrid sizing study" if results.advice else "Simulation of one microgrid design"
+    footer = f"Made by microplan {results.version}, with seed {results.case['seed']}."
+    if results.views is None:
+        footer += (
+            " The charts of hours and of wind are left out: these results came without their views.json."
+        )
+    return Page(results.name, subtitle, sections, footer)
 
 
-def _bars(results: "Results", field: str, title: str) -> Chart:
-    colours = model_colours(plan.wind_model for plan in results.plans)
-    bars = {
-        "type": "bar",
-        "x": [f"{plan.wind_model}\n{plan.method}" for plan in results.plans],
-        "y": [getattr(plan, field) for plan in results.plans],
-        "marker": {"color": [colours[plan.wind_model] for plan in results.plans]},
-    }
-    return Chart(field, figure([bars], y_title=title), half=True)
+def _colours(results: "Results") -> dict[str, str]:
+    """Return each wind model's colour. Those of the cross-check are as `trust_section` has them."""
+    checked = [check.wind_model for check in results.advice.checks] if results.advice else []
+    return model_colours(["measured", *results.wind_models]) | model_colours(checked)

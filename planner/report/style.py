@@ -33,6 +33,7 @@ FLOW_COLOURS = {
     "pv": "#e69f00",
     "battery": "#009e73",
     "generator": "#6b5b53",
+    "grid": "#cc79a7",
     "unserved": "#d55e00",
     "spilled": "#c5ccd4",
     "load": INK,
@@ -94,6 +95,13 @@ def figure(traces: Iterable[Any] = (), *, x_title: str = "", y_title: str = "", 
     if y_title:
         chart.layout.yaxis.title.text = y_title
     return chart
+
+
+def level(value: float, *, axis: str = "y") -> dict[str, Any]:
+    """Return a shape for the layout: a dashed line across the chart at `value` of the x or the y axis."""
+    across = "x" if axis == "y" else "y"
+    ends = {f"{across}ref": "paper", f"{across}0": 0, f"{across}1": 1, f"{axis}0": value, f"{axis}1": value}
+    return {"type": "line", "line": {"color": INK, "dash": "dash", "width": 1}, **ends}
 
 
 def template() -> dict[str, Any]:

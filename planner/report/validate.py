@@ -10,6 +10,7 @@ import pandas as pd
 from planner.report.numbers import fixed, number
 from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
 from planner.report.style import MUTED, figure, model_colours
+from planner.report.wind_charts import model_lines
 from scenarios.metrics import Comparison
 from scenarios.metrics.comparison import SIGNIFICANCE
 
@@ -110,7 +111,8 @@ def _quantity_section(title: str, models: Models, *, name: str, axis: str, lull:
         return _table(models, partial(statistics_table, columns=columns), caption)
 
     def chart(what: str, curve: Callable[[Comparison], pd.Series], caption: str, **layout: Any) -> Chart:
-        return Chart(f"{name}_{what}", figure(_lines(models, curve), **layout), caption, half=True)
+        lines = model_lines({label: curve(found) for label, found in models.items()}, model_colours(models))
+        return Chart(f"{name}_{what}", figure(lines, **layout), caption, half=True)
 
     hour, log_axis = "Hour of the day", {"type": "log", "dtick": 1}
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": SIGNIFICANCE, "y1": SIGNIFICANCE}
@@ -164,17 +166,6 @@ def _quantity_section(title: str, models: Models, *, name: str, axis: str, lull:
         ),
     ]
     return Section(title, blocks)
-
-
-def _lines(models: Models, curve: Callable[[Comparison], pd.Series]) -> list[dict[str, Any]]:
-    colours, traces = model_colours(models), []
-    for rank, (label, found) in enumerate(models.items()):
-        values, line = curve(found), {"color": colours[label], "width": 2.6 if label == "measured" else 1.5}
-        points = {"x": values.index.to_numpy(dtype=float), "y": values.to_numpy(dtype=float)}
-        traces.append(
-            {"type": "scatter", "mode": "lines", "name": label, "line": line, "legendrank": rank, **points}
-        )
-    return traces[::-1]  # the record is drawn last, on top
 
 
 def _rank_charts(models: Models) -> list[Chart]:

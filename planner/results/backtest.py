@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from planner.output import output_folder
+from planner.results.display import Displayed
 from planner.results.provenance import Provenance
+from planner.results.saved import load_saved
 from planner.results.stored import Stored
-from planner.results.study import read_saved
 from planner.results.trust import Interval, Optimum, Replay
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ class Standing(Stored):
     npc_coverage: float | None
 
 
-class Backtest(Provenance):
+class Backtest(Provenance, Displayed):
     """The wind models, best first. `reference` names the record that stood in for the site's, if one did."""
 
     ranking: tuple[Standing, ...]
@@ -134,4 +135,4 @@ class Backtest(Provenance):
 
 def load_backtest(folder: str | Path) -> Backtest:
     """Read the `backtest.json` that `backtest` saved in a folder."""
-    return read_saved(Backtest, folder, file="backtest.json", written_by="`backtest`")
+    return load_saved(Backtest, folder, name="backtest.json", command="backtest")

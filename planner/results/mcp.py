@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.output import output_folder
+from planner.results.display import Displayed
 from planner.results.provenance import Provenance
 from scenarios.mcp import Verdict
 from scenarios.mcp.dynamics import Dynamics
@@ -71,7 +72,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class McpResults:
+class McpResults(Displayed):
     """The references, best first; each method's trial; and what the `best` method makes of the site.
 
     `verdict` is on the reference that was used, after its `shift_hours`. `long_term` has `wind_speed`, with

@@ -156,6 +156,11 @@ class Plan(Stored):
 
     __str__ = __repr__
 
+    def _repr_html_(self) -> str:
+        from planner.report.notebook import plan_html
+
+        return plan_html(self)
+
 
 class Failure(Stored):
     """Why a wind model and method gave no plan, with the design that came nearest if there is one."""

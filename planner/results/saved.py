@@ -12,9 +12,15 @@ from planner.results.stored import Stored
 Saved = TypeVar("Saved", bound=Stored)
 
 
+def saved_file(folder: str | Path, name: str) -> Path:
+    """Return the file `name` in a folder, or the JSON file that was given in the folder's place."""
+    path = Path(folder)
+    return path if path.suffix == ".json" and not path.is_dir() else path / name
+
+
 def load_saved(kind: type[Saved], folder: str | Path, *, name: str, command: str) -> Saved:
     """Read the file `name` in a folder, or a JSON file given itself, as a `kind` with a field `format`."""
-    path = Path(folder) if Path(folder).suffix == ".json" else Path(folder) / name
+    path = saved_file(folder, name)
     known = kind.model_fields["format"].default
     try:
         saved = json.loads(path.read_bytes())

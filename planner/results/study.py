@@ -1,34 +1,38 @@
 """The results of `run` and `simulate`, in memory and on disk."""
 
+import hashlib
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from pydantic import PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr
 
 from planner.errors import InputError
-from planner.output import output_folder
+from planner.output import json_text, output_folder
 from planner.results.alternatives import Architecture, FrontPoint
 from planner.results.plan import Failure, Plan
-from planner.results.provenance import FORMAT, Provenance
+from planner.results.provenance import Provenance
+from planner.results.saved import load_saved, saved_file
 from planner.results.trust import Advice
+from planner.results.views import Views
 
 if TYPE_CHECKING:
     from planner.report.page import Page
 
-Saved = TypeVar("Saved", bound=Provenance)
+FILE, VIEWS_FILE = "results.json", "views.json"
 
 # Whichever of these a study does not write is removed, so that no table of an earlier one is left to mislead.
 _TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
 _ADVICE_TABLES = ("recommended", "cross_check", "measured_years", "climates")
-_FILES = ("results.xlsx", *(f"{table}.csv" for table in (*_TABLES, *_ADVICE_TABLES)))
+_FILES = (VIEWS_FILE, "results.xlsx", *(f"{table}.csv" for table in (*_TABLES, *_ADVICE_TABLES)))
 
 
 class Results(Provenance):
     """A plan for each wind model and method, and the reason wherever there is none.
 
-    `advice` has the one design that `run` recommends, and how far to trust it.
+    `advice` has the one design that `run` recommends, and how far to trust it. `views` has what the
+    report draws beyond the plans, and is saved in a file of its own.
     """
 
     plans: tuple[Plan, ...]
@@ -36,6 +40,24 @@ class Results(Provenance):
     architectures: tuple[Architecture, ...] = ()
     front: tuple[FrontPoint, ...] = ()
     advice: Advice | None = None
+    views: Views | None = Field(default=None, exclude=True)
+
+    @property
+    def featured(self) -> Plan | None:
+        """The plan that the report is about: the one recommended or given, or else the nearest to holding."""
+        advice = self.advice
+        if advice and advice.plan:
+            return advice.plan
+        nearest = [failure.nearest for failure in self.failures if failure.nearest]
+        trusted = [plan for plan in nearest if advice and plan.wind_model == advice.wind_model]
+        return next(iter([*trusted, *self.plans, *nearest]), None)
+
+    @property
+    def wind_models(self) -> list[str]:
+        """The label of every wind model that was sized on, with or without success."""
+        labels = [found.wind_model for found in self.plans] + [found.wind_model for found in self.failures]
+        trusted = [self.advice.wind_model] if self.advice and self.advice.wind_model else []
+        return list(dict.fromkeys([*labels, *trusted]))
 
     def find(self, wind_model: str | None = None, method: str | None = None) -> Plan:
         """Return the first plan of this wind model and method."""
@@ -68,12 +90,15 @@ class Results(Provenance):
         return study_page(self)
 
     def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
-        """Write `results.json`, the tables as CSV and `report.html`, and on request a workbook."""
+        """Write the two JSON files, the tables as CSV and `report.html`, and on request a workbook."""
         from planner.report.page import render
 
-        tables = self.tables()
+        tables, text = self.tables(), json_text(self.model_dump(mode="json"))
         with output_folder(folder, replaces=_FILES) as out:
-            out.json("results.json", self.model_dump(mode="json"))
+            out.text(FILE, text)
+            if self.views:
+                tied = self.views.model_copy(update={"results_sha256": _fingerprint(text)})
+                out.text(VIEWS_FILE, tied.model_dump_json() + "\n")
             for name, table in tables.items():
                 out.csv(f"{name}.csv", table)
             out.text("report.html", render(self.report()))
@@ -99,6 +124,11 @@ class Results(Provenance):
 
     __str__ = __repr__
 
+    def _repr_html_(self) -> str:
+        from planner.report.notebook import results_html
+
+        return results_html(self)
+
 
 class Simulation(Results):
     """The results of one given design, with its hours."""
@@ -119,32 +149,21 @@ class Simulation(Results):
 
 
 def load_results(folder: str | Path) -> Results:
-    """Read the `results.json` that `run` or `simulate` saved in a folder."""
-    return read_saved(Results, folder, file="results.json", written_by="`run` or `simulate`")
-
-
-def read_saved(kind: type[Saved], folder: str | Path, *, file: str, written_by: str) -> Saved:
-    """Read `file` in a folder, or the JSON file that `folder` names, or say what is wrong with it."""
-    path = Path(folder) if Path(folder).suffix == ".json" else Path(folder) / file
+    """Read the `results.json` that `run` or `simulate` saved in a folder, with its views if it has any."""
+    results = load_saved(Results, folder, name=FILE, command="run")
+    file = saved_file(folder, FILE)
     try:
-        saved = json.loads(path.read_bytes())
-        if isinstance(saved, dict) and saved.get("format", FORMAT) != FORMAT:
-            raise InputError(
-                f"{path} is of format {saved['format']}, and this version reads {FORMAT}. Upgrade microplan."
-            )
-        return kind.model_validate(saved)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read. {error.strerror}. Give a folder that {written_by} wrote."
-        ) from None
-    except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is damaged: {error}. Run the study again.") from None
-    except ValidationError as error:
-        fault = error.errors()[0]
-        key = ".".join(map(str, fault["loc"]))
-        raise InputError(
-            f"{path} does not hold the results of {written_by}. {key}: {fault['msg']}."
-        ) from None
+        views = load_saved(Views, file.parent, name=VIEWS_FILE, command="run")
+    except InputError:
+        return results
+    if views.results_sha256 != _fingerprint(file.read_bytes()):
+        return results
+    return results.model_copy(update={"views": views.model_copy(update={"results_sha256": ""})})
+
+
+def _fingerprint(text: str | bytes) -> str:
+    """Return the SHA-256 of what a JSON text says, whatever its spacing and line ends."""
+    return hashlib.sha256(json.dumps(json.loads(text), sort_keys=True).encode("ascii")).hexdigest()
 
 
 def _history(plan: Plan) -> pd.DataFrame:

@@ -1,21 +1,19 @@
 """What the results of `validate` and `reduce` share: tables, a report, and a way to save them."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from planner.output import output_folder
+from planner.results.display import Displayed
 from planner.results.provenance import Provenance
-
-if TYPE_CHECKING:
-    from planner.report.page import Page
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class WindStudy(ABC):
+class WindStudy(Displayed):
     """The result of a study that sizes nothing. `stem` names its JSON file and its workbook."""
 
     stem: ClassVar[str]
@@ -34,10 +32,6 @@ class WindStudy(ABC):
     @abstractmethod
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return every table, by the name of its CSV file."""
-
-    @abstractmethod
-    def report(self) -> "Page":
-        """Return the report. Its `figure(name)` gives any one chart."""
 
     def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
         """Write the JSON file, the tables as CSV and `report.html`, and on request a workbook."""

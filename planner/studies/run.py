@@ -11,6 +11,7 @@ from planner.results.provenance import provenance
 from planner.results.study import Results
 from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
+from planner.studies.views import with_views
 from planner.studies.workbench import WindModels, Workbench
 from planner.trust.advice import advise
 from planner.trust.choice import trusted_wind
@@ -51,13 +52,14 @@ def run(
     alternatives = _alternatives(bench.problem("recommended" if "recommended" in labels else labels[0]))
     report(total, total)
     warnings = _plan_warnings((*plans, advice.plan) if advice.plan else plans)
-    return Results(
+    results = Results(
         plans=plans,
         failures=failures,
         advice=advice,
         **alternatives,
         **provenance(case, bench.inputs, *bench.warnings, *warnings),
     )
+    return with_views(results, bench)
 
 
 def _alternatives(problem: Problem) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from planner.results.study import Simulation
 from planner.sizing.assessment import assess
 from planner.sizing.problem import Problem
 from planner.sizing.space import Design
+from planner.studies.views import with_views
 from planner.studies.workbench import Workbench
 from scenarios import WindModel
 
@@ -37,7 +38,7 @@ def simulate(
         strategy = strategy or design.strategy
         wind_model = wind_model or design.wind_model
         design = design.design
-    counts = _counts(case, design or {})
+    counts = checked_counts(case, design or {})
     if strategy is not None and strategy not in case.dispatch.strategies:
         if strategy not in STRATEGIES:
             raise InputError(f'"{strategy}" is not a strategy. {did_you_mean(strategy, STRATEGIES)}')
@@ -51,7 +52,7 @@ def simulate(
     misses = [f"The design misses a requirement: {miss}." for miss in plan.misses]
     simulation = Simulation(plans=(plan,), **provenance(case, bench.inputs, *bench.warnings, *misses))
     simulation._hourly = hourly_table(problem, bench.weather(label), row)
-    return simulation
+    return with_views(simulation, bench)
 
 
 def hourly_table(problem: Problem, weather: Weather, design: Design) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def hourly_table(problem: Problem, weather: Weather, design: Design) -> pd.DataF
     return pd.DataFrame(columns | trace.columns, index=weather.time[trace.hour].rename("time"))
 
 
-def _counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
+def checked_counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
     components = case.components
     faults = [
         f'There is no component "{name}". {did_you_mean(name, components)}'

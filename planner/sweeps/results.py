@@ -7,6 +7,7 @@ import pandas as pd
 
 from planner.case.sweep import Sampling
 from planner.output import output_folder
+from planner.results.display import Displayed
 from planner.results.provenance import Provenance
 from planner.results.saved import load_saved
 from planner.sweeps.points import as_text
@@ -27,7 +28,7 @@ _FURTHER_FIGURES = {
 }
 
 
-class SweepResults(Provenance):
+class SweepResults(Provenance, Displayed):
     """A row for each point, wind model and method.
 
     `axes` has the varied keys, with linked keys together. `base` has the case's own value of each, and

@@ -1,0 +1,158 @@
+"""Where a design's money goes, and when."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from planner.report.comparison import baseline_figures
+from planner.report.numbers import MISSING, counted, money, with_unit
+from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
+from planner.report.style import FLOW_COLOURS, INK, figure
+from planner.results.plan import CostParts, Plan
+
+if TYPE_CHECKING:
+    from planner.results.study import Results
+
+# Blues for what is owned, and the colours of the flows for what is bought by the kWh.
+_KINDS = {
+    "capital": ("Capital", "#17548a"),
+    "replacement": ("Replacement", "#7fb2d6"),
+    "om": ("Upkeep", "#e3c16f"),
+    "fuel": ("Fuel", FLOW_COLOURS["generator"]),
+    "grid": ("Grid", FLOW_COLOURS["grid"]),
+    "unserved": ("Unserved energy", FLOW_COLOURS["unserved"]),
+    "salvage": ("Salvage", "#b8c0ca"),
+}
+
+
+def cost_section(results: "Results") -> Section:
+    """Return the featured design's cost by component, its cash flow, and its return on the baseline."""
+    plan, currency = results.featured, results.currency
+    kinds = [kind for kind in _KINDS if plan and getattr(plan.costs, kind)]
+    if plan is None or not kinds:
+        return Section("Cost", [])
+    parts, years = _parts(plan), _by_year(plan)
+    by_kind = [Column(kind, _KINDS[kind][0], _amount) for kind in kinds]
+    total = pd.DataFrame([{"name": "Total", **plan.costs.model_dump(), "total": plan.npc}])
+    blocks: list[Block] = [
+        Paragraph(_terms(results, plan)),
+        _component_chart(parts, kinds, currency),
+        Table(
+            pd.concat([parts, total], ignore_index=True),
+            [Column("name", "Component"), *by_kind, Column("total", with_unit("Total", currency), money)],
+            highlight=[False] * len(parts) + [True],
+        ),
+        _cash_flow_chart(years, kinds, currency),
+        Table(
+            years,
+            [
+                Column("year", "Year"),
+                *by_kind,
+                Column("total", "Total", money),
+                Column("present_value", "Present value", money),
+            ],
+            caption=with_unit("The cash flow by year", currency),
+            folded=True,
+        ),
+    ]
+    if plan.baseline and (against := baseline_figures(plan, currency)):
+        means = "generators" if plan.baseline.kind == "diesel-only" else "the grid"
+        blocks += [
+            Paragraph(
+                f"Against serving the load with {means} alone, the design's net present cost is "
+                f"{money(abs(plan.baseline.npc - plan.npc), currency, digits=3)} "
+                f"{'lower' if plan.npc <= plan.baseline.npc else 'higher'}. IRR is the real rate of return."
+            ),
+            Headlines([Headline(label, value) for label, value in against.items()]),
+        ]
+    return Section("Cost", blocks)
+
+
+def _amount(value: float) -> str:
+    return money(value) if value else MISSING
+
+
+def _terms(results: "Results", plan: Plan) -> str:
+    last = plan.payments[-1]
+    rate = last.discount_factor ** (-1 / last.year) - 1
+    salvage = (
+        " Salvage is the worth of the life left in the equipment at the end." if plan.costs.salvage else ""
+    )
+    return (
+        f"Over {counted(results.case['economics']['years'], 'year')}, the design's net present cost is "
+        f"{money(plan.npc, results.currency)}. Prices are in today's money, and later payments are "
+        f"discounted at a real rate of {100 * rate:z.3g} % a year.{salvage}"
+    )
+
+
+def _parts(plan: Plan) -> pd.DataFrame:
+    """Return the discounted costs of each component that has any, then those that belong to none."""
+    parts = [
+        *plan.costs_by_component.items(),
+        ("Grid", CostParts(grid=plan.costs.grid)),
+        ("Unserved energy", CostParts(unserved=plan.costs.unserved)),
+    ]
+    return pd.DataFrame(
+        {"name": name, **costs.model_dump(), "total": costs.total}
+        for name, costs in parts
+        if costs != CostParts()
+    )
+
+
+def _by_year(plan: Plan) -> pd.DataFrame:
+    """Return the cash flow, with a replacement that falls within a year counted to that year."""
+    flow = plan.cash_flow.drop(columns="discount_factor")
+    return flow.assign(year=np.ceil(flow["year"]).astype(int)).groupby("year", as_index=False).sum()
+
+
+def _bar(kind: str, **data: Any) -> dict[str, Any]:
+    name, colour = _KINDS[kind]
+    return {"type": "bar", "name": name, "marker": {"color": colour}, **data}
+
+
+def _component_chart(parts: pd.DataFrame, kinds: list[str], currency: str) -> Chart:
+    rows, hover = np.arange(len(parts)), "%{fullData.name}: %{x:,.0f}<extra></extra>"
+    chart = figure(
+        [
+            _bar(kind, orientation="h", y=rows, x=parts[kind].to_numpy(), hovertemplate=hover)
+            for kind in kinds
+        ],
+        x_title=with_unit("Present value", currency),
+        barmode="relative",
+        showlegend=True,
+        xaxis={"showgrid": True, "tickformat": ",~r"},
+        yaxis={
+            "tickvals": rows,
+            "ticktext": parts["name"].tolist(),
+            "autorange": "reversed",
+            "showgrid": False,
+            "zeroline": False,
+        },
+        height=110 + 40 * len(parts),
+    )
+    return Chart("cost_by_component", chart, title="Cost by component")
+
+
+def _cash_flow_chart(years: pd.DataFrame, kinds: list[str], currency: str) -> Chart:
+    common = {
+        "x": years["year"].to_numpy(),
+        "hovertemplate": "%{fullData.name}, year %{x}: %{y:,.0f}<extra></extra>",
+    }
+    so_far = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Present cost so far",
+        "y": years["present_value"].cumsum().to_numpy(),
+        "line": {"color": INK},
+    }
+    chart = figure(
+        [*(_bar(kind, y=years[kind].to_numpy(), **common) for kind in kinds), so_far | common],
+        x_title="Year of the project",
+        y_title=with_unit("Cost", currency),
+        barmode="relative",
+        xaxis={"dtick": 1 if len(years) < 32 else 5, "zeroline": False},
+        yaxis={"tickformat": ",~r"},
+    )
+    caption = "The bars are each year's payments. The line adds them up, discounted, to the net present cost."
+    return Chart("cash_flow", chart, caption, title="Cash flow")

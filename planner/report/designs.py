@@ -1,0 +1,162 @@
+"""The designs of a study side by side: by wind model and method, by architecture, and along a front."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from planner.report.answer import split_warnings
+from planner.report.comparison import architecture_table, failure_lines, plan_table
+from planner.report.numbers import fixed, money, percent, with_unit
+from planner.report.page import Block, Chart, Column, Paragraph, Section, Table, Warnings
+from planner.report.style import ACCENT, figure, level
+from planner.results.plan import Plan, describe_design
+
+if TYPE_CHECKING:
+    from planner.results.study import Results
+
+_METHODS = {
+    "ga": "is a genetic algorithm",
+    "exact": "proves its design the cheapest",
+    "stochastic": "solves a linear program over whole years",
+    "stochastic-days": "solves a linear program over typical days",
+}
+_PATTERNS = dict(zip(_METHODS, ("", "/", ".", "x"), strict=True))
+
+
+def designs_section(results: "Results", colours: dict[str, str]) -> Section:
+    """Return every plan, unless the opening has told all there is."""
+    advice, title = results.advice, "Wind models and methods"
+    if advice is None:
+        return Section(title, [])
+    plans = (*results.plans, advice.plan) if advice.plan and advice.on_the_side else results.plans
+    failures = [line for line in failure_lines(results) if not line.endswith(advice.sentences)]
+    blocks: list[Block] = []
+    if len(plans) > 1:
+        methods = dict.fromkeys(plan.method for plan in plans)
+        caption = "; ".join(f'"{method}" {_METHODS[method]}' for method in methods if method in _METHODS)
+        caption = f"NPC is net present cost, and LCOE the cost of a kWh served. The method {caption}."
+        table, columns = plan_table(results.model_copy(update={"plans": plans}))
+        blocks = [
+            *_spread(plans, results.currency),
+            *_bars(plans, results.currency, colours),
+            Table(table, columns, caption=caption, highlight=[plan == advice.plan for plan in plans]),
+        ]
+    return Section(title, [*blocks, Warnings([*failures, *split_warnings(results)[1]])])
+
+
+def alternatives_section(results: "Results") -> Section:
+    """Return the architectures and the front, where the study has them."""
+    blocks: list[Block] = []
+    if results.architectures:
+        winds = {found.plan.wind_model for found in results.architectures if found.plan}
+        on = f', on the wind of "{winds.pop()}"' if winds and len(results.wind_models) > 1 else ""
+        caption = f"The best design with each combination of equipment, cheapest first{on}."
+        blocks.append(Table(*architecture_table(results), caption=caption))
+    if results.front:
+        blocks += _front(results)
+    return Section("Alternatives", blocks)
+
+
+def _spread(plans: tuple[Plan, ...], currency: str) -> list[Block]:
+    if len({plan.wind_model for plan in plans}) < 2:
+        return []
+    costs, sizes = (sorted(getattr(plan, field) for plan in plans) for field in ("npc", "storage_kwh"))
+    least, most = (money(cost, currency, digits=3) for cost in (costs[0], costs[-1]))
+    ranges = [f"cost from {least} to {most}" if least != most else f"all cost {least}"]
+    if sizes[0] != sizes[-1]:
+        ranges.append(f"have from {fixed(sizes[0])} to {fixed(sizes[-1])} kWh of storage")
+    opening = "A wind model is one account of the site's long-term wind, and the microgrid was sized on each."
+    return [Paragraph(f"{opening} The designs {' and '.join(ranges)}.")]
+
+
+def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> list[Chart]:
+    axes = {"storage_kwh": "Storage (kWh)"} if any(plan.storage_kwh for plan in plans) else {}
+    axes["npc"] = with_unit("Net present cost", currency)
+    models = list(dict.fromkeys(plan.wind_model for plan in plans))
+    methods = list(dict.fromkeys(plan.method for plan in plans))
+
+    def bars(field: str, method: str) -> list[dict[str, Any]]:
+        own = [plan for plan in plans if plan.method == method]
+        pattern = {"shape": _PATTERNS.get(method, "") if len(methods) > 1 else "", "fillmode": "overlay"}
+        pattern |= {"fgcolor": "white", "fgopacity": 0.7, "size": 5}
+        common = {
+            "type": "bar",
+            "orientation": "h",
+            "name": method,
+            "offsetgroup": method,
+            "legendgroup": method,
+        }
+        drawn = common | {
+            "y": [plan.wind_model for plan in own],
+            "x": [getattr(plan, field) for plan in own],
+            "marker": {"color": [colours[plan.wind_model] for plan in own], "pattern": pattern},
+            "hovertemplate": "%{y} by %{fullData.name}: %{x:,.0f}<extra></extra>",
+            "showlegend": False,
+        }
+        # The legend tells the patterns apart, so it must not take the colour of any one wind model.
+        key = common | {"y": models[:1], "x": [None], "marker": {"color": "#8a94a0", "pattern": pattern}}
+        return [drawn, key | {"showlegend": len(methods) > 1}]
+
+    return [
+        Chart(
+            field,
+            figure(
+                [trace for method in methods for trace in bars(field, method)],
+                x_title=title,
+                xaxis={"showgrid": True, "tickformat": ",~r", "nticks": 5},
+                yaxis={"autorange": "reversed", "categoryarray": models, "showgrid": False},
+                height=120 + len(models) * (16 + 14 * len(methods)),
+            ),
+            title=title.partition(" (")[0],
+            half=len(axes) > 1,
+        )
+        for field, title in axes.items()
+    ]
+
+
+def _front(results: "Results") -> list[Block]:
+    front, cost = results.front, with_unit("Net present cost", results.currency)
+    if results.case["study"]["front"] == "co2":
+        what, title, values = "CO₂", "CO₂ (t a year)", [point.co2_kg / 1000 for point in front]
+        limit = (results.case["limits"]["max_co2_kg_per_year"] or 0) / 1000
+    else:
+        what, title = "unserved energy", "Unserved (% of the load)"
+        values = [100 * point.unserved_fraction for point in front]
+        limit = 100 * results.case["reliability"]["max_unserved_fraction"]
+    designs = [describe_design(point.design) for point in front]
+    dots = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": values,
+        "y": [point.npc for point in front],
+        "text": designs,
+        "line": {"color": ACCENT, "width": 1},
+        "marker": {"size": 5},
+        "hovertemplate": "%{text}<br>%{x:,.3~r}, at a cost of %{y:,.0f}<extra></extra>",
+    }
+    axis: dict[str, Any] = {"rangemode": "tozero"}
+    if what != "CO₂" and limit and max(values) > 10 * limit:  # the far end is a microgrid that serves nothing
+        axis = {"range": [-0.1 * limit, 10 * limit]}
+    shapes = [level(limit, axis="x")] if limit else []
+    chart = figure(
+        [dots], x_title=title, y_title=cost, xaxis=axis, yaxis={"tickformat": ",~r"}, shapes=shapes
+    )
+    caption = f"Each design here cannot be made cheaper without more {what}."
+    table = pd.DataFrame(point.model_dump() for point in front).assign(design=designs)
+    columns = [
+        Column("design", "Design"),
+        Column("npc", cost, money),
+        Column("unserved_fraction", "Unserved", percent),
+        *([Column("co2_kg", "CO₂ (kg a year)", fixed)] if table["co2_kg"].any() else []),
+    ]
+    some = table.iloc[:: -(-len(table) // 30)]
+    listed = "The designs" if len(some) == len(table) else f"{len(some)} of the {len(table)} designs"
+    return [
+        Chart(
+            "front",
+            chart,
+            caption + (" The dashed line is the case's limit." if limit else ""),
+            title=f"Cost against {what}",
+        ),
+        Table(some, columns, caption=f"{listed} of the front", folded=True),
+    ]

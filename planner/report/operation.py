@@ -1,0 +1,222 @@
+"""How a design runs: its year, its months, two weeks hour by hour, its charge and its bad years."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from planner.report.comparison import energy_figures, running_figures
+from planner.report.numbers import counted, energy, percent
+from planner.report.page import Block, Chart, Paragraph, Section, Table
+from planner.report.quality import MONTHS
+from planner.report.style import FLOW_COLOURS, INK, figure, level, translucent
+from planner.results.plan import Plan
+from planner.results.views import ChargeMap, Hours, Week
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+    from planner.results.study import Results
+
+_FLOWS = {
+    "wind_kw": ("Wind", FLOW_COLOURS["wind"]),
+    "pv_kw": ("PV", FLOW_COLOURS["pv"]),
+    "generator_kw": ("Generators", FLOW_COLOURS["generator"]),
+    "import_kw": ("Import", FLOW_COLOURS["grid"]),
+    "discharge_kw": ("Discharge", FLOW_COLOURS["battery"]),
+    "unserved_kw": ("Unserved", FLOW_COLOURS["unserved"]),
+}
+_SINKS = {
+    "charge_kw": ("Charge", translucent(FLOW_COLOURS["battery"], 0.4)),
+    "export_kw": ("Export", translucent(FLOW_COLOURS["grid"], 0.4)),
+    "spilled_kw": ("Spilled", FLOW_COLOURS["spilled"]),
+}
+_MOST_BARS = 100
+_DAY_MS = 86_400_000
+
+
+def operation_section(results: "Results", colours: dict[str, str]) -> Section:
+    """Return the featured design at work."""
+    plan, title = results.featured, "How it runs"
+    if plan is None:
+        return Section(title, [])
+    hours, years = results.views and results.views.hours, len(plan.unserved_by_year)
+    blocks: list[Block] = [
+        Paragraph(_basis(results, plan, hours)),
+        Table(pd.DataFrame(energy_figures(plan).items(), columns=["Energy", ""]), half=True),
+        Table(pd.DataFrame(running_figures(plan).items(), columns=["Running", ""]), half=True),
+    ]
+    if hours and hours.monthly_kw:
+        blocks.append(_months(hours))
+    if hours and hours.typical_week and hours.worst_lull:
+        typical, lull = hours.typical_week, hours.worst_lull
+        key = f"Supply is stacked above the axis, and a surplus goes below it. Hours are in {hours.zone}."
+        worst = "The worst lull" if plan.operation.wind_kwh else "The hardest week"
+        blocks += [
+            Chart("typical_week", _week(typical), f"{_when(typical, years)} {key}", title="A typical week"),
+            Chart("worst_lull", _week(lull), f"{_when(lull, years)} {_lull_outcome(lull)}", title=worst),
+        ]
+    if hours and hours.charge:
+        blocks.append(_charge_map(hours.charge, hours.zone, plan))
+    if years > 1 and any(plan.unserved_by_year):
+        target = results.case["reliability"]["max_unserved_fraction"]
+        blocks.append(_unserved_by_year(plan, target, colours[plan.wind_model]))
+    return Section(title, blocks)
+
+
+def _basis(results: "Results", plan: Plan, hours: Hours | None) -> str:
+    years = len(plan.unserved_by_year)
+    text = f"The design was simulated hour by hour through {counted(years, 'year')}"
+    if results.views and results.views.winds:
+        text += f', on the wind of "{plan.wind_model}"'
+    if plan.operation.generator_kwh or plan.operation.import_kwh:
+        text += f", with {plan.strategy} dispatch"
+    text += "."
+    if hours and hours.ageing:
+        text += " The project's years differ by growth, ageing or prices, and take the weather's in turn."
+    if hours and hours.last_year - hours.first_year + 1 < years:
+        text += (
+            f" The figures are for all of them. The charts of months, weeks and charge are drawn from years "
+            f"{hours.first_year} to {hours.last_year}"
+            f"{', which hold the one with most load unserved' if plan.unserved_fraction else ''}."
+        )
+    return text
+
+
+def _when(week: Week, years: int) -> str:
+    day = f"{week.start.day} {MONTHS[week.start.month - 1]}"
+    return f"From {day} of simulated year {week.year}." if years > 1 else f"From {day}."
+
+
+def _lull_outcome(week: Week) -> str:
+    load, wind, pv, unserved = (
+        sum(week.columns.get(f"{name}_kw", ())) for name in ("load", "wind", "pv", "unserved")
+    )
+    outcome = f"{energy(unserved)} goes unserved" if unserved else "all of it is served"
+    return (
+        f"In no week do renewables fare worse against the load. They give {energy(max(wind + pv, 0))}, "
+        f"the load is {energy(load)}, and {outcome}."
+    )
+
+
+def _months(hours: Hours) -> Chart:
+    common = {"x": MONTHS, "hovertemplate": "%{fullData.name}, %{x}: %{y:,.3~r} kW<extra></extra>"}
+    traces = [
+        {"type": "bar", "name": name, "y": hours.monthly_kw[key], "marker": {"color": colour}} | common
+        for key, (name, colour) in _FLOWS.items()
+        if key in hours.monthly_kw
+    ]
+    load = {
+        "mode": "lines+markers",
+        "name": "Load",
+        "y": hours.monthly_kw.get("load_kw"),
+        "line": {"color": INK},
+    }
+    chart = figure(
+        [*traces, load | common], y_title="Mean power (kW)", barmode="relative", showlegend=True, height=320
+    )
+    caption = "What exceeds the load goes to losses, or is spilled or exported."
+    return Chart("months", chart, caption, title="Supply and load by month")
+
+
+def _week(week: Week) -> "go.Figure":
+    """Return the flows as steps, since each is an hour's mean, above the charge at each hour's end."""
+    edges = pd.date_range(week.start, periods=len(week.columns["load_kw"]) + 1, freq="h").to_numpy()
+
+    def steps(key: str, label: str, *, sign: int = 1, **line: Any) -> dict[str, Any]:
+        kw = sign * np.array([*week.columns[key], week.columns[key][-1]])
+        look = {"mode": "lines", "line": {"shape": "hv", **line}, "hovertemplate": "%{y:,.3~r} kW"}
+        return {"type": "scatter", "name": label, "x": edges, "y": kw, **look}
+
+    traces = [
+        steps(key, label, sign=sign, width=0, color=colour) | {"stackgroup": str(sign), "fillcolor": colour}
+        for sign, flows in ((1, _FLOWS), (-1, _SINKS))
+        for key, (label, colour) in flows.items()
+        if key in week.columns
+    ]
+    traces.append(steps("load_kw", "Load", color=INK, width=1.5))
+    layout: dict[str, Any] = {
+        "xaxis": {"tickformat": "%-d %b", "hoverformat": "%-d %b, %H:%M", "dtick": _DAY_MS}
+    }
+    if "soc" in week.columns:
+        colour = FLOW_COLOURS["battery"]
+        charge = {
+            "name": "State of charge",
+            "x": edges[1:],
+            "y": 100 * np.array(week.columns["soc"]),
+            "yaxis": "y2",
+        }
+        look = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.12), "line": {"color": colour}}
+        traces.append(charge | look | {"mode": "lines", "showlegend": False, "hovertemplate": "%{y:.0f} %"})
+        layout["xaxis"]["anchor"] = "y2"
+        layout["yaxis"] = {"domain": [0.3, 1]}
+        layout["yaxis2"] = {
+            "domain": [0, 0.22],
+            "range": [0, 103],
+            "dtick": 50,
+            "title": {"text": "Battery (%)"},
+        }
+        layout["height"] = 420
+    return figure(traces, y_title="Power (kW)", hovermode="x unified", showlegend=True, **layout)
+
+
+def _charge_map(charge: ChargeMap, zone: str, plan: Plan) -> Chart:
+    cells = {
+        "type": "heatmap",
+        "x": _days(charge.start, len(charge.days)),
+        "y": np.arange(24) + 0.5,
+        "z": np.array(charge.days, float).T,
+        "zmin": 0,
+        "zmax": 100,
+        "colorbar": {"title": {"text": "State of charge (%)"}},
+        "hovertemplate": "%{x|%-d %b}: %{z:.0f} %<extra></extra>",
+        "hoverongaps": False,
+    }
+    chart = figure(
+        [cells],
+        y_title=f"Hour of the day ({zone})",
+        xaxis={"tickformat": "%b", "dtick": "M1", "ticklabelmode": "period"},
+        yaxis={"dtick": 6, "showgrid": False},
+        plot_bgcolor="#d9c9b8",
+        height=280,
+    )
+    which = "the year"
+    if len(plan.unserved_by_year) > 1:
+        why = "most load goes unserved" if plan.unserved_fraction else "the battery is emptiest"
+        which = f"simulated year {charge.year}, in which {why}"
+    caption = f"Each hour of {which}. Pale is empty."
+    if any(None in day for day in charge.days[1:-1]):
+        caption += " Brown is a gap in the weather."
+    return Chart("charge_map", chart, caption, title="The battery's charge through a year")
+
+
+def _days(start: datetime, count: int) -> np.ndarray:
+    return pd.date_range(start, periods=count, freq="D").to_numpy() + np.timedelta64(12, "h")
+
+
+def _unserved_by_year(plan: Plan, target: float, colour: str) -> Chart:
+    shares = np.array(plan.unserved_by_year)
+    years, many = np.arange(len(shares)) + 1, len(shares) > _MOST_BARS
+    trace = {
+        "x": years,
+        "y": 100 * (np.sort(shares)[::-1] if many else shares),
+        "marker": {"color": colour},
+        "hovertemplate": "%{x}: %{y:.3~r} %<extra></extra>",
+    }
+    limited = 0 < target < 1
+    chart = figure(
+        [trace | ({"mode": "lines", "fill": "tozeroy"} if many else {"type": "bar"})],
+        x_title="Simulated years, worst first" if many else "Simulated year",
+        y_title="Unserved (% of the load)",
+        xaxis={"dtick": 1} if len(years) < 32 else {},
+        shapes=[level(100 * target)] if limited else [],
+        height=300,
+    )
+    caption = f"The worst year leaves {percent(shares.max())} unserved."
+    if limited:
+        missed = int((shares > target + 1e-12).sum())
+        caption += (
+            f" The dashed line is the target, exceeded in {missed or 'none'} of the {len(years):,} years."
+        )
+    return Chart("unserved_by_year", chart, caption, title="Unserved energy by year")

@@ -1,0 +1,1 @@
+"""Work out what a study's charts show, while its weather is still in memory."""

@@ -1,0 +1,111 @@
+"""A design at work: its months, a typical week, its worst lull, and a year of its battery's charge."""
+
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from models.simulator import WHOLE_YEAR_HOURS, Simulator, Trace
+from models.timeline import Floats, Ints
+from planner.inputs import Weather
+from planner.inputs.clock import standard_zone
+from planner.results.plan import Plan
+from planner.results.views import ChargeMap, Hours, Week
+from planner.sizing.problem import Problem
+from planner.views.rounding import rounded
+from scenarios.record import day_table
+
+MOST_YEARS = 40
+WEEK_HOURS = 168
+_MONTHLY = ("load_kw", "wind_kw", "pv_kw", "generator_kw", "import_kw", "unserved_kw")
+_WEEKLY = (*_MONTHLY, "discharge_kw", "charge_kw", "export_kw", "spilled_kw", "soc")
+
+
+def trace_part(problem: Problem, plan: Plan) -> tuple[Trace, range]:
+    """Return the plan's hours in some `MOST_YEARS` years around its worst, and which years those are."""
+    simulator = problem.simulator
+    design = np.array(problem.design_of(plan.design, plan.strategy))
+    total, period = len(simulator.spans), simulator.project_years
+    count = min(max(MOST_YEARS // period, 1) * period, total)
+    worst = int(np.argmax(np.multiply(plan.unserved_by_year, simulator.span_load_kwh)))
+    first = int(np.clip((worst - count // 2 + period // 2) // period * period, 0, total - count))
+    years = range(first, first + count)
+    return (simulator.trace(design) if count == total else _warmed_up(simulator, design, years)), years
+
+
+def _warmed_up(simulator: Simulator, design: Ints, years: range) -> Trace:
+    """Trace these years after the one before, in which the battery forgets the charge that it began with."""
+    given_charge = any(
+        battery.initial_soc is not None and design[simulator.system.components.index(battery)]
+        for battery in simulator.system.batteries
+    )
+    lead = 0 if given_charge and years.start == 0 else simulator.project_years
+    spans = simulator.spans[np.arange(years.start - lead, years.stop)]
+    timeline = simulator.timeline.select_years(np.searchsorted(simulator.timeline.year_edges, spans["start"]))
+    trace = Simulator(simulator.system, timeline, project_years=simulator.project_years).trace(design)
+    hour = np.concatenate([np.arange(start, stop) for start, stop, *_ in spans[lead:].tolist()])
+    columns = {name: values[-len(hour) :] for name, values in trace.columns.items()}
+    return Trace(hour=hour, year=trace.year[-len(hour) :], columns=columns)
+
+
+def view_hours(problem: Problem, weather: Weather, plan: Plan, *, zone: tzinfo) -> Hours:
+    """Return the views of a plan's hours in the standard time of `zone`, without the flows that stay at 0."""
+    trace, years = trace_part(problem, plan)
+    time = weather.time[trace.hour].tz_convert(standard_zone(zone))
+    flows = {name: trace.columns[name] for name in _WEEKLY}
+    table = pd.DataFrame(flows, index=time.tz_localize(None), copy=False)
+    year = np.repeat(np.array(years) + 1, problem.simulator.span_hours[years.start : years.stop])
+    monthly = table[list(_MONTHLY)].groupby(table.index.month).mean()
+    starts = _week_starts(table.index)
+
+    def week(choice: Floats) -> Week:
+        start = starts[np.argmin(choice.round(6))]
+        hours = table.iloc[start : start + WEEK_HOURS]
+        columns = {name: rounded(hours[name]) for name in hours}
+        shown = {name: values for name, values in columns.items() if any(values) or name == "load_kw"}
+        return Week(year=year[start], start=hours.index[0].to_pydatetime(), columns=shown)
+
+    means = {name: _weekly_means(flows[name], starts) for name in _MONTHLY}
+    return Hours(
+        first_year=years.start + 1,
+        last_year=years.stop,
+        ageing=problem.simulator.project_years > 1,
+        zone=time[0].tzname(),
+        monthly_kw={
+            name: tuple(map(dict(zip(monthly.index, rounded(kw), strict=True)).get, range(1, 13)))
+            for name, kw in monthly.items()
+            if any(rounded(kw))
+        },
+        typical_week=week(_oddness(means)) if len(starts) else None,
+        worst_lull=week(means["wind_kw"] + means["pv_kw"] - means["load_kw"]) if len(starts) else None,
+        charge=_charge_map(table, year) if plan.storage_kwh else None,
+    )
+
+
+def _week_starts(time: pd.DatetimeIndex) -> Ints:
+    """Return the midnights from which a week runs without a gap or a jump to another realisation."""
+    breaks = np.r_[0, np.cumsum(np.diff(time.to_numpy()) != np.timedelta64(1, "h"))]
+    starts = np.flatnonzero(time.hour[: max(len(time) - WEEK_HOURS + 1, 0)] == 0)
+    return starts[breaks[starts + WEEK_HOURS - 1] == breaks[starts]]
+
+
+def _weekly_means(values: Floats, starts: Ints) -> Floats:
+    sums = np.r_[0, np.cumsum(values)]
+    return (sums[starts + WEEK_HOURS] - sums[starts]) / WEEK_HOURS
+
+
+def _oddness(means: dict[str, Floats]) -> Floats:
+    """Return how far each week's flows lie from the median week's, in kW summed over the flows."""
+    return np.sum([np.abs(kw - np.median(kw)) for kw in means.values()], axis=0)
+
+
+def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
+    """Return the whole year with most load unserved, and of equals the one with the emptiest battery."""
+    years = table[["unserved_kw", "soc"]].groupby(year)
+    means = years.mean().round(9).assign(short=years.size() < min(WHOLE_YEAR_HOURS, years.size().max()))
+    worst = means.sort_values(["short", "unserved_kw", "soc"], ascending=[True, False, True]).index[0]
+    days = day_table((100 * table["soc"][year == worst]).round().asfreq("h"))
+    rows = tuple(
+        tuple(None if np.isnan(soc) else int(soc) for soc in day) for day in days.to_numpy().tolist()
+    )
+    return ChargeMap(year=worst, start=days.index[0].to_pydatetime(), days=rows)
