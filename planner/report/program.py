@@ -64,9 +64,7 @@ def program_lines(results: "Results") -> list[str]:
                 )
     for method in dict.fromkeys(plan.method for plan, _ in programs):
         if missing := [plan.wind_model for plan, _ in programs if plan.method == method and plan.misses]:
-            lines.append(
-                f"By {method}, {', '.join(missing)} met the program's limits but missed a target on replay."
-            )
+            lines.append(f"The design by {method} misses a target on replay for: {', '.join(missing)}.")
     return list(dict.fromkeys(lines))
 
 

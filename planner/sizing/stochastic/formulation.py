@@ -174,7 +174,7 @@ def _in_single_years(scenarios: Scenarios, requirement: Requirement, share_of_ye
 
 def _renewable_share(scenarios: Scenarios, requirement: Requirement) -> Limit:
     """Return generated + imported ≤ (1 − share) × (load − unserved + exported)."""
-    allowed, load_kwh = 1 - requirement.limit, scenarios.frequency @ scenarios.load_kwh
+    allowed, load_kwh = 1 - requirement.limit, float(scenarios.frequency @ scenarios.load_kwh)
 
     def reached(totals: Floats) -> float:
         mean = scenarios.frequency @ totals

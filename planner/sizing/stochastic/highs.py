@@ -62,11 +62,17 @@ class LinearProgram:
     row_lower: Floats
     row_upper: Floats
 
-    def solve(self, *, basis: highspy.HighsBasis | None = None, seconds: float = np.inf) -> Optimum:
-        """Return the optimum, which must exist, starting from the `basis` of a like program."""
+    def solve(
+        self, *, basis: highspy.HighsBasis | None = None, seconds: float = np.inf, threads: int = 0
+    ) -> Optimum:
+        """Return the optimum, which must exist, starting from the `basis` of a like program.
+
+        HiGHS fixes its `threads` at its first run in each of ours, so only a new thread may choose them.
+        """
         highs, matrix = highspy.Highs(), self.matrix
         highs.silent()
         highs.setOptionValue("time_limit", seconds)
+        highs.setOptionValue("threads", threads)
         # Devex pricing: the default's weights take longer to set up than a good basis takes to mend.
         highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         highs.passModel(
@@ -84,7 +90,8 @@ class LinearProgram:
         if status != highspy.HighsModelStatus.kOptimal:
             raise _failure(highs.modelStatusToString(status))
         found = highs.getSolution()
-        return Optimum(*map(np.array, (found.col_value, found.col_dual, found.row_dual)), highs.getBasis())
+        values, reduced_costs, duals = map(np.array, (found.col_value, found.col_dual, found.row_dual))
+        return Optimum(values, reduced_costs, duals, highs.getBasis())
 
 
 def _failure(status: str) -> GaveUpError:

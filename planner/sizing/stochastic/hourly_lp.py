@@ -108,7 +108,7 @@ class HourlyLp:
             matrix=self._matrices[hours],
             row_lower=np.append(deficit_kw, np.zeros(hours)),
             row_upper=np.repeat([np.inf, 0], hours),  # what the bus has over is spilled
-        ).solve(basis=self._bases.get(scenario), seconds=self._effort.seconds_left())
+        ).solve(basis=self._bases.get(scenario), seconds=self._effort.seconds_left(), threads=1)
         self._bases[scenario] = optimum.basis
         return optimum
 

@@ -20,6 +20,8 @@ from planner.sizing.stochastic.program import Candidate, Effort, OutOfTimeError,
 from planner.sizing.stochastic.recourse import Recourse
 
 _INNER_SHARE = 0.1  # of the gap, that the master and a judgement may each leave open
+_ROUGH_SHARE = 0.03  # of the gap still open, that a judgement may leave while the master is relaxed
+_MOST_VISITS = 4
 
 
 def solve_l_shaped(program: Program, effort: Effort) -> Solution:
@@ -45,42 +47,60 @@ class _Branch:
 
     def __init__(self, program: Program) -> None:
         self.program, self.master, self.bound = program, Master(program), program.floor
-        self.proposal: Ints | None = program.space.high  # the likeliest to be feasible
-        self.visits: Counter[bytes] = Counter()
+        self._proposal: Ints | None = program.space.high  # the likeliest to be feasible
+        self._best: Candidate | None = None
+        self._visits: Counter[bytes] = Counter()
+
+    def forget_judgements(self) -> None:
+        self._best = None
+        self._visits.clear()
 
     @property
     def open(self) -> bool:
         """Whether there is more to learn. Only rounding brings the master back to a design many times."""
-        return self.proposal is not None and self.visits[self.proposal.tobytes()] < 4
+        return self._proposal is not None and self._visits[self._proposal.tobytes()] < _MOST_VISITS
 
     def step(self, judge: Judge, *, gap: float, to_beat: float) -> Candidate | None:
-        """Judge the proposal and make the next. Return the design judged, if it is feasible."""
-        counts, program = self.proposal, self.program
+        """Judge the proposal and make the next. Return the branch's best design so far."""
+        counts = self._proposal
         assert counts is not None
-        judgement = judge(counts, gap=gap, to_beat=to_beat)
-        returns = self.visits[counts.tobytes()]
-        self.visits[counts.tobytes()] += 1
-        for cut in judgement.cuts:
-            self.master.add(cut, margin=1e-5 * returns**2)
-        self._propose(gap)
-        if self.master.relaxed and self.proposal is not None and self.proposal.tobytes() in self.visits:
-            self.master.insist_on_whole_units()
-            self._propose(gap)
-        affordable = program.max_capital is None or program.capital(counts) <= program.max_capital * (
-            1 + 1e-12
-        )
-        return judgement.candidate if affordable else None
+        early = self.master.relaxed and to_beat < np.inf
+        rough_gap = _ROUGH_SHARE * (to_beat - self.bound) / max(abs(to_beat), 1) if early else 0
+        judgement = judge(counts, gap=max(gap, rough_gap), to_beat=to_beat)
+        found = judgement.candidate
+        if (
+            found
+            and self.program.affords(counts)
+            and not (self._best and self._best.objective <= found.objective)
+        ):
+            self._best = found
 
-    def _propose(self, gap: float) -> None:
-        self.proposal, bound = self.master.solve(gap=gap)
+        # A design that is infeasible by less than the master's tolerance would come back for ever.
+        for cut in judgement.cuts:
+            self.master.add(cut, margin=1e-5 * self._visits[counts.tobytes()] ** 2)
+        self._visits[counts.tobytes()] += 1
+        self._proposal = self._next(gap)
+        return self._best
+
+    def _next(self, gap: float) -> Ints | None:
+        counts, bound = self.master.solve(gap=gap)
         self.bound = max(self.bound, bound)
+        if counts is None or not self.master.relaxed:
+            return counts
+        # With few cuts the master leaps from corner to corner. Halfway to the best design, more is learnt.
+        halfway = [(counts + self._best.counts + 1) // 2] if self._best else []
+        for design in [*halfway, counts]:
+            if design.tobytes() not in self._visits:
+                return design
+        self.master.insist_on_whole_units()
+        return self._next(gap)
 
 
 def _search(branches: list[_Branch], recourses: Sequence[Recourse], effort: Effort) -> Candidate | None:
     """Work on the branch of lowest bound, until none can hold a design that is better by the gap."""
     judges = {branch: Judge(branch.program, each) for branch, each in zip(branches, recourses, strict=True)}
     for branch in branches:
-        branch.visits.clear()
+        branch.forget_judgements()
     best: Candidate | None = None
     with suppress(OutOfTimeError):
         while left := [branch for branch in branches if branch.open]:

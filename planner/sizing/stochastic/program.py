@@ -16,7 +16,7 @@ from typing import Literal, Self
 import numpy as np
 
 from models.timeline import Floats, Ints
-from planner.sizing.requirements import Requirement
+from planner.sizing.requirements import ROUNDING, Requirement
 from planner.sizing.space import Space
 from planner.sizing.stochastic.scenario_set import Scenarios
 
@@ -99,6 +99,9 @@ class Program:
 
     def capital(self, counts: Ints) -> float:
         return float(self.unit_capital @ counts) - self.existing_capital
+
+    def affords(self, counts: Ints) -> bool:
+        return self.max_capital is None or self.capital(counts) <= self.max_capital * (1 + ROUNDING)
 
     def ownership_cost(self, counts: Ints) -> float:
         return float(self.unit_cost @ counts) + self.fixed_cost

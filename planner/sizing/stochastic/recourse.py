@@ -31,7 +31,7 @@ class Recourse(Protocol):
 
 def unit_yield(scenarios: Scenarios, source: Source) -> Floats:
     """Return the share of a new unit's output that is left in each scenario."""
-    return (1.0 - source.degradation_per_year) ** scenarios.year
+    return np.power(1.0 - source.degradation_per_year, scenarios.year)
 
 
 def unit_usable_kwh(scenarios: Scenarios, battery: Battery) -> Floats:

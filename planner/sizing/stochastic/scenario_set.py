@@ -119,7 +119,7 @@ class Scenarios:
 
     @cached_property
     def load_factor(self) -> Floats:
-        return (1.0 + self.system.load_growth_per_year) ** self.year
+        return np.power(1.0 + self.system.load_growth_per_year, self.year)
 
     @cached_property
     def load_kwh(self) -> Floats:

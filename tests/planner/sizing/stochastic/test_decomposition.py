@@ -43,7 +43,7 @@ def test_no_cut_lies_above_the_true_cost_or_bars_a_feasible_design(seed):
             assert max(cut(counts) - cut.of_cost * running for cut in cuts) <= 1e-6 * max(abs(running), 1)
         else:
             barred = any(cut(counts) > 0 for cut in cuts if not cut.of_cost)
-            assert barred or program.capital(counts) > program.max_capital
+            assert barred or not program.affords(counts)
 
 
 def test_the_planes_of_greedy_passes_touch_the_cost_and_stay_below_it_on_every_neighbour():
