@@ -15,6 +15,11 @@ def real_rate(*, nominal_rate: float, inflation: float) -> float:
     return (nominal_rate - inflation) / (1 + inflation)
 
 
+def capital_recovery_factor(*, rate: float, years: float) -> float:
+    """Return the payment at each year's end that repays 1 over `years`: CRF = i / (1 − (1 + i)^−N)."""
+    return rate / -math.expm1(-years * math.log1p(rate)) if rate else 1 / years
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finance:
     """The project's length and real discount rate, and what a kWh of unserved load costs."""

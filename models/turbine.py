@@ -84,6 +84,21 @@ class SitedTurbine:
         return np.where(power_kw > 0, power_kw * self.derating, power_kw)
 
 
+def cubic_power_kw(
+    wind_speed: ArrayLike, *, rated_kw: float, cut_in: float, rated_speed: float, cut_out: float
+) -> Floats:
+    """Return the output at each speed (m/s) of the hub, in standard air and without losses.
+
+    P = Pr (v³ − vi³) / (vr³ − vi³) from cut-in to rated speed, then Pr up to cut-out, and 0 elsewhere.
+    """
+    if not 0 <= cut_in < rated_speed <= cut_out:
+        raise ValueError(
+            f"A curve needs 0 <= cut_in < rated_speed <= cut_out, and has {cut_in}, {rated_speed}, {cut_out}."
+        )
+    curve = CubicCurve(rated_kw=rated_kw, cut_in=cut_in, rated_speed=rated_speed, cut_out=cut_out)
+    return SitedTurbine(curve=curve).output_kw(wind_speed)
+
+
 def power_law_ratio(*, height_m: float, hub_height_m: float, shear: float) -> float:
     """Return the wind at the hub over the wind at `height_m`: (hub / height)^shear."""
     return (hub_height_m / height_m) ** shear

@@ -8,12 +8,16 @@ from .results.study import Results as Results
 from .results.study import Simulation as Simulation
 from .results.study import load_results as load_results
 from .studies.backtest import backtest as backtest
+from .studies.evaluate import evaluate as evaluate
 from .studies.export import export_program as export_program
 from .studies.generate import generate as generate
 from .studies.mcp import mcp as mcp
 from .studies.reduce import reduce as reduce
 from .studies.run import run as run
 from .studies.simulate import simulate as simulate
+from .studies.site_wind import measured_wind as measured_wind
+from .studies.site_wind import reference_wind as reference_wind
+from .studies.site_wind import turbine_output as turbine_output
 from .studies.sweep import sweep as sweep
 from .studies.validate import validate as validate
 from .sweeps.results import load_sweep as load_sweep

@@ -1,6 +1,8 @@
-"""The example cases that ship with microplan."""
+"""The example cases and the teaching labs that ship with microplan."""
 
-import shutil
+import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from planner.errors import InputError, did_you_mean
@@ -8,6 +10,9 @@ from planner.errors import InputError, did_you_mean
 # `cases` stands beside this package in a checkout and in an installation. It is found by its place, since
 # importing it could find a folder of the user's.
 CASES = Path(__file__).resolve().parents[1] / "cases"
+LABS = CASES / "labs"
+
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 def example_names() -> list[str]:
@@ -24,14 +29,45 @@ def example_path(name: str) -> Path:
 def copy_example(name: str, folder: Path) -> Path:
     """Copy an example into `folder`, overwriting nothing, and return its case file."""
     files = [file for file in sorted(example_path(name).parent.iterdir()) if file.is_file()]
-    if taken := [file.name for file in files if (folder / file.name).exists()]:
+    _write_new(folder, {file.name: file.read_bytes() for file in files})
+    return folder / "case.toml"
+
+
+def lab_scripts() -> list[Path]:
+    """Return the labs' jupytext scripts, in the order of the course."""
+    return sorted(LABS.glob("[0-9]*.py"))
+
+
+def write_labs(folder: Path) -> list[Path]:
+    """Write the labs into `folder` as notebooks, without their answers, overwriting nothing."""
+    return _write_new(folder, {f"{script.stem}.ipynb": _notebook(script) for script in lab_scripts()})
+
+
+def write_lab_answers(folder: Path) -> Path:
+    """Write the labs' answer sheet into `folder`, overwriting nothing."""
+    sheet = (LABS / "answers.md").read_text(encoding="utf-8")
+    # Its comments are the checks that the tests make of its figures.
+    sheet = re.sub(r"\n?<!--.*?-->", "", sheet, flags=re.DOTALL)
+    return _write_new(folder, {"answers.md": re.sub(r"\n{3,}", "\n\n", sheet).encode("utf-8")})[0]
+
+
+def _notebook(script: Path) -> bytes:
+    import jupytext
+
+    notebook = jupytext.reads(script.read_text(encoding="utf-8"), fmt="py:percent")
+    notebook.metadata = {"kernelspec": _KERNEL}
+    return jupytext.writes(notebook, fmt="ipynb").encode("utf-8")
+
+
+def _write_new(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
+    if taken := [name for name in contents if os.path.lexists(folder / name)]:
         raise InputError(
             f"{folder} already has {', '.join(taken)}. Choose another folder: nothing is overwritten."
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, folder / file.name)  # not its mode: an installation may be read-only
+        for name, content in contents.items():
+            (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError(f"{folder} cannot be written. {error.strerror}.") from None
-    return folder / "case.toml"
+    return [folder / name for name in contents]
