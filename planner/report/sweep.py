@@ -124,7 +124,7 @@ def _tornadoes(chief: Series) -> Iterator[Block]:
     yield Paragraph(how)
     for figure, title in _figures([chief]).items():
         name = "tornado" if figure == "npc" else f"tornado-{figure}"
-        yield Chart(name, tornado(chief, figure, title=title), f"{title}, from its least to its most.")
+        yield Chart(name, tornado(chief, figure, title=title), title=f"{title}, from least to most")
 
 
 def _lines(series: list[Series]) -> Iterator[Block]:
@@ -135,7 +135,8 @@ def _lines(series: list[Series]) -> Iterator[Block]:
         yield Paragraph(f"The other keys are held at {_place(chief.results, chief.centre())}.")
     for axis in _by_swing(chief):
         for figure, title in _figures(series).items():
-            yield Chart(f"{figure}-by-{axis[0]}", lines(series, axis, figure, title=title), half=True)
+            chart = lines(series, axis, figure, title=title)
+            yield Chart(f"{figure}-by-{axis[0]}", chart, title=f"{title} by {axis[0]}", half=True)
 
 
 def _maps(series: list[Series]) -> Iterator[Block]:
@@ -149,7 +150,8 @@ def _maps(series: list[Series]) -> Iterator[Block]:
     for one in shown:
         chart = architecture_map(one, axes, centre=chief.centre())
         name = "architectures" if one is chief else f"architectures-{one.wind_model}"
-        yield Chart(name, chart, f"What the cheapest design is made of. {_whose(one)}", half=len(shown) > 1)
+        title = f"The cheapest design, {one.name}" if one.name else "The cheapest design"
+        yield Chart(name, chart, title=title, half=len(shown) > 1)
 
 
 def _by_swing(chief: Series) -> list[Axis]:
@@ -172,10 +174,6 @@ def _figures(series: list[Series]) -> dict[str, str]:
 
 def _npc_title(results: SweepResults) -> str:
     return f"NPC ({results.currency})" if results.currency else "NPC"
-
-
-def _whose(series: Series) -> str:
-    return f"Sized under {series.name}." if series.wind_model else ""
 
 
 def _place(results: SweepResults, point: int, without: list[Axis] | None = None) -> str:

@@ -1,16 +1,15 @@
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 
-from planner.cli import main
 from tests.planner.sweeps.hamlet import hamlet
+from tests.planner.village import microplan
 
 
 @pytest.fixture
 def command(tmp_path, monkeypatch):
     hamlet(tmp_path)
     monkeypatch.chdir(tmp_path)
-    return lambda flags: CliRunner().invoke(main, ["sweep", "case.toml", *flags.split()])
+    return lambda flags: microplan("sweep", "case.toml", "--set=study.wind_models=markov", *flags.split())
 
 
 def test_a_sweep_writes_its_table_and_says_what_it_reused(command, tmp_path):

@@ -13,11 +13,11 @@ from planner.errors import InputError
 from planner.execution import open_executor
 from planner.studies.sweep import sweep
 from tests.planner.execution.cluster import cluster, wait_for
-from tests.planner.sweeps.hamlet import hamlet
+from tests.planner.sweeps.hamlet import CHANGES, hamlet
 
 # The points have groundwork of every kind: a shared timeline, shared wind and a fit of their own.
 STUDY = {
-    "vary": {"batteries.cell.capital": [2000, 4000, 8000], "wind.scale": [0.8, 1.2], "seed": [4, 5]},
+    "vary": {"batteries.store.capital": [2000, 4000, 9000], "wind.scale": [0.8, 1.2], "seed": [4, 5]},
     "sampling": "one-at-a-time",
     "wind_models": ["measured", "markov"],
     "methods": ["ga", "exact"],
@@ -27,8 +27,6 @@ ROWS = 32
 SCRIPT = """
 import json, multiprocessing, sys
 import planner
-from planner.execution import open_executor
-from planner.studies.sweep import sweep
 
 def progress(done, total):
     if done >= int(sys.argv[2]):
@@ -37,7 +35,8 @@ def progress(done, total):
 
 if __name__ == "__main__":
     multiprocessing.set_start_method("spawn")
-    sweep(planner.load_case("."), **json.loads(sys.argv[1]), out="out", jobs=2, progress=progress)
+    changes, study = json.loads(sys.argv[1])
+    planner.sweep(planner.load_case(".", changes), **study, out="out", jobs=2, progress=progress)
 """
 
 
@@ -62,7 +61,7 @@ def with_own_modules(folder):
 
 
 def start_script(folder, *, wait_after):
-    command = [sys.executable, "-P", "-c", SCRIPT, json.dumps(STUDY), str(wait_after)]
+    command = [sys.executable, "-P", "-c", SCRIPT, json.dumps([CHANGES, STUDY]), str(wait_after)]
     (folder / "temp").mkdir()
     environment = os.environ | {"TMPDIR": str(folder / "temp")}
     return subprocess.Popen(

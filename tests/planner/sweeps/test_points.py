@@ -5,7 +5,7 @@ from planner.case.sweep import Sweep
 from planner.errors import InputError
 from planner.sweeps.points import points_of
 
-PRICE, RENEWAL = "batteries.cell.capital", "batteries.cell.replacement"
+PRICE, RENEWAL = "batteries.store.capital", "batteries.store.replacement"
 
 
 def points(case, vary, **options):
@@ -23,7 +23,7 @@ def test_a_grid_has_every_combination_once_and_linked_keys_move_together(case):
 
 
 def test_one_at_a_time_starts_with_the_case_and_does_not_repeat_it(case):
-    found = points(case, {PRICE: [4000, 5000], "wind.scale": "0.9:1.1:0.1"}, sampling="one-at-a-time")
+    found = points(case, {PRICE: [4000, 8000], "wind.scale": "0.9:1.1:0.1"}, sampling="one-at-a-time")
     assert found == [{}, {PRICE: 4000}, {"wind.scale": 0.9}, {"wind.scale": 1.1}]
 
 
@@ -55,10 +55,10 @@ def test_more_sobol_samples_begin_with_the_fewer(case):
     ("vary", "options", "message"),
     [
         ({"wind.scael": [1]}, {}, 'Did you mean "scale"?'),
-        ({"batteries.cel.capital": [1]}, {}, 'no batteries.cel. Did you mean "cell"?'),
+        ({"batteries.stor.capital": [1]}, {}, 'no batteries.stor. Did you mean "store"?'),
         ({"wind.scale": [1, 2, -1]}, {}, "cannot use wind.scale = -1"),
         ({"economics.years": "10:11:0.5"}, {}, "must be a whole number, and is 10.5"),
-        ({"batteries.cell.min_soc": "0:1.001"}, {"sampling": "sobol", "samples": 2}, "min_soc = 1.001"),
+        ({"batteries.store.min_soc": "0:1.001"}, {"sampling": "sobol", "samples": 2}, "min_soc = 1.001"),
         ({"seed": "1:1000:1", PRICE: "1:1000:1"}, {}, "1,000,000 points"),
     ],
 )

@@ -13,9 +13,10 @@ from planner.studies.sweep import check_sweep, sweep
 from planner.sweeps import groundwork, jobs, sizing
 from planner.sweeps.results import load_sweep
 from scenarios import wind_model
-from tests.planner.sweeps.hamlet import hamlet, write_wind
+from tests.planner.sweeps.hamlet import hamlet
+from tests.planner.village import write_village
 
-PRICE = "batteries.cell.capital"
+PRICE = "batteries.store.capital"
 
 
 def sized(case, vary, **options):
@@ -49,7 +50,7 @@ def calls(monkeypatch):
         {"study.years": [1, 3]},
         {"wind_models.markov.count": [4, 8]},
         {"turbines.mill.hub_height_m": [20, 60]},
-        {"wind.period": ["[2021-01-01, 2021-12-31]", "[2021-01-20, 2021-12-10]"]},
+        {"wind.period": ["[2019-01-01, 2019-12-31]", "[2019-01-20, 2019-12-10]"]},
     ],
     ids=lambda vary: next(iter(vary)),
 )
@@ -91,7 +92,7 @@ def test_the_table_has_a_row_for_each_point_model_and_method(case, tmp_path):
     results = sweep(case, vary, wind_models=["markov", "measured"], methods=["ga", "exact"], out=tmp_path)
     table = pd.read_csv(tmp_path / "sweep.csv")
     assert list(table)[:12] == [
-        *("load.scale", "turbines.mill.count", "wind_model", "method", "mill", "cell", "diesel"),
+        *("load.scale", "turbines.mill.count", "wind_model", "method", "mill", "store", "diesel"),
         *("storage_kwh", "npc", "lcoe", "unserved_fraction", "status"),
     ]
     assert table.iloc[:, :4].to_numpy().tolist() == [
@@ -100,7 +101,7 @@ def test_the_table_has_a_row_for_each_point_model_and_method(case, tmp_path):
         for model in ("markov", "measured")
         for method in ("ga", "exact")
     ]
-    assert (table.storage_kwh == 20 * table.cell).all()
+    assert (table.storage_kwh == 20 * table.store).all()
     pd.testing.assert_frame_equal(table.iloc[:, :12], results.to_frame().iloc[:, :12], check_dtype=False)
     assert load_sweep(tmp_path).model_dump_json() == results.model_dump_json()
 
@@ -140,7 +141,7 @@ def test_running_again_sizes_only_what_is_new_or_stale(tmp_path, monkeypatch, ca
         patch.setattr(jobs, "version", lambda _: "99")
         assert sized(case, vary, out=out)[1] == 2
 
-    write_wind(tmp_path, seed=1)
+    write_village(tmp_path, days=340)
     changed, count = sized(case, vary, out=out)
     assert count == 2
     assert changed.rows == sweep(case, vary).rows != first.rows
@@ -185,7 +186,7 @@ def test_a_wind_model_that_refuses_the_data_fails_only_its_own_rows(case, vary):
     ("vary", "message"),
     [
         ({"wind.scale": [1, 0]}, "wind.scale = 0"),
-        ({"wind.file": ["mast.csv", "lost.csv"]}, "wind.file = lost.csv"),
+        ({"wind.file": ["wind.csv", "lost.csv"]}, "wind.file = lost.csv"),
         ({"wind.scale": "1:2"}, "The sweep: wind.scale has no step"),
         (["wind.scale"], "vary must map"),
         (None, "nothing to vary"),
