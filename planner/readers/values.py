@@ -139,7 +139,7 @@ class Reader:
 
     def _refuse_running_total(self, column: Column, values: np.ndarray) -> None:
         """Sunshine falls about as often as it rises; a total over each day hardly ever falls."""
-        rises, falls = (np.count_nonzero(sign * np.diff(values) > 1) for sign in (1, -1))
+        rises, falls = (int(np.count_nonzero(sign * np.diff(values) > 1)) for sign in (1, -1))
         if self.seconds.sum() >= 86_400 and rises > 4 * max(falls, 1):
             raise self.notes.error(
                 f"{self.sheet.title(column.place)} adds up through each day, as in ERA5-Land. "
