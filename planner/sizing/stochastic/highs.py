@@ -29,6 +29,7 @@ def solve_model(solver: Highs, model: Any, *, gap: float, seconds: float = np.in
     results = solver.solve(
         model,
         rel_gap=gap,
+        abs_gap=0,
         time_limit=seconds,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,

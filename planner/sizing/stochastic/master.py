@@ -63,9 +63,11 @@ class Master:
         model = self._model
         self.relaxed = True
         model.units.domain = pyo.Reals
-        model.running = pyo.Var(bounds=(program.least_running, None))
+        # HiGHS's tolerances are absolute, so money needs a unit that is the same in any currency.
+        self._money = float(np.abs(program.unit_cost).max(initial=0)) / 1e3 or program.running.size / 1e6
+        model.running = pyo.Var(bounds=(program.least_running / self._money, None))
         model.cuts = pyo.ConstraintList()
-        model.objective = pyo.Objective(expr=model.ownership + model.running)
+        model.objective = pyo.Objective(expr=model.ownership / self._money + model.running)
 
     @property
     def cuts(self) -> int:
@@ -74,7 +76,7 @@ class Master:
     def add(self, cut: Cut, *, margin: float = 0) -> None:
         """Add a cut. One on feasibility is measured in units of a component, and pushed in by `margin`."""
         model = self._model
-        unit = 1 if cut.of_cost else float(np.abs(cut.slope).max(initial=0)) or cut.value
+        unit = self._money if cut.of_cost else float(np.abs(cut.slope).max(initial=0)) or cut.value
         slope = np.where(np.abs(cut.slope / unit) > _NEGLIGIBLE, cut.slope / unit, 0)
         plane = times_units(model, slope) + float(cut.value / unit - slope @ cut.at)
         model.cuts.add(plane <= (model.running if cut.of_cost else 0 * model.running - margin))
@@ -86,4 +88,4 @@ class Master:
     def solve(self, *, gap: float) -> tuple[Ints | None, float]:
         """Return the counts to try next, if any are left, and a bound on the program's objective."""
         found, bound = solve_model(self._solver, self._model, gap=gap, **_OPTIONS)
-        return counts_in(self._model) if found else None, bound
+        return counts_in(self._model) if found else None, bound * self._money

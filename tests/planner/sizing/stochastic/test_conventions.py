@@ -49,6 +49,19 @@ def test_where_foresight_gains_nothing_the_program_finds_the_exact_optimum(featu
     assert plan.program.proven and plan.feasible and plan.program.simplifications == ()
 
 
+@pytest.mark.parametrize("rate", [1e-3, 1e9])
+def test_the_currency_makes_no_difference(rate):
+    case = tables()
+    expected = size(problem_of(case), "stochastic")
+    for kind in ("turbines", "pv", "batteries"):
+        case[kind] = {
+            name: table | {"capital": rate * table["capital"]} for name, table in case[kind].items()
+        }
+    plan = size(problem_of(case), "stochastic")
+    assert plan.design == expected.design
+    assert plan.program.lower_bound == pytest.approx(rate * expected.program.lower_bound)
+
+
 def test_a_fading_battery_is_sized_for_its_last_year_before_replacement():
     case = {
         "economics": {"years": 4, "discount_rate": 0},
