@@ -25,7 +25,7 @@ def answer_section(results: "Results") -> Section:
         if plan:
             which = "the nearest design" if plan.misses else f'the design for "{plan.wind_model}"'
             text = f"The rest of this report shows {which}, which is not a recommendation."
-            blocks += [Paragraph(text), Headlines(_plan_headlines(results, plan)), _equipment(results, plan)]
+            blocks += [Paragraph(text), *_figures(results, plan)]
         return Section("No design to recommend", blocks)
     if plan is None:
         return Section("No design", [warnings])
@@ -34,8 +34,7 @@ def answer_section(results: "Results") -> Section:
         "Recommendation" if advice else "The design",
         [
             Paragraph(lead, lead=True),
-            Headlines(_plan_headlines(results, plan)),
-            _equipment(results, plan),
+            *_figures(results, plan),
             warnings,
             *map(Paragraph, reasons),
         ],
@@ -57,15 +56,21 @@ def _verdict(results: "Results", plan: Plan) -> str:
     return f"A design of {describe_design(plan.design)} {outcome} the requirements{wind}."
 
 
+def _figures(results: "Results", plan: Plan) -> list[Block]:
+    equipment = [_equipment(results, plan)] if any(plan.design.values()) else []
+    return [Headlines(_plan_headlines(results, plan)), *equipment]
+
+
 def _plan_headlines(results: "Results", plan: Plan) -> list[Headline]:
     """Return the cost and reliability. The advice adds its intervals, and its chance of a bad year."""
     currency, case = results.currency, results.case
     years = counted(case["economics"]["years"], "year")
+    autonomy = f"carries the mean load for {number(plan.autonomy_hours, digits=2)} h"
     figures = [
         Headline("Net present cost", money(plan.npc, currency, digits=3), f"over {years}"),
         Headline("Capital", money(plan.costs.capital, currency, digits=3), "to pay at the start"),
         Headline("Cost of energy", money(plan.lcoe, currency, digits=3), "per kWh served"),
-        *([Headline("Storage", f"{fixed(plan.storage_kwh)} kWh")] if plan.storage_kwh else []),
+        *([Headline("Storage", f"{fixed(plan.storage_kwh)} kWh", autonomy)] if plan.storage_kwh else []),
         Headline(
             "Load unserved",
             percent(plan.unserved_fraction),

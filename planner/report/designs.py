@@ -36,8 +36,9 @@ def designs_section(results: "Results", colours: dict[str, str]) -> Section:
         caption = "; ".join(f'"{method}" {_METHODS[method]}' for method in methods if method in _METHODS)
         caption = f"NPC is net present cost, and LCOE the cost of a kWh served. The method {caption}."
         table, columns = plan_table(results.model_copy(update={"plans": plans}))
+        columns = [column for column in columns if not str(column.key).startswith("program.")]  # shown apart
         blocks = [
-            *_spread(plans, results.currency),
+            *_spread([plan for plan in plans if plan.feasible], results.currency),
             *_bars(plans, results.currency, colours),
             Table(table, columns, caption=caption, highlight=[plan == advice.plan for plan in plans]),
         ]
@@ -57,7 +58,7 @@ def alternatives_section(results: "Results") -> Section:
     return Section("Alternatives", blocks)
 
 
-def _spread(plans: tuple[Plan, ...], currency: str) -> list[Block]:
+def _spread(plans: list[Plan], currency: str) -> list[Block]:
     if len({plan.wind_model for plan in plans}) < 2:
         return []
     costs, sizes = (sorted(getattr(plan, field) for plan in plans) for field in ("npc", "storage_kwh"))
@@ -66,7 +67,7 @@ def _spread(plans: tuple[Plan, ...], currency: str) -> list[Block]:
     if sizes[0] != sizes[-1]:
         ranges.append(f"have from {fixed(sizes[0])} to {fixed(sizes[-1])} kWh of storage")
     opening = "A wind model is one account of the site's long-term wind, and the microgrid was sized on each."
-    return [Paragraph(f"{opening} The designs {' and '.join(ranges)}.")]
+    return [Paragraph(f"{opening} The designs that meet the requirements {' and '.join(ranges)}.")]
 
 
 def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> list[Chart]:
@@ -77,8 +78,8 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
 
     def bars(field: str, method: str) -> list[dict[str, Any]]:
         own = [plan for plan in plans if plan.method == method]
-        pattern = {"shape": _PATTERNS.get(method, "") if len(methods) > 1 else "", "fillmode": "overlay"}
-        pattern |= {"fgcolor": "white", "fgopacity": 0.7, "size": 5}
+        shape = _PATTERNS.get(method, "") if len(methods) > 1 else ""
+        pattern = {"shape": shape, "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.7, "size": 6}
         common = {
             "type": "bar",
             "orientation": "h",
@@ -89,7 +90,11 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
         drawn = common | {
             "y": [plan.wind_model for plan in own],
             "x": [getattr(plan, field) for plan in own],
-            "marker": {"color": [colours[plan.wind_model] for plan in own], "pattern": pattern},
+            "marker": {
+                "color": [colours[plan.wind_model] for plan in own],
+                "opacity": [1 if plan.feasible else 0.3 for plan in own],
+                "pattern": pattern,
+            },
             "hovertemplate": "%{y} by %{fullData.name}: %{x:,.0f}<extra></extra>",
             "showlegend": False,
         }
@@ -107,6 +112,7 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
                 yaxis={"autorange": "reversed", "categoryarray": models, "showgrid": False},
                 height=120 + len(models) * (16 + 14 * len(methods)),
             ),
+            "" if all(plan.feasible for plan in plans) else "A pale design misses the requirements.",
             title=title.partition(" (")[0],
             half=len(axes) > 1,
         )
@@ -124,6 +130,8 @@ def _front(results: "Results") -> list[Block]:
         values = [100 * point.unserved_fraction for point in front]
         limit = 100 * results.case["reliability"]["max_unserved_fraction"]
     designs = [describe_design(point.design) for point in front]
+    if len(front) == 1:
+        return [Paragraph(f"Of the designs seen, {designs[0]} has both the least cost and the least {what}.")]
     dots = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -132,6 +140,7 @@ def _front(results: "Results") -> list[Block]:
         "text": designs,
         "line": {"color": ACCENT, "width": 1},
         "marker": {"size": 5},
+        "cliponaxis": False,
         "hovertemplate": "%{text}<br>%{x:,.3~r}, at a cost of %{y:,.0f}<extra></extra>",
     }
     axis: dict[str, Any] = {"rangemode": "tozero"}

@@ -41,7 +41,7 @@ def operation_section(results: "Results", colours: dict[str, str]) -> Section:
     plan, title = results.featured, "How it runs"
     if plan is None:
         return Section(title, [])
-    hours, years = results.views and results.views.hours, len(plan.unserved_by_year)
+    hours, years = results.views.hours if results.views else None, len(plan.unserved_by_year)
     blocks: list[Block] = [
         Paragraph(_basis(results, plan, hours)),
         Table(pd.DataFrame(energy_figures(plan).items(), columns=["Energy", ""]), half=True),
@@ -55,13 +55,20 @@ def operation_section(results: "Results", colours: dict[str, str]) -> Section:
         worst = "The worst lull" if plan.operation.wind_kwh else "The hardest week"
         blocks += [
             Chart("typical_week", _week(typical), f"{_when(typical, years)} {key}", title="A typical week"),
-            Chart("worst_lull", _week(lull), f"{_when(lull, years)} {_lull_outcome(lull)}", title=worst),
+            Chart(
+                "worst_lull",
+                _week(lull),
+                f"{_when(lull, years)} {_lull_outcome(lull, _drawn_from(hours, years))}",
+                title=worst,
+            ),
         ]
     if hours and hours.charge:
         blocks.append(_charge_map(hours.charge, hours.zone, plan))
     if years > 1 and any(plan.unserved_by_year):
         target = results.case["reliability"]["max_unserved_fraction"]
-        blocks.append(_unserved_by_year(plan, target, colours[plan.wind_model]))
+        blocks.append(
+            _unserved_by_year(plan, target, colours[plan.wind_model], hours.part_years if hours else ())
+        )
     return Section(title, blocks)
 
 
@@ -75,13 +82,16 @@ def _basis(results: "Results", plan: Plan, hours: Hours | None) -> str:
     text += "."
     if hours and hours.ageing:
         text += " The project's years differ by growth, ageing or prices, and take the weather's in turn."
-    if hours and hours.last_year - hours.first_year + 1 < years:
-        text += (
-            f" The figures are for all of them. The charts of months, weeks and charge are drawn from years "
-            f"{hours.first_year} to {hours.last_year}"
-            f"{', which hold the one with most load unserved' if plan.unserved_fraction else ''}."
-        )
+    if hours and (part := _drawn_from(hours, years)):
+        worst = ", which hold the one with most load unserved" if plan.unserved_fraction else ""
+        text += f" The figures are for all of them. Months, weeks and charge are drawn from {part}{worst}."
     return text
+
+
+def _drawn_from(hours: Hours, years: int) -> str:
+    """Return the years that were traced, or nothing if all were."""
+    first, last = hours.first_year, hours.last_year
+    return f"years {first} to {last}" if last - first + 1 < years else ""
 
 
 def _when(week: Week, years: int) -> str:
@@ -89,13 +99,16 @@ def _when(week: Week, years: int) -> str:
     return f"From {day} of simulated year {week.year}." if years > 1 else f"From {day}."
 
 
-def _lull_outcome(week: Week) -> str:
+def _lull_outcome(week: Week, part: str) -> str:
     load, wind, pv, unserved = (
         sum(week.columns.get(f"{name}_kw", ())) for name in ("load", "wind", "pv", "unserved")
     )
+    of = f" of {part}" if part else ""
     outcome = f"{energy(unserved)} goes unserved" if unserved else "all of it is served"
+    if wind + pv <= 0:
+        return f"The load is {energy(load)}, with no renewable energy, and {outcome}."
     return (
-        f"In no week do renewables fare worse against the load. They give {energy(max(wind + pv, 0))}, "
+        f"In no week{of} do renewables fare worse against the load. They give {energy(wind + pv)}, "
         f"the load is {energy(load)}, and {outcome}."
     )
 
@@ -195,28 +208,29 @@ def _days(start: datetime, count: int) -> np.ndarray:
     return pd.date_range(start, periods=count, freq="D").to_numpy() + np.timedelta64(12, "h")
 
 
-def _unserved_by_year(plan: Plan, target: float, colour: str) -> Chart:
-    shares = np.array(plan.unserved_by_year)
-    years, many = np.arange(len(shares)) + 1, len(shares) > _MOST_BARS
-    trace = {
-        "x": years,
-        "y": 100 * (np.sort(shares)[::-1] if many else shares),
-        "marker": {"color": colour},
-        "hovertemplate": "%{x}: %{y:.3~r} %<extra></extra>",
-    }
-    limited = 0 < target < 1
+def _unserved_by_year(plan: Plan, target: float, colour: str, part_years: tuple[int, ...]) -> Chart:
+    shares = pd.Series(plan.unserved_by_year, range(1, len(plan.unserved_by_year) + 1))
+    whole = shares.drop(list(part_years)) if len(part_years) < len(shares) else shares
+    many, limited = len(shares) > _MOST_BARS, 0 < target < 1
+    trace: dict[str, Any] = {"marker": {"color": colour}, "hovertemplate": "%{x}: %{y:.3~r} %<extra></extra>"}
+    if many:
+        ranked = 100 * np.sort(whole)[::-1]
+        trace |= {"mode": "lines", "fill": "tozeroy", "x": np.arange(len(ranked)) + 1, "y": ranked}
+    else:
+        trace |= {"type": "bar", "x": shares.index.to_numpy(), "y": 100 * shares.to_numpy()}
+        trace["marker"]["opacity"] = [1 if year in whole.index else 0.35 for year in shares.index]
     chart = figure(
-        [trace | ({"mode": "lines", "fill": "tozeroy"} if many else {"type": "bar"})],
+        [trace],
         x_title="Simulated years, worst first" if many else "Simulated year",
         y_title="Unserved (% of the load)",
-        xaxis={"dtick": 1} if len(years) < 32 else {},
+        xaxis={"dtick": 1} if len(shares) < 32 else {},
         shapes=[level(100 * target)] if limited else [],
         height=300,
     )
-    caption = f"The worst year leaves {percent(shares.max())} unserved."
+    caption = f"The worst year leaves {percent(whole.max())} unserved."
     if limited:
-        missed = int((shares > target + 1e-12).sum())
-        caption += (
-            f" The dashed line is the target, exceeded in {missed or 'none'} of the {len(years):,} years."
-        )
+        missed = int((whole > target + 1e-12).sum()) or "none"
+        caption += f" The dashed line is the target, exceeded in {missed} of {counted(len(whole), 'year')}."
+    if len(whole) < len(shares):
+        caption += f" Parts of a year are {'left out' if many else 'pale, and not counted'}."
     return Chart("unserved_by_year", chart, caption, title="Unserved energy by year")

@@ -9,7 +9,7 @@ from planner.report.numbers import fixed
 from planner.report.page import Block, Chart, Column, Paragraph, Section, Table
 from planner.report.style import INK, figure
 from planner.report.wind_charts import model_lines, rose_chart, scatter_chart
-from planner.results.views import Curve
+from planner.results.views import WIND_YEARS, Curve
 
 if TYPE_CHECKING:
     from planner.results.study import Results
@@ -24,7 +24,7 @@ _COLUMNS = [
 
 def wind_section(results: "Results", colours: dict[str, str]) -> Section:
     """Return the rose, the reference, and each wind's distribution, memory and lulls."""
-    views = results.views and results.views.winds
+    views = results.views.winds if results.views else None
     if views is None:
         return Section("The wind", [])
     record = "the record" if "measured" in views.models else "measured"  # a user's model may have that label
@@ -39,6 +39,7 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
     wind = results.case["wind"]
     height = f"{wind['height_m']:g} m" if wind["height_m"] else "the height of measurement"
     scaled = f", times {wind['scale']:g} as the case asks" if wind["scale"] != 1 else ""
+    cut = any(found.years > WIND_YEARS - 0.1 for found in views.models.values())
     blocks: list[Block] = [
         Paragraph(
             f"Speeds are hourly means at {height}{scaled}. A lull is an unbroken spell under "
@@ -48,6 +49,7 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
         Table(
             pd.DataFrame({"label": label, **dict(found)} for label, found in winds.items()),
             _COLUMNS,
+            caption=f"Of a longer run, the first {WIND_YEARS} years are described." if cut else "",
         ),
         chart(
             "density",
@@ -59,7 +61,7 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
         chart(
             "autocorrelation",
             "Memory",
-            "How much an hour's wind says of a later hour's, from 0 to 1.",
+            "How much an hour's wind says of a later hour's: 1 is everything, 0 nothing.",
             x_title="Lag (h)",
             y_title="Autocorrelation",
             xaxis={"dtick": 24},

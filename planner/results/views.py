@@ -6,6 +6,8 @@ from pydantic import NaiveDatetime
 
 from planner.results.stored import Stored
 
+WIND_YEARS = 30  # of a wind model, at most
+
 Values = tuple[float, ...]
 
 
@@ -29,12 +31,14 @@ class Hours(Stored):
     """The featured design at work, from `first_year` to `last_year` of those simulated, in the clock `zone`.
 
     `monthly_kw` has the mean of each flow from January to December, with None for a month without hours.
-    With `ageing`, the simulated years are those of one or more whole projects.
+    With `ageing`, the simulated years are those of one or more whole projects. `part_years` are those
+    that lack over a tenth of their hours.
     """
 
     first_year: int
     last_year: int
     ageing: bool
+    part_years: tuple[int, ...]
     zone: str
     monthly_kw: dict[str, tuple[float | None, ...]]
     typical_week: Week | None

@@ -1,25 +1,28 @@
 """Draw a report again from what a command saved. No data file is opened."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from planner.errors import InputError
 from planner.output import output_folder
 from planner.report.page import render
-from planner.results.backtest import load_backtest
+from planner.results.backtest import Backtest, load_backtest
+from planner.results.reduction import ScenarioSet
+from planner.results.saved_reduction import load_reduction
 from planner.results.study import FILE, VIEWS_FILE, Results, load_results
-from planner.sweeps.results import load_sweep
+from planner.sweeps.results import SweepResults, load_sweep
 
-if TYPE_CHECKING:
-    from planner.results.backtest import Backtest
-    from planner.sweeps.results import SweepResults
-
-_LOADERS = {FILE: load_results, "backtest.json": load_backtest, "sweep.json": load_sweep}
+_LOADERS: dict[str, Callable[[Path], Results | Backtest | SweepResults | ScenarioSet]] = {
+    FILE: load_results,
+    "backtest.json": load_backtest,
+    "sweep.json": load_sweep,
+    "reduction.json": load_reduction,
+}
 # The reports of these commands draw series that their files do not keep.
-_TO_RUN_AGAIN = {"mcp.json": "mcp", "validation.json": "validate", "reduction.json": "reduce"}
+_TO_RUN_AGAIN = {"mcp.json": "mcp", "validation.json": "validate"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Redrawn:
 def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
     """Write `report.html`, and on request the workbook, beside saved results. Other files are untouched."""
     file = _saved_results(Path(folder))
-    results: Results | Backtest | SweepResults = _LOADERS[file.name](file)  # type: ignore[operator]
+    results = _LOADERS[file.name](file)
     warnings = []
     if isinstance(results, Results) and results.views is None:
         warnings.append(
@@ -76,10 +79,10 @@ def _saved_results(path: Path) -> Path:
         )
     raise InputError(
         f"{path} has none of {', '.join(_LOADERS)}. "
-        "Give a folder that `run`, `simulate`, `backtest` or `sweep` wrote."
+        "Give a folder that `run`, `simulate`, `backtest`, `sweep` or `reduce` wrote."
     )
 
 
 def _hourly(file: Path) -> pd.DataFrame:
-    table = pd.read_csv(file, index_col="time", encoding="utf-8", float_precision="round_trip")
+    table = pd.read_csv(file, index_col="time", encoding="utf-8")
     return table.set_axis(pd.to_datetime(table.index, format="ISO8601"))

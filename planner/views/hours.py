@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from models.simulator import WHOLE_YEAR_HOURS, Simulator, Trace
+from models.simulator import WHOLE_YEAR_HOURS, Trace
 from models.timeline import Floats, Ints
 from planner.inputs import Weather
 from planner.inputs.clock import standard_zone
@@ -22,30 +22,14 @@ _WEEKLY = (*_MONTHLY, "discharge_kw", "charge_kw", "export_kw", "spilled_kw", "s
 
 
 def trace_part(problem: Problem, plan: Plan) -> tuple[Trace, range]:
-    """Return the plan's hours in some `MOST_YEARS` years around its worst, and which years those are."""
+    """Return the plan's hours in `MOST_YEARS` years at most, around its worst, and which years those are."""
     simulator = problem.simulator
-    design = np.array(problem.design_of(plan.design, plan.strategy))
-    total, period = len(simulator.spans), simulator.project_years
-    count = min(max(MOST_YEARS // period, 1) * period, total)
+    total = len(simulator.spans)
     worst = int(np.argmax(np.multiply(plan.unserved_by_year, simulator.span_load_kwh)))
-    first = int(np.clip((worst - count // 2 + period // 2) // period * period, 0, total - count))
-    years = range(first, first + count)
-    return (simulator.trace(design) if count == total else _warmed_up(simulator, design, years)), years
-
-
-def _warmed_up(simulator: Simulator, design: Ints, years: range) -> Trace:
-    """Trace these years after the one before, in which the battery forgets the charge that it began with."""
-    given_charge = any(
-        battery.initial_soc is not None and design[simulator.system.components.index(battery)]
-        for battery in simulator.system.batteries
-    )
-    lead = 0 if given_charge and years.start == 0 else simulator.project_years
-    spans = simulator.spans[np.arange(years.start - lead, years.stop)]
-    timeline = simulator.timeline.select_years(np.searchsorted(simulator.timeline.year_edges, spans["start"]))
-    trace = Simulator(simulator.system, timeline, project_years=simulator.project_years).trace(design)
-    hour = np.concatenate([np.arange(start, stop) for start, stop, *_ in spans[lead:].tolist()])
-    columns = {name: values[-len(hour) :] for name, values in trace.columns.items()}
-    return Trace(hour=hour, year=trace.year[-len(hour) :], columns=columns)
+    first = max(min(worst - MOST_YEARS // 2, total - MOST_YEARS), 0)
+    years = range(first, min(first + MOST_YEARS, total))
+    design = np.array(problem.design_of(plan.design, plan.strategy))
+    return simulator.trace(design, slice(years.start, years.stop)), years
 
 
 def view_hours(problem: Problem, weather: Weather, plan: Plan, *, zone: tzinfo) -> Hours:
@@ -70,6 +54,7 @@ def view_hours(problem: Problem, weather: Weather, plan: Plan, *, zone: tzinfo) 
         first_year=years.start + 1,
         last_year=years.stop,
         ageing=problem.simulator.project_years > 1,
+        part_years=tuple((np.flatnonzero(problem.simulator.span_hours < WHOLE_YEAR_HOURS) + 1).tolist()),
         zone=time[0].tzname(),
         monthly_kw={
             name: tuple(map(dict(zip(monthly.index, rounded(kw), strict=True)).get, range(1, 13)))

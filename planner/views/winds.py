@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.inputs import Weather, WindRecords
-from planner.results.views import Rose, Scatter, WindCurves, Winds
+from planner.results.views import WIND_YEARS, Rose, Scatter, WindCurves, Winds
 from planner.studies.wind import best_reference
 from planner.studies.workbench import Workbench
 from planner.trust.choice import is_model
@@ -18,7 +18,6 @@ from scenarios.metrics.lulls import SPEED_LULL_SHARE, Lulls, fair_threshold
 from scenarios.metrics.persistence import autocorrelation
 from scenarios.record import HOUR, day_table
 
-MOST_YEARS = 30
 _BANDWIDTH_M_S = 0.3
 _LONGEST_LAG_HOURS = 120
 _SECTORS = 12  # vanes that read to 10° would comb a rose of 16
@@ -51,9 +50,9 @@ def view_winds(bench: Workbench, labels: list[str]) -> Winds | None:
 
 
 def _days(weather: Weather) -> pd.DataFrame:
-    """Return the day tables of the realisations one below the other, as far as `MOST_YEARS`."""
+    """Return the day tables of the realisations one below the other, as far as `WIND_YEARS`."""
     assert weather.wind_speed is not None
-    first = slice(weather.timeline.year_edges[: MOST_YEARS + 1][-1])
+    first = slice(weather.timeline.year_edges[: WIND_YEARS + 1][-1])
     speed = pd.Series(weather.wind_speed[first], weather.time[first])
     parts = [part for _, part in speed.groupby(weather.realisation[first]) if len(part) > 1]
     return pd.concat(day_table(part.asfreq("h")) for part in parts)

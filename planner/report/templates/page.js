@@ -33,6 +33,13 @@
     }
   }).observe(document.querySelector("main"));
 
+  // A line must not break between a number and its unit. The text stays as it is, for searching and copying.
+  for (const line of all("section p, figcaption, dd, th, .warnings li")) {
+    const parts = line.textContent.split(/(\d (?:%|[kMG]Wh?|m\/s|h)(?!\w))/);
+    const unbroken = (textContent) => Object.assign(document.createElement("span"), { textContent, className: "unbroken" });
+    if (parts.length > 1) line.replaceChildren(...parts.map((part, i) => (i % 2 ? unbroken(part) : part)));
+  }
+
   let folded = [];
   addEventListener("beforeprint", () => {
     folded = all("details:not([open])");

@@ -44,7 +44,7 @@ def sheets(file):
     return {sheet.title: list(sheet.values) for sheet in load_workbook(file, read_only=True)}
 
 
-@pytest.mark.parametrize("command", ["run", "simulate", "backtest", "sweep"])
+@pytest.mark.parametrize("command", ["run", "simulate", "backtest", "sweep", "reduce"])
 def test_the_report_is_redrawn_to_the_byte_and_nothing_else_changes(saved, command):
     folder = saved(command)
     before = contents(folder)
@@ -101,10 +101,15 @@ def test_without_its_own_views_a_report_has_what_the_plans_give(saved, studies, 
 def test_a_folder_that_cannot_be_redrawn_gets_the_reason(saved, tmp_path):
     both = saved("run")
     shutil.copy(saved("sweep") / "sweep.json", both)
+    validation, reduction = tmp_path / "validation", saved("reduce")
+    validation.mkdir()
+    (validation / "validation.json").write_text("{}", encoding="utf-8")
+    (reduction / "scenarios.csv").unlink()
     for folder, reason in [
         (tmp_path / "nowhere", "does not exist"),
         (tmp_path, "has none of results.json, backtest.json, sweep.json"),
-        (saved("reduce"), "Run `microplan reduce` on the case again"),
+        (validation, "Run `microplan validate` on the case again"),
+        (reduction, "scenarios.csv is missing or damaged"),
         (both, "Name the file to draw it from"),
     ]:
         result = microplan("report", folder)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import planner
+from planner.report.page import render
 from planner.studies.workbench import Workbench
 from planner.views import hours as hour_views
 from tests.planner.report.villages import ARRAY, DIESEL, village
@@ -62,6 +63,12 @@ def test_no_week_runs_across_a_gap(tmp_path):
     assert sum(day.count(None) for day in simulation.views.hours.charge.days[1:-1]) == 100
 
 
+def test_a_part_of_a_year_is_not_counted_as_a_bad_year(tmp_path):
+    simulation = planner.simulate(village(tmp_path, days=400), {"mill": 1, "store": 1})
+    assert (simulation.views.hours.part_years, simulation.views.hours.charge.year) == ((2,), 1)
+    assert "exceeded in 1 of 1 year." in render(simulation.report())
+
+
 @pytest.mark.parametrize(
     "changes",
     [
@@ -84,7 +91,7 @@ def test_a_part_of_a_long_run_has_the_hours_of_the_whole(case, monkeypatch, chan
     for name in ("stored_kwh", "unserved_kw", "load_kw"):
         expected = whole.hourly[name].to_numpy()[first : first + len(trace.hour)]
         np.testing.assert_allclose(trace.columns[name], expected, atol=1e-6)
-    assert "are drawn from years" in whole.report().sections[5].blocks[0].text
+    assert "are drawn from years" in render(whole.report())
 
 
 def test_each_cell_of_the_surface_is_what_simulate_gives_and_none_beats_the_optimum(case):
