@@ -27,13 +27,21 @@ def annual_energy(energy: "Energy") -> Chart:
         _line(pd.Series(energy.p90_kwh(years=1) / size, ends), "P90, one year", color=INK, dash="dash"),
     ]
     chart = figure(traces, y_title=f"Energy ({unit} a year)", xaxis={"dtick": len(by_year) // 15 + 1})
-    return Chart("annual-energy", chart, "The energy of each whole year of the reference.")
+    return Chart(
+        "annual-energy", chart, "The energy of each whole year of the reference.", title="Year by year"
+    )
 
 
 def correlation_by_shift(results: "McpResults") -> Chart:
     traces = [_line(found.r_by_shift, name, color=colour) for name, found, colour in _references(results)]
     chart = figure(traces, x_title="Reference moved later by (h)", y_title="r", showlegend=True)
-    return Chart("correlation", chart, "A peak far from 0 points to a wrong time zone.", half=True)
+    return Chart(
+        "correlation",
+        chart,
+        "A peak far from 0 points to a wrong time zone.",
+        title="Correlation by shift",
+        half=True,
+    )
 
 
 def spectra(results: "McpResults") -> Chart:
@@ -49,7 +57,7 @@ def spectra(results: "McpResults") -> Chart:
         xaxis={"type": "log", "tickvals": list(_PERIODS_HOURS.values()), "ticktext": list(_PERIODS_HOURS)},
         yaxis={"type": "log", "dtick": 1},
     )
-    return Chart("spectra", chart, "A good reference has the site's cycles.", half=True)
+    return Chart("spectra", chart, "A good reference has the site's cycles.", title="Spectra", half=True)
 
 
 def recurrence(results: "McpResults") -> list[Chart]:
@@ -61,7 +69,7 @@ def recurrence(results: "McpResults") -> list[Chart]:
     ]
     chart = figure(traces, y_title="Distance between states", yaxis={"rangemode": "tozero"}, showlegend=True)
     caption = "The main diagonal of the cross-recurrence matrix, by day. Its mean is L_m."
-    return [Chart("recurrence", chart, caption)] if traces else []
+    return [Chart("recurrence", chart, caption, title="Cross recurrence")] if traces else []
 
 
 def errors(results: "McpResults") -> Chart:
@@ -75,7 +83,7 @@ def errors(results: "McpResults") -> Chart:
         "texttemplate": "%{x:.2f}",
     }
     chart = figure([bars], x_title="RMSE (m/s)", yaxis={"autorange": "reversed"})
-    return Chart("errors", chart, "The error on unseen hours.", half=True)
+    return Chart("errors", chart, "The error on unseen hours.", title="Error", half=True)
 
 
 def power_ratios(results: "McpResults") -> Chart:
@@ -97,7 +105,11 @@ def power_ratios(results: "McpResults") -> Chart:
     chart = figure(traces, x_title="Power density, estimated over measured", yaxis={"autorange": "reversed"})
     chart.add_vline(1, line={"color": MUTED, "width": 1})
     return Chart(
-        "power-ratios", chart, "Regression loses power density, even where the mean is right.", half=True
+        "power-ratios",
+        chart,
+        "Regression loses power density, even where the mean is right.",
+        title="Power density",
+        half=True,
     )
 
 
@@ -111,7 +123,12 @@ def held_out_wind(results: "McpResults") -> Chart:
         _line(estimate[shown], results.best.method, color=SERIES_COLOURS[1]),
     ]
     chart = figure(traces, y_title="Wind speed (m/s)", yaxis={"rangemode": "tozero"})
-    return Chart("held-out", chart, "Two weeks from the middle of the overlap, as estimated without them.")
+    return Chart(
+        "held-out",
+        chart,
+        "Two weeks from the middle of the overlap, as estimated without them.",
+        title="The best method at work",
+    )
 
 
 def _references(results: "McpResults") -> list[tuple[str, "Dynamics", str]]:
