@@ -8,16 +8,34 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.report.numbers import fixed, money, percent
-from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
+from planner.report.page import (
+    Block,
+    Chart,
+    Column,
+    Headline,
+    Headlines,
+    Page,
+    Paragraph,
+    Section,
+    Table,
+    Warnings,
+)
 from planner.report.style import INK, figure, model_colours, translucent
 
 if TYPE_CHECKING:
-    from planner.results.backtest import Backtest, Trial
+    from planner.results.backtest import Backtest, Standing, Trial
 
 _size = partial(percent, decimals=1)
 _signed = partial(percent, decimals=1, signed=True)
 _share = partial(percent, decimals=0)
 
+_TITLES = {
+    "storage_error": "How far off the storage is",
+    "npc_error": "How far off the cost is",
+    "unserved": "The reliability really reached",
+    "storage_kwh": "Storage against the truth",
+    "npc": "Cost against the truth",
+}
 _LEGEND = (
     "An error is the median distance from the best design for the years left out, and a bias the median with "
     "its sign. The rank goes by the sum of the errors in storage and NPC. A trial misses the target if its "
@@ -29,6 +47,7 @@ def backtest_page(backtest: "Backtest") -> Page:
     """Return the ranking, the spread of each model's errors, and every trial."""
     table, columns = ranking_table(backtest)
     ranking: list[Block] = [
+        Headlines(_headlines(backtest.ranking[0])),
         *map(Paragraph, backtest.sentences),
         Table(table, columns, caption=_LEGEND, highlight=table["rank"] == 1),
         Warnings(backtest.warnings),
@@ -40,6 +59,21 @@ def backtest_page(backtest: "Backtest") -> Page:
     ]
     subtitle = f"Backtest of the wind models on {len(backtest.years)} years"
     return Page(backtest.name, subtitle, sections, footer=f"microplan {backtest.version}")
+
+
+def _headlines(best: "Standing") -> list[Headline]:
+    if not best.designs:
+        return []
+    errors = {"Its error in storage": best.storage_error, "Its error in NPC": best.npc_error}
+    return [
+        Headline("Best wind model", best.wind_model),
+        *(
+            Headline(label, _size(error), "the median")
+            for label, error in errors.items()
+            if error is not None
+        ),
+        Headline("Really unserved", percent(best.unserved_fraction), "by its designs, on average"),
+    ]
 
 
 def ranking_table(backtest: "Backtest") -> tuple[pd.DataFrame, list[Column]]:
@@ -128,7 +162,7 @@ def _spread(
         showlegend=False,
         height=110 + 40 * len(colours),
     )
-    return Chart(name, chart, caption)
+    return Chart(name, chart, caption, title=_TITLES[name])
 
 
 def _intervals(backtest: "Backtest") -> list[Block]:
@@ -144,7 +178,13 @@ def _intervals(backtest: "Backtest") -> list[Block]:
     caption = f'The design of "{model}" from each training year, with its 80 % interval.'
     colour = model_colours(ranks)[model]
     return [
-        Chart(f"interval_{field}", _whiskers(trials, field, title, colour), caption, half=len(axes) > 1)
+        Chart(
+            f"interval_{field}",
+            _whiskers(trials, field, title, colour),
+            caption,
+            title=_TITLES[field],
+            half=len(axes) > 1,
+        )
         for field, title in axes.items()
     ]
 
@@ -188,7 +228,7 @@ def _trial_tables(backtest: "Backtest") -> list[Block]:
         Column("failure", "Why there is no design"),
     ]
     columns = [column for column in columns if column.key in table and table[column.key].notna().any()]
-    blocks: list[Block] = [Table(table, columns, caption="Every trial", folded=True)]
+    blocks: list[Block] = [Table(table, columns, caption="Every trial", folded=len(table) > 20)]
     if backtest.left_out:
         gaps = pd.DataFrame(year.model_dump() for year in backtest.left_out)
         headings = [Column("label", "Year"), Column("coverage", "Hours with wind", percent)]

@@ -1,13 +1,12 @@
 """The report of `run` and `simulate`: the answer first, then the evidence, then what it rests on."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from planner.report.answer import answer_section
 from planner.report.costs import cost_section
 from planner.report.designs import alternatives_section, designs_section
 from planner.report.operation import operation_section
-from planner.report.page import Chart, Page, Section
+from planner.report.page import Page
 from planner.report.program import program_section
 from planner.report.search import search_section
 from planner.report.sources import assumptions_section, data_section
@@ -18,13 +17,6 @@ from planner.report.wind import wind_section
 if TYPE_CHECKING:
     from planner.results.study import Results
 
-_TRUST_TITLES = {
-    "interval_storage_kwh": "Storage, and its interval",
-    "interval_npc": "Cost, and its interval",
-    "cross_check": "Each design on each wind",
-    "measured_years": "Unserved energy in the measured years",
-}
-
 
 def study_page(results: "Results") -> Page:
     """Return the page. What needs `results.views` is left out if there are none."""
@@ -32,7 +24,7 @@ def study_page(results: "Results") -> Page:
     sections = [
         answer_section(results),
         designs_section(results, colours),
-        _titled(trust_section(results)),
+        trust_section(results),
         cost_section(results),
         operation_section(results, colours),
         search_section(results, colours),
@@ -49,16 +41,6 @@ def study_page(results: "Results") -> Page:
             " The charts of hours and of wind are left out: these results came without their views.json."
         )
     return Page(results.name, subtitle, sections, footer)
-
-
-def _titled(section: Section) -> Section:
-    blocks = [
-        replace(block, title=block.title or _TRUST_TITLES.get(block.name, ""))
-        if isinstance(block, Chart)
-        else block
-        for block in section.blocks
-    ]
-    return Section(section.title, blocks)
 
 
 def _colours(results: "Results") -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.report.numbers import fixed, money, percent
-from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
+from planner.report.page import Block, Chart, Column, Headline, Section, Table
 from planner.report.style import ACCENT, DIVERGING, INK, MUTED, figure, model_colours, translucent
 from planner.results.plan import describe_design
 from planner.results.trust import Advice, DesignCheck, Interval, Range, Replay
@@ -15,15 +15,6 @@ if TYPE_CHECKING:
     from planner.results.study import Results
 
 _ALL_MEASURED = "All measured years"
-
-
-def advice_section(results: "Results") -> Section:
-    """Return the recommended design in headlines and sentences. It is empty for a simulation."""
-    advice = results.advice
-    if advice is None:
-        return Section("Recommendation", [])
-    paragraphs = [Paragraph(sentence) for sentence in advice.sentences]
-    return Section("Recommendation", [Headlines(advice_headlines(advice, results.currency)), *paragraphs])
 
 
 def trust_section(results: "Results") -> Section:
@@ -121,14 +112,18 @@ def _interval_blocks(advice: Advice, currency: str) -> list[Block]:
         if interval.source == "climates"
         else f"{count} resamplings of the record's years"
     )
-    caption = f"The band is the 80 % interval. The last row has the best design for each of {dots}."
-    axes = {"storage_kwh": "Storage (kWh)"} if interval.storage_kwh else {}
-    axes["npc"] = f"Net present cost ({currency})" if currency else "Net present cost"
-    return [
-        Chart(
-            f"interval_{field}", _interval_figure(advice, interval, field, title), caption, half=len(axes) > 1
+    charts: list[Block] = []
+    if interval.storage_kwh:
+        chart = _interval_figure(advice, interval, "storage_kwh", "Storage (kWh)")
+        caption = "The band is the 80 % interval, and the diamond the recommended design."
+        charts.append(
+            Chart("interval_storage_kwh", chart, caption, title="Storage, and its interval", half=True)
         )
-        for field, title in axes.items()
+    chart = _interval_figure(advice, interval, "npc", f"Net present cost ({currency})".removesuffix(" ()"))
+    caption = f"The last row has the best design for each of {dots}."
+    return [
+        *charts,
+        Chart("interval_npc", chart, caption, title="Cost, and its 80 % interval", half=bool(charts)),
     ]
 
 
@@ -205,7 +200,7 @@ def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
         height=130 + 36 * len(checks),
     )
     caption = "The share of the load unserved. A design misses the requirements where it is orange, with a *."
-    return [Chart("cross_check", chart, caption)]
+    return [Chart("cross_check", chart, caption, title="Each design on each wind")]
 
 
 def _risk_blocks(advice: Advice) -> list[Block]:
@@ -223,7 +218,7 @@ def _risk_blocks(advice: Advice) -> list[Block]:
     risks = [
         Column("miss_chance", "Chance of a missed year", _chance),
         Column("climates_met", "Climates in which it holds", _chance),
-        Column("years_missed", "Measured years missed"),
+        Column("years_missed", "Measured years missed", numeric=True),
     ]
     if not (risks := [column for column in risks if table[column.key].notna().any()]):
         return []
@@ -238,15 +233,25 @@ def _shade(replay: Replay, target: float) -> float:
     return (0.15 + 0.85 * distance) * (-1 if replay.meets_requirements else 1)
 
 
+def _best_of_each_model(advice: Advice) -> list[DesignCheck]:
+    def merit(check: DesignCheck) -> tuple[bool, bool, float]:
+        return check.recommended, check.under[check.wind_model].meets_requirements, -check.npc
+
+    models = dict.fromkeys(check.wind_model for check in advice.checks)
+    return [
+        max((check for check in advice.checks if check.wind_model == model), key=merit) for model in models
+    ]
+
+
 def _measured_blocks(advice: Advice, target: float) -> list[Block]:
     years = [year for year in advice.measured_years if year.whole]
     if len(years) < 2:
         return []
     colours = model_colours(check.wind_model for check in advice.checks)
     traces = []
-    for name, check in _distinct(advice).items():
+    for check in _best_of_each_model(advice):
         trace = {
-            "name": name,
+            "name": check.wind_model,
             "x": [year.label for year in years],
             "y": [100 * check.unserved_by_measured_year[year.label] for year in years],
             "hovertemplate": "%{fullData.name}, %{x}: %{y:.2f} %<extra></extra>",
@@ -266,8 +271,8 @@ def _measured_blocks(advice: Advice, target: float) -> list[Block]:
         xaxis={"type": "category"},
         showlegend=True,
     )
-    caption = "Each design in each whole measured year. The dashed line is the target."
+    caption = "Each wind model's cheapest design in each whole measured year. The dashed line is the target."
     if any(year.held_out for year in years):
         seen = ", ".join(year.label for year in advice.measured_years if not year.held_out)
         caption += f" The wind models saw only {seen}."
-    return [Chart("measured_years", chart, caption)]
+    return [Chart("measured_years", chart, caption, title="Unserved energy in the measured years")]

@@ -4,7 +4,7 @@ import pytest
 
 from planner import InputError, load_results, run, simulate
 from planner.report.page import Page, render
-from planner.report.trust import advice_section, cross_check_table, trust_section
+from planner.report.trust import cross_check_table, trust_section
 from planner.studies.workbench import Workbench
 from planner.trust.choice import Trusted, choose
 from tests.browser import visit
@@ -27,7 +27,7 @@ def results(case):
 
 
 def page_of(results):
-    return Page(results.name, "", [advice_section(results), trust_section(results)])
+    return Page(results.name, "", [trust_section(results)])
 
 
 def test_a_study_without_recommended_gets_its_design_on_the_side(case, results):
@@ -124,7 +124,7 @@ def test_no_design_is_recommended_if_none_holds_on_the_trusted_wind(case):
     results = run(tight, wind_models={"steady": _Steady()})
     assert results.plans and results.advice.plan is None
     assert "No design can be recommended" in str(results.advice) and "Raise" in str(results.advice)
-    assert "do not hold" in render(page_of(results))
+    assert "do not hold" in render(results.report())
 
     nothing = run(tight)
     assert not nothing.plans and nothing.advice.plan is None and not nothing.advice.checks
