@@ -128,3 +128,7 @@ def standard_density_kg_m3(altitude_m: float) -> float:
     """Return the density of the standard atmosphere."""
     temp_air_c, pressure_pa = standard_temp_air_c(altitude_m), standard_pressure_pa(altitude_m)
     return float(air_density_kg_m3(temp_air_c=temp_air_c, pressure_pa=pressure_pa))
+
+
+# What stands in where wind is judged by its power and no turbine is given.
+GENERIC_TURBINE = SitedTurbine(curve=CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25))

@@ -61,7 +61,9 @@ figure.update_yaxes(title="m/s").update_layout(title="Five Januaries", xaxis_tit
 # How often does each speed occur in those years?
 
 # %%
-figure = px.histogram(winds, x="wind_speed", facet_col="model", histnorm="percent", range_x=[0, 20])
+figure = px.histogram(
+    winds, x="wind_speed", facet_col="model", histnorm="percent", range_x=[0, 18], range_y=[0, 32]
+)
 figure.for_each_annotation(lambda label: label.update(text=label.text.removeprefix("model=")))
 figure.update_traces(xbins={"start": 0, "size": 2}).update_xaxes(title="Speed (m/s)")
 figure.update_layout(title="Five histograms", yaxis_title="Share of the hours (%)").show()

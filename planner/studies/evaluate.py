@@ -7,6 +7,7 @@ import pandas as pd
 from planner.case import Case
 from planner.errors import InputError
 from planner.studies.simulate import checked_counts
+from planner.studies.wind import one_model
 from planner.studies.workbench import Workbench
 from scenarios import WindModel
 
@@ -28,9 +29,8 @@ def evaluate(
     index = designs.index if isinstance(designs, pd.DataFrame) else None
     rows = designs.to_dict("records") if isinstance(designs, pd.DataFrame) else designs
     counts = [checked_counts(case, design) for design in rows]
-    chosen = wind_model or case.wind_model_labels[0]
-    label = chosen if isinstance(chosen, str) else type(chosen).__name__
-    bench = Workbench(case, {label: chosen})
+    label, model = one_model(case, wind_model)
+    bench = Workbench(case, {label: model})
     problem = bench.problem(label)
     scores = problem.score(problem.design_of(design, case.dispatch.strategies[0]) for design in counts)
     table = pd.DataFrame(counts, index, columns=list(case.components)).assign(

@@ -1,7 +1,5 @@
 """A case's wind as plain tables, and what its turbines make of any wind."""
 
-from typing import overload
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -10,7 +8,6 @@ from models.timeline import Floats
 from planner.case import Case
 from planner.errors import InputError, did_you_mean
 from planner.inputs import WindRecords, read_wind, sited_turbine
-from planner.studies.validate import first_turbine
 from planner.studies.wind import best_reference
 
 
@@ -38,10 +35,6 @@ def reference_wind(case: Case, name: str | None = None) -> pd.DataFrame:
     return _with_warnings(records.references[name], records)
 
 
-@overload
-def turbine_output(case: Case, wind_speed: pd.Series, *, turbine: str | None = None) -> pd.Series: ...
-@overload
-def turbine_output(case: Case, wind_speed: ArrayLike, *, turbine: str | None = None) -> Floats: ...
 def turbine_output(
     case: Case, wind_speed: pd.Series | ArrayLike, *, turbine: str | None = None
 ) -> pd.Series | Floats:
@@ -50,7 +43,7 @@ def turbine_output(
     It takes in `wind.scale`, the shear, the site's mean air density and the derating. A simulation follows
     the density through the year, so its hours differ a little. A Series keeps its index, and NaN stays NaN.
     """
-    name = turbine or first_turbine(case)
+    name = turbine or case.first_turbine
     if name is None:
         raise InputError("The case has no turbine with a power curve. Add a [turbines.NAME] table.")
     if isinstance(wind_speed, pd.DataFrame):
