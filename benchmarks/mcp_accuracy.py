@@ -11,7 +11,7 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from models.turbine import CubicCurve, SitedTurbine
+from models.turbine import GENERIC_TURBINE
 from scenarios import wind_model
 from scenarios.mcp.energy import HOURS_A_YEAR, annual_energy
 from scenarios.mcp.folds import blocks
@@ -28,7 +28,7 @@ METHODS = [
         for inputs in ("published", "extended")
     ),
 ]
-POWER = SitedTurbine(curve=CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25)).output_kw
+POWER = GENERIC_TURBINE.output_kw
 
 
 def compare_methods(site: pd.DataFrame, reference: pd.DataFrame, year: int) -> None:

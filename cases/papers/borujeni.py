@@ -10,7 +10,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from cases.papers.mcp_records import ONE_KW, read_hourly, run, year_parser, years_of
+from cases.papers.records import read_hourly, run, year_parser, years_of
+from models.turbine import GENERIC_TURBINE
 from scenarios import wind_model
 from scenarios.mcp.dynamics import shared_embedding
 from scenarios.mcp.metrics import score
@@ -45,7 +46,7 @@ def table_1(series: Mapping[str, pd.Series], test: Pair) -> pd.DataFrame:
     for name, speed in series.items():
         estimate = speed.reindex(test.times).to_numpy()
         scores = score(
-            estimate=estimate, measured=test.site_speed, power=ONE_KW.output_kw, embedding=embedding
+            estimate=estimate, measured=test.site_speed, power=GENERIC_TURBINE.output_kw, embedding=embedding
         )
         rows[name] = {"MSE": scores.mse, "L_m": scores.l_m}
     return pd.DataFrame(rows).T
@@ -72,7 +73,7 @@ def table_2(series: Mapping[str, pd.Series], test: pd.Series) -> pd.DataFrame:
 
 
 def _output_days(speed: pd.Series) -> np.ndarray:
-    return ONE_KW.output_kw(day_table(speed.asfreq("h")).dropna())
+    return GENERIC_TURBINE.output_kw(day_table(speed.asfreq("h")).dropna())
 
 
 def report(options: argparse.Namespace) -> None:

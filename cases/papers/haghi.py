@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cases.papers.mcp_records import ONE_KW, run
+from cases.papers.records import run
 from cases.papers.tang_haghi_record import chosen_years, record_parser
+from models.turbine import GENERIC_TURBINE
 from planner.output import write_text
 from planner.report.page import Chart, Page, Section, render
 from planner.report.style import figure, model_colours
@@ -33,7 +34,7 @@ TESTS = ["hours_rejected", "rank_correlation_rmse", "rank_correlation_midnight",
 
 def storage_hours(speed: pd.Series, *, load_kw: float) -> float:
     """Return the deepest fall of the running surplus, in hours of load, with the year taken as a ring."""
-    surplus = (ONE_KW.output_kw(speed.dropna()) / load_kw - 1) * (step_of(speed) / HOUR)
+    surplus = (GENERIC_TURBINE.output_kw(speed.dropna()) / load_kw - 1) * (step_of(speed) / HOUR)
     stored = np.cumsum(np.r_[0, surplus, surplus])
     return float((np.maximum.accumulate(stored) - stored).max())
 
@@ -45,7 +46,7 @@ def simulate_year(year: pd.DataFrame, *, draws: int, rng: np.random.Generator) -
     for name, model in MODELS.items():
         fit = model.fit(year, rng=rng)
         series += [(name, fit.sample(years=1, rng=rng)[0]) for _ in range(draws)]
-    load_kw = ONE_KW.output_kw(measured.dropna()).mean() / OUTPUT_OVER_LOAD
+    load_kw = GENERIC_TURBINE.output_kw(measured.dropna()).mean() / OUTPUT_OVER_LOAD
     rows = []
     for name, speed in series:
         found = compare(measured, [speed])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
-from cases.papers.mcp_records import read_hourly, run, year_parser, years_of
+from cases.papers.records import read_hourly, run, year_parser, years_of
 from planner.inputs.curves import catalogue
 from scenarios.mcp.ann import Ann
 from scenarios.mcp.embedding import Embedding

@@ -8,7 +8,7 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from cases.papers.mcp_records import run
+from cases.papers.records import run
 from cases.papers.tang_haghi_record import chosen_years, record_parser
 from scenarios.generators.markov import Markov, MarkovFit
 from scenarios.marginals import spread_ties

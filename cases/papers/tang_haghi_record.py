@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cases.papers.mcp_records import years_of
+from cases.papers.records import years_of
 from planner.case.series import Series
 from planner.errors import InputError
 from planner.readers import read_record

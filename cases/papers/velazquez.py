@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from cases.papers.mcp_records import read_hourly, run, year_parser, years_of
+from cases.papers.records import read_hourly, run, year_parser, years_of
 from planner.errors import InputError
 from scenarios.mcp.ann import Ann
 from scenarios.mcp.correlation import correlation

@@ -126,9 +126,13 @@ class Case(Table):
         return named | ({"inverter": ("inverter", self.inverter)} if self.inverter.rated_kw else {})
 
     @property
+    def first_turbine(self) -> str | None:
+        """The name of the first turbine whose output depends on the wind model."""
+        return next((name for name, table in self.turbines.items() if table.output_per_kw is None), None)
+
+    @property
     def needs_wind_speed(self) -> bool:
-        """Whether any turbine's output depends on the wind model."""
-        return any(turbine.output_per_kw is None for turbine in self.turbines.values())
+        return self.first_turbine is not None
 
     @property
     def wind_model_labels(self) -> tuple[str, ...]:

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 @click.command(context_settings={"show_default": True})
 @takes_case
 @click.option("--count", default=10, metavar="N", help="How many scenarios to keep.")
-@click.option("--model", metavar="NAME", help="A wind model or label.  [default: the study's first]")
+@click.option(
+    "--model", "wind_model", metavar="NAME", help="A wind model or label.  [default: the study's first]"
+)
 @click.option(
     "--method", type=click.Choice(["forward", "backward", "k-medoids", "fuzzy-c-means"]), default="forward"
 )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from planner.case.schema import Case
 from planner.case.series import Series
@@ -10,6 +11,7 @@ from planner.errors import InputError
 from planner.readers import Record, read_record
 
 _PACKAGE = "package:"
+_RECORDS_KEPT = 12
 
 
 def package_folder(name: str) -> Path | None:
@@ -18,31 +20,38 @@ def package_folder(name: str) -> Path | None:
     return Path(spec.submodule_search_locations[0]) if spec and spec.submodule_search_locations else None
 
 
-def read_table(
-    case: Case,
-    series: Series,
-    key: str,
-    *,
-    required: str,
-    optional: Sequence[str] = (),
-    step_minutes: int = 60,
-) -> Record:
-    """Read the series of the table `key`. `package:pvlib/data/x.csv` is a file that pvlib installs."""
-    folder = case.folder
-    if isinstance(series.file, str) and series.file.startswith(_PACKAGE):
-        file = series.file.removeprefix(_PACKAGE)
-        name = file.partition("/")[0]
-        if (package := package_folder(name)) is None:
-            raise InputError(
-                f'{key}.file: no package "{name}" is installed. Install it, or correct the name.'
-            )
-        series, folder = series.model_copy(update={"file": file}), package.parent
-    return read_record(
-        series,
-        key=key,
-        folder=folder,
-        required=(required,),
-        optional=optional,
-        site_timezone=case.site.timezone,
-        step_minutes=step_minutes,
-    )
+class TableReader:
+    """Reads the series of a case's tables. One that is kept for several variants parses each file once."""
+
+    def __init__(self) -> None:
+        self._records: dict[str, Record] = {}
+
+    def read(
+        self,
+        case: Case,
+        series: Series,
+        key: str,
+        *,
+        required: str,
+        optional: Sequence[str] = (),
+        step_minutes: int = 60,
+    ) -> Record:
+        """Read the series of the table `key`."""
+        series, folder = _located(series, key, case.folder)
+        how: dict[str, Any] = {"key": key, "folder": folder, "required": (required,), "optional": optional}
+        how |= {"site_timezone": case.site.timezone, "step_minutes": step_minutes}
+        asked = repr((series.model_dump(include={*Series.model_fields, "height_m"}), how))
+        record = self._records.pop(asked, None) or read_record(series, **how)
+        self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
+        return record
+
+
+def _located(series: Series, key: str, folder: Path) -> tuple[Series, Path]:
+    """Return the series and the folder that it starts from: `package:pvlib/data/x.csv` is one of pvlib's."""
+    if not (isinstance(series.file, str) and series.file.startswith(_PACKAGE)):
+        return series, folder
+    file = series.file.removeprefix(_PACKAGE)
+    name = file.partition("/")[0]
+    if (package := package_folder(name)) is None:
+        raise InputError(f'{key}.file: no package "{name}" is installed. Install it, or correct the name.')
+    return series.model_copy(update={"file": file}), package.parent

@@ -12,7 +12,7 @@ from planner.inputs.air import Density, find_density, find_temperature
 from planner.inputs.arrays import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
 from planner.inputs.coverage import check_wind_record, repeating_over_the_year
 from planner.inputs.curves import read_curve
-from planner.inputs.files import read_table
+from planner.inputs.files import TableReader
 from planner.inputs.load import by_month
 from planner.inputs.notes import Notes
 from planner.inputs.repeating import Repeating
@@ -44,10 +44,10 @@ class Inputs:
     sha256: dict[str, str]
 
 
-def read_inputs(case: Case) -> Inputs:
+def read_inputs(case: Case, reader: TableReader | None = None) -> Inputs:
     """Read the files that the case's components use, and refuse what no study could be built on."""
     _check_tables(case)
-    notes = Notes()
+    notes, reader = Notes(), reader or TableReader()
     curves: dict[str, PowerCurve] = {}
     sha256: dict[str, str] = {}
     for name, turbine in case.turbines.items():
@@ -56,8 +56,8 @@ def read_inputs(case: Case) -> Inputs:
                 turbine, key=f"turbines.{name}", folder=case.folder, notes=notes
             )
             sha256 |= digest
-    wind = read_wind(case) if curves else None
-    records = (wind.records if wind else {}) | _read_records(case)
+    wind = read_wind(case, reader) if curves else None
+    records = (wind.records if wind else {}) | _read_records(case, reader)
     for record in records.values():
         notes.warnings.extend(record.warnings)
         notes.choices.extend(record.choices)
@@ -107,9 +107,8 @@ def _check_tables(case: Case) -> None:
     lacking = []
     if case.load is None:
         lacking.append("The case has no [load] table. Add one, with a file, typical_day_kw or a profile.")
-    by_wind = [name for name, turbine in case.turbines.items() if turbine.output_per_kw is None]
-    if by_wind and case.wind is None:
-        lacking.append(f"turbines.{by_wind[0]} needs a [wind] table, with the file and height_m of the wind.")
+    if (name := case.first_turbine) and case.wind is None:
+        lacking.append(f"turbines.{name} needs a [wind] table, with the file and height_m of the wind.")
     by_sun = [name for name, array in case.pv.items() if array.output_per_kw is None]
     if by_sun and case.solar is None:
         lacking.append(f"pv.{by_sun[0]} needs a [solar] table, with a file or monthly_kwh_m2_day.")
@@ -117,16 +116,16 @@ def _check_tables(case: Case) -> None:
         raise InputError("\n".join(lacking))
 
 
-def _read_records(case: Case) -> dict[str, Record]:
+def _read_records(case: Case, reader: TableReader) -> dict[str, Record]:
     records = {}
     if _uses_sun(case) and case.solar and case.solar.file:
         optional = ("dni", "dhi", "temp_air", "pressure")
-        records["solar"] = read_table(case, case.solar, "solar", required="ghi", optional=optional)
+        records["solar"] = reader.read(case, case.solar, "solar", required="ghi", optional=optional)
     if case.load and case.load.file:
-        records["load"] = read_table(case, case.load, "load", required="load")
+        records["load"] = reader.read(case, case.load, "load", required="load")
     for key, column in columns(case).items():
         quantity = "price" if key.startswith("grid.") else "output_per_kw"
-        records[key] = read_table(case, column.as_series(quantity), key, required=quantity)
+        records[key] = reader.read(case, column.as_series(quantity), key, required=quantity)
     return records
 
 

@@ -12,7 +12,7 @@ from planner.case.series import parse_zone
 from planner.case.weather import Reference
 from planner.errors import InputError
 from planner.inputs.clock import standard_zone
-from planner.inputs.files import read_table
+from planner.inputs.files import TableReader
 from planner.readers import Record
 
 
@@ -38,7 +38,7 @@ class WindRecords:
         return {file: digest for record in self.records.values() for file, digest in record.sha256.items()}
 
 
-def read_wind(case: Case) -> WindRecords:
+def read_wind(case: Case, reader: TableReader | None = None) -> WindRecords:
     """Read `[wind]` and every `[reference]`. Without a file, the site's record is empty."""
     if case.wind is None:
         raise InputError("The case has no [wind] table. Add one, with the file and height_m of the wind.")
@@ -46,7 +46,8 @@ def read_wind(case: Case) -> WindRecords:
         if case.references:
             raise InputError("[reference] has nothing to be correlated with. Give wind.file, or remove it.")
         return WindRecords(site=_empty_record(case), references={}, records={})
-    site = read_table(
+    reader = reader or TableReader()
+    site = reader.read(
         case,
         case.wind,
         "wind",
@@ -59,7 +60,7 @@ def read_wind(case: Case) -> WindRecords:
         key = "reference" if len(case.references) == 1 else f"reference[{number}]"
         if (name := _name(reference)) in references:
             raise InputError(f'{key}: another reference is called "{name}" too. Give each its own name.')
-        records[key] = read_table(case, reference, key, required="wind_speed", optional=("wind_direction",))
+        records[key] = reader.read(case, reference, key, required="wind_speed", optional=("wind_direction",))
         references[name] = _wind_columns(records[key]).tz_convert(site.table.index.tz)
     if references and (typical := [key for key, record in records.items() if record.typical_year]):
         raise InputError(

@@ -7,11 +7,11 @@ from planner.case import Case
 from planner.case.study import MAX_YEARS
 from planner.errors import InputError
 from planner.inputs import read_wind
-from planner.studies.wind import fit_wind
+from planner.studies.wind import fit_wind, one_model
 from scenarios import WindModel
 
 
-def generate(case: Case, model: str | WindModel, *, years: int | None = None) -> pd.DataFrame:
+def generate(case: Case, wind_model: str | WindModel, *, years: int | None = None) -> pd.DataFrame:
     """Return `realisation` (from 1), `time` and `wind_speed` at the height of measurement.
 
     It is the wind that `run` sizes on, before `wind.scale`. `years` defaults to `study.years`. The table's
@@ -20,10 +20,9 @@ def generate(case: Case, model: str | WindModel, *, years: int | None = None) ->
     years = case.study.years if years is None else years
     if not 1 <= years <= MAX_YEARS:
         raise InputError(f"years must be from 1 to {MAX_YEARS:,}, and is {years:,}.")
-    label = model if isinstance(model, str) else type(model).__name__
-    configured = case.wind_model(model) if isinstance(model, str) else model
+    label, model = one_model(case, wind_model)
     records = read_wind(case)
-    fitted = fit_wind(label, configured, records, seed=case.seed)
+    fitted = fit_wind(label, model, records, seed=case.seed)
     realisations = fitted.sample(years)
     speed = pd.concat(realisations)
     numbers = np.repeat(np.arange(1, len(realisations) + 1), [len(part) for part in realisations])

@@ -1,14 +1,14 @@
 """Judge the references, compare the MCP methods, and reconstruct the long-term wind with the best."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from models.turbine import CubicCurve, SitedTurbine
+from models.turbine import GENERIC_TURBINE
 from planner.case import Case
 from planner.errors import InputError, did_you_mean
 from planner.execution import open_executor
@@ -31,7 +31,6 @@ from scenarios.mcp.validation import cross_validate
 from scenarios.mcp.verdict import LONG_TERM_YEARS, judge
 from scenarios.seeding import stream
 
-STAND_IN = CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25)
 STAND_IN_NAME = "a 1 kW stand-in at the height of measurement (cubic from 3 to 12 m/s, cut-out at 25)"
 MOST_FOLDS = 50
 PROJECT_YEARS = 20
@@ -173,11 +172,10 @@ def _candidate(verdict: Verdict, records: WindRecords) -> Candidate:
 
 def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, PowerCurve]:
     """Return what to call the turbine, and its output at speeds of the measurement height."""
-    if name is None:
-        name = next((key for key, table in case.turbines.items() if table.output_per_kw is None), None)
+    name = name or case.first_turbine
     if name is None:
         assert case.wind
-        return STAND_IN_NAME, SitedTurbine(curve=STAND_IN, speed_ratio=case.wind.scale).output_kw
+        return STAND_IN_NAME, replace(GENERIC_TURBINE, speed_ratio=case.wind.scale).output_kw
     return f"one {name}", sited_turbine(case, records, name).output_kw
 
 

@@ -10,7 +10,7 @@ from planner.results.reduction import ReductionSettings, ScenarioSet
 from planner.studies import reduce_series
 from planner.studies.periods import Periods, cut_into_days, cut_into_years
 from planner.studies.reduce_series import SPEED, SeriesToReduce
-from planner.studies.workbench import wind_models_of
+from planner.studies.wind import one_model
 from scenarios import WindModel
 from scenarios.metrics import paper_distance, transport_distance
 from scenarios.reduction import METHODS, Reduction, reduce_scenarios
@@ -27,7 +27,7 @@ def reduce(
     case: Case,
     count: int = 10,
     *,
-    model: str | WindModel | None = None,
+    wind_model: str | WindModel | None = None,
     method: str = "forward",
     over: str = "days",
     on: str = "speed",
@@ -43,8 +43,7 @@ def reduce(
     scenario of the period that holds most of the longest lull. `preserve_energy` scales the others, so
     that mean kW, or mean cubed speed, is that of the originals.
     """
-    model = model or case.wind_model_labels[0]
-    label = model if isinstance(model, str) else type(model).__name__
+    label, model = one_model(case, wind_model)
     settings = ReductionSettings(
         wind_model=label,
         method=method,
@@ -55,7 +54,7 @@ def reduce(
         fuzziness=2.0 if fuzziness is None and method == "fuzzy-c-means" else fuzziness,
     )
     _check(settings, count, turbine)
-    series = _series(case, label, wind_models_of(case, {label: model})[label], on=on, turbine=turbine)
+    series = _series(case, label, model, on=on, turbine=turbine)
     periods = _CUTTERS[over](series.realisations)
     _check_size(settings, count, len(periods.labels))
 

@@ -8,7 +8,6 @@ import pandas as pd
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, WindRecords, build_weather, read_inputs, read_wind, sited_turbine
-from planner.studies.validate import first_turbine
 from planner.studies.wind import fit_wind, naming_the_model
 from scenarios import WindModel
 from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE
@@ -48,7 +47,7 @@ def wind_speed(case: Case, label: str, model: WindModel) -> SeriesToReduce:
 
 def turbine_output(case: Case, label: str, model: WindModel, *, turbine: str | None) -> SeriesToReduce:
     """Return the kW of one turbine in that wind."""
-    name = turbine or first_turbine(case)
+    name = turbine or case.first_turbine
     if name is None:
         raise InputError('To reduce on "output", the case needs a [turbines.NAME] table with a power curve.')
     wind = wind_speed(case, label, model)

@@ -18,6 +18,7 @@ from planner.sizing.assessment import assess
 from planner.sizing.problem import Problem
 from planner.sizing.space import Design
 from planner.studies.views import with_views
+from planner.studies.wind import one_model
 from planner.studies.workbench import Workbench
 from scenarios import WindModel
 
@@ -43,9 +44,8 @@ def simulate(
         if strategy not in STRATEGIES:
             raise InputError(f'"{strategy}" is not a strategy. {did_you_mean(strategy, STRATEGIES)}')
         case = case.with_changes({"dispatch.strategy": strategy})
-    chosen = wind_model or case.wind_model_labels[0]
-    label = chosen if isinstance(chosen, str) else type(chosen).__name__
-    bench = Workbench(case, {label: chosen})
+    label, model = one_model(case, wind_model)
+    bench = Workbench(case, {label: model})
     problem = bench.problem(label)
     row = problem.design_of(counts, strategy or case.dispatch.strategies[0])
     plan = assess(problem, row, "given")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from models.turbine import CubicCurve, SitedTurbine
+from models.turbine import GENERIC_TURBINE, SitedTurbine
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
@@ -18,7 +18,6 @@ from scenarios.metrics import Comparison, compare
 from scenarios.record import checked_speed
 
 GENERATORS = ("weibull", "arma", "markov", "gaussian", "copula", "fuzzy-days", "recommended")
-GENERIC_TURBINE = SitedTurbine(curve=CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25))
 _MIN_DAYS = 7
 
 
@@ -44,7 +43,7 @@ def validate(
         case, list(dict.fromkeys([*GENERATORS, *case.wind_models])) if chosen is None else chosen
     )
     models.pop("measured", None)
-    turbine = turbine or first_turbine(case)
+    turbine = turbine or case.first_turbine
     machine = sited_turbine(case, records, turbine) if turbine else GENERIC_TURBINE
 
     found, warnings, diagnostics = {"measured": _compare(measured, [measured], machine)}, [], {}
@@ -74,11 +73,6 @@ def validate(
         turbine=turbine,
         diagnostics=diagnostics,
     )
-
-
-def first_turbine(case: Case) -> str | None:
-    """Return the name of the case's first turbine whose output follows the wind speed."""
-    return next((name for name, table in case.turbines.items() if table.output_per_kw is None), None)
 
 
 def _compare(

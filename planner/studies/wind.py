@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import WindRecords
 from scenarios import WindDataError, WindFit, WindModel
@@ -28,6 +29,16 @@ class FittedWind:
             realisations = self.fit.sample(years=years, rng=stream(self.seed, "sample", self.label))
         _check(self.label, realisations)
         return list(realisations)
+
+
+def one_model(case: Case, chosen: str | WindModel | None) -> tuple[str, WindModel]:
+    """Return a label and a model, from a name, a user's own model, or by default the study's first."""
+    chosen = chosen or case.wind_model_labels[0]
+    if isinstance(chosen, str):
+        return chosen, case.wind_model(chosen)
+    if not isinstance(chosen, WindModel):
+        raise InputError(f"{chosen!r} is neither the name of a wind model nor an object with a fit method.")
+    return type(chosen).__name__, chosen
 
 
 @contextmanager

@@ -18,6 +18,7 @@ import scenarios
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, read_inputs, reading_key, weather_key
+from planner.inputs.files import TableReader
 from planner.studies.workbench import WindModels, Workbench
 from planner.sweeps.points import Point, case_at, describe_point
 from scenarios import WindModel
@@ -52,6 +53,7 @@ class Variants:
         self._case, self.points, self._wind_models = case, points, wind_models
         self.sha256: dict[str, str] = {}
         self.warnings: dict[str, None] = {}
+        self._reader = TableReader()
         self._readings: dict[str, Inputs] = {}
         self._wind_digests: dict[str, str] = {}
         self._this_sweep = uuid4().hex
@@ -77,7 +79,7 @@ class Variants:
         key = reading_key(case)
         inputs = self._readings.pop(key, None)
         if inputs is None:
-            inputs = read_inputs(case)
+            inputs = read_inputs(case, self._reader)
             for file, digest in inputs.sha256.items():
                 if self.sha256.setdefault(file, digest) != digest:
                     raise InputError(f"{file} changed while the sweep was running. Run it again.")

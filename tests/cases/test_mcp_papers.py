@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cases.papers import borujeni, liu, velazquez
-from cases.papers.mcp_records import years_of
+from cases.papers.records import years_of
 from planner.errors import InputError
 from scenarios.mcp.ann import Ann
 from scenarios.mcp.linear import Linear

@@ -91,7 +91,7 @@ def test_wind_sun_and_load_together_do_not_depend_on_their_units(case):
 
 
 def test_years_of_a_generator(case):
-    result = reduce(case.with_changes({"study.years": 6}), 2, model="gaussian", over="years")
+    result = reduce(case.with_changes({"study.years": 6}), 2, wind_model="gaussian", over="years")
     assert list(result.assignment["year"]) == list(range(2019, 2025))
     assert rows(result, "wind_speed").shape == (2, 8760)
     assert result.report().figure_names == ["wind_speed"]
@@ -121,7 +121,7 @@ def test_ten_minutes_become_hours_and_realisations_stay_apart():
         ({"count": 365}, '"measured" gives 364 whole days'),
         ({"over": "years"}, "gives 1 whole year,"),
         ({"method": "kmedoids"}, 'Did you mean "k-medoids"'),
-        ({"model": "markow"}, 'Did you mean "markov"'),
+        ({"wind_model": "markow"}, 'Did you mean "markov"'),
         ({"turbine": "<t>"}, "Add --on output"),
         ({"turbine": "other", "on": "output"}, 'no turbine "other"'),
         ({"fuzziness": 1.5}, "no effect"),

@@ -9,6 +9,7 @@ import pytest
 
 import planner
 from planner.errors import InputError
+from planner.inputs import files
 from planner.studies.sweep import check_sweep, sweep
 from planner.sweeps import groundwork, jobs, sizing
 from planner.sweeps.results import load_sweep
@@ -119,6 +120,14 @@ def test_the_table_has_a_row_for_each_point_model_and_method(case, tmp_path):
 def test_work_that_points_share_is_done_once(case, calls, vary, reads, fits, weathers):
     points = len(sweep(case, vary).points)
     assert calls == {"read_inputs": reads, "fit_wind": fits, "build_weather": weathers, "attempt": points}
+
+
+def test_a_file_is_parsed_once_for_any_number_of_hub_heights(case, monkeypatch):
+    parsed, read_record = [], files.read_record
+    monkeypatch.setattr(files, "read_record", lambda *a, **k: parsed.append(k["key"]) or read_record(*a, **k))
+    table = sweep(case, {"turbines.mill.hub_height_m": [15, 20, 25, 30, 40, 60]}).to_frame()
+    assert parsed == ["wind"]
+    assert table["npc"].nunique() == 6
 
 
 def test_running_again_sizes_only_what_is_new_or_stale(tmp_path, monkeypatch, calls):

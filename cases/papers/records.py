@@ -6,13 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from models.turbine import CubicCurve, SitedTurbine
 from planner.case.series import Series
 from planner.errors import InputError
 from planner.readers import read_record
 from scenarios import WindDataError
-
-ONE_KW = SitedTurbine(curve=CubicCurve(rated_kw=1, cut_in=3, rated_speed=12, cut_out=25))
 
 
 def year_parser(description: str | None, *files: str) -> argparse.ArgumentParser:
