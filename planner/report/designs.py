@@ -67,7 +67,8 @@ def _spread(plans: list[Plan], currency: str) -> list[Block]:
     if sizes[0] != sizes[-1]:
         ranges.append(f"have from {fixed(sizes[0])} to {fixed(sizes[-1])} kWh of storage")
     opening = "A wind model is one account of the site's long-term wind, and the microgrid was sized on each."
-    return [Paragraph(f"{opening} The designs that meet the requirements {' and '.join(ranges)}.")]
+    subject = "The designs that meet the requirements on their own wind"
+    return [Paragraph(f"{opening} {subject} {' and '.join(ranges)}.")]
 
 
 def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> list[Chart]:

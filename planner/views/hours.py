@@ -90,6 +90,9 @@ def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
     means = years.mean().round(9).assign(short=years.size() < min(WHOLE_YEAR_HOURS, years.size().max()))
     worst = means.sort_values(["short", "unserved_kw", "soc"], ascending=[True, False, True]).index[0]
     days = day_table((100 * table["soc"][year == worst]).round().asfreq("h"))
+    mostly_there = days.index[days.count(axis="columns") >= 12]
+    if len(mostly_there):  # a change of clock leaves a few hours in a day of their own
+        days = days[mostly_there[0] : mostly_there[-1]]
     rows = tuple(
         tuple(None if np.isnan(soc) else int(soc) for soc in day) for day in days.to_numpy().tolist()
     )

@@ -12,7 +12,7 @@ from planner.report.numbers import money
 from planner.report.page import Table, Warnings, render
 from tests.browser import open_page, read_page
 from tests.planner.report.villages import ARRAY, DIESEL, village
-from tests.planner.village import microplan
+from tests.planner.village import CASE, microplan
 
 COSTS = {"cost_by_component", "cash_flow"}
 HOURS = {"months", "typical_week", "worst_lull"}
@@ -138,72 +138,41 @@ IMG, SCRIPT, FORMULA, FIELD, MATHS = (
     "%{x}[red]",
     "$x$",
 )
-HOSTILE = f"""
-name = "{IMG}{SCRIPT}{MATHS}"
-[wind]
-file = "wind.csv"
-height_m = 30
+MODEL, BATTERY, CURRENCY = FORMULA + SCRIPT + FIELD + MATHS, IMG + FIELD, MATHS + "<i>%{y}"
+HOSTILE = (
+    CASE.replace("Village", IMG + SCRIPT + MATHS)
+    .replace("turbines.mill", f'turbines."{FORMULA}"')
+    .replace("batteries.store", f'batteries."{BATTERY}"')
+    .replace("markov", MODEL)
+    .replace('["exact"]', '["ga", "exact"]')
+    .replace("[economics]", f'[economics]\ncurrency = "{CURRENCY}"')
+    + f"""architectures = true
+front = "unserved"
 [reference]
 file = "airport.csv"
 name = "{SCRIPT}"
-[load]
-typical_day_kw = {[10] * 24}
-[site]
-timezone = "+01:00"
-[economics]
-years = 20
-discount_rate = 0.06
-currency = "{MATHS}<i>%{{y}}"
-[turbines."{FORMULA}"]
-rated_kw = 20
-cut_in = 3
-rated_speed = 11
-cut_out = 25
-hub_height_m = 30
-count = [0, 12]
-capital = 60_000
-life_years = 20
-[batteries."{IMG}{FIELD}"]
-capacity_kwh = 20
-charge_efficiency = 0.95
-discharge_efficiency = 0.95
-count = [0, 80]
-capital = 8_000
-life_years = 12
-[reliability]
-max_unserved_fraction = 0.03
-[wind_models."{FORMULA}{SCRIPT}{FIELD}{MATHS}"]
+[wind_models."{MODEL}"]
 model = "markov"
-[study]
-wind_models = ["measured", "{FORMULA}{SCRIPT}{FIELD}{MATHS}"]
-methods = ["ga", "exact"]
-years = 2
-architectures = true
-front = "unserved"
 [ga]
 generations = 6
 [trust]
 interval = false
 """
+)
 
 
 def test_every_chart_draws_offline_and_hostile_names_stay_text_everywhere(tmp_path):
     village(tmp_path)
     (tmp_path / "case.toml").write_text(HOSTILE, encoding="utf-8")
-    model, battery, currency, out = (
-        FORMULA + SCRIPT + FIELD + MATHS,
-        IMG + FIELD,
-        MATHS + "<i>%{y}",
-        tmp_path / "out",
-    )
+    out = tmp_path / "out"
     printed = microplan("run", tmp_path / "case.toml", "--out", out, "--xlsx").stdout
-    assert all(name in printed for name in (IMG + SCRIPT + MATHS, model, battery, FORMULA, currency))
+    assert all(name in printed for name in (IMG + SCRIPT + MATHS, MODEL, BATTERY, FORMULA, CURRENCY))
 
     for file in out.glob("*.csv"):
         rows = csv.reader(file.read_text(encoding="utf-8").splitlines())
         assert not [cell for row in rows for cell in row if cell.startswith("=")]
     cells = [cell for sheet in load_workbook(out / "results.xlsx") for row in sheet for cell in row]
-    assert {cell.data_type for cell in cells if cell.value in (model, FORMULA)} == {"s"}
+    assert {cell.data_type for cell in cells if cell.value in (MODEL, FORMULA)} == {"s"}
 
     assert (out / "report.html").stat().st_size < 10_000_000
     with open_page(out / "report.html") as (page, errors, requests):
@@ -212,7 +181,7 @@ def test_every_chart_draws_offline_and_hostile_names_stay_text_everywhere(tmp_pa
         page.evaluate(
             "Plotly.Fx.hover(document.querySelector('[data-name=front]'), [{curveNumber: 0, pointNumber: 8}])"
         )
-        assert battery in page.text_content("[data-name=front] .hoverlayer")
+        assert BATTERY in page.text_content("[data-name=front] .hoverlayer")
     assert seen.faults == []
     assert seen.title == IMG + SCRIPT + MATHS
     more = {
@@ -227,7 +196,7 @@ def test_every_chart_draws_offline_and_hostile_names_stay_text_everywhere(tmp_pa
     }
     assert set(seen.charts) == USUAL | more
     for name in ("npc", "cross_check", "ga_progress", *WIND):
-        assert model in seen.charts[name]
+        assert MODEL in seen.charts[name]
     for name in ("cost_by_component", "cost_surface"):
-        assert all(text in seen.charts[name] for text in (battery, FORMULA, currency))
+        assert all(text in seen.charts[name] for text in (BATTERY, FORMULA, CURRENCY))
     assert "wind + battery" in seen.text
