@@ -42,10 +42,11 @@ def load_reduction(folder: str | Path) -> ScenarioSet:
         or len(assignment) != saved.periods
     ):
         raise InputError(f"scenarios.csv or assignment.csv does not belong to {file}. Run `reduce` again.")
+    hours.columns = ["scenario", "hour", *quantities]
     return ScenarioSet(
         provenance=Provenance(**saved.model_dump(include=set(Provenance.model_fields))),
         settings=ReductionSettings(**saved.model_dump(include=set(ReductionSettings.__annotations__))),
-        scenarios=hours.set_axis(["scenario", "hour", *quantities], axis="columns"),
+        scenarios=hours.astype(dict.fromkeys(quantities, float)),
         probabilities=pd.DataFrame(saved.scenarios).convert_dtypes(),
         assignment=assignment,
         means=pd.DataFrame(saved.means),
