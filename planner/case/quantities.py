@@ -17,7 +17,7 @@ class Unit:
 
 
 _SPEED = (
-    Unit("m/s", "ms-1 ms mps m/sec meter/second meters/second metre/second metres/second meters/sec"),
+    Unit("m/s", "ms-1 m.s-1 ms mps m/sec meter/second meters/second metre/second metres/second meters/sec"),
     Unit("knots", "knot kn kt kts knoten noeuds nœuds nudos", 1852 / 3600),
     Unit("km/h", "kmh kph kmph kmh-1 km/hr kilometers/hour kilometres/hour", 1 / 3.6),
     Unit("mph", "mp/h mi/h mi/hr miles/hour mile/hour", 0.44704),
@@ -62,7 +62,7 @@ _POWER = (
     Unit("W", "watt watts", 1e-3),
     Unit("MW", "megawatt megawatts mwe mwh/h", 1e3),
     Unit("GW", "", 1e6),
-    Unit("kWh", "", per_interval=True),
+    Unit("kWh", "kilowatthours kilowatt-hours", per_interval=True),
     Unit("Wh", "", 1e-3, per_interval=True),
     Unit("MWh", "", 1e3, per_interval=True),
 )

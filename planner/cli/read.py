@@ -2,8 +2,6 @@
 
 import click
 
-from planner.case.quantities import QUANTITIES
-
 
 def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     if not all("=" in text for text in texts):
@@ -17,7 +15,6 @@ def _pairs(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dic
     "--quantity",
     "quantities",
     metavar="NAME",
-    type=click.Choice(QUANTITIES),
     multiple=True,
     help="Read only this, such as load or wind_speed. It also says what a bare column holds.",
 )

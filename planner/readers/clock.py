@@ -43,6 +43,11 @@ def describe_step(seconds: int) -> str:
     return f"{seconds / 3600:g} h" if seconds >= 3600 else f"{seconds / 60:g} min"
 
 
+def show_offset(minutes: int) -> str:
+    """Return an offset from UTC as `-03:30`."""
+    return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+
+
 def show_time(seconds: float) -> str:
     """Return seconds since 1970 as a date and time for a message."""
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ")

@@ -11,6 +11,7 @@ from planner.readers.layout import Sheet
 from planner.readers.names import COMPONENTS, Heading, Match, is_time_name, letters, read_heading, time_part
 from planner.readers.request import Notes, Request, quote
 
+_GROUND_M = 10
 _COUNTER = re.compile("index|unnamed|record|row|id|no|nr|n|step|timestep|period|hours")
 
 
@@ -59,14 +60,16 @@ def value_columns(sheet: Sheet, time: Collection[int]) -> list[Column]:
     columns = [
         Column(place, read_heading(label)) for place, label in enumerate(sheet.labels) if place not in time
     ]
-    # Beside a u, a v is the other component and not a speed.
     if any(column.heading.quantity == "wind_u" for column in columns):
-        for number, column in enumerate(columns):
-            if column.heading.quantity == "wind_speed" and re.match(
-                r"v(wind|m|ms)?$", letters(sheet.labels[column.place])
-            ):
-                columns[number] = Column(column.place, replace(column.heading, quantity="wind_v"))
+        columns = [_as_component(column, sheet.labels[column.place]) for column in columns]
     return [column for column in columns if column.heading.quantity is None or _has_values(sheet, column)]
+
+
+def _as_component(column: Column, label: str) -> Column:
+    """Beside a u, a v is the other component and not a speed."""
+    if column.heading.quantity == "wind_speed" and re.fullmatch("v(wind|m|ms)?n?", letters(label)):
+        return Column(column.place, replace(column.heading, quantity="wind_v"))
+    return column
 
 
 def _has_values(sheet: Sheet, column: Column) -> bool:
@@ -93,26 +96,38 @@ def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes:
     for quantity in wanted:
         if quantity not in chosen and not quantity.startswith("wind_"):
             named = _candidates(free, quantity)
-            if column := _the_load(sheet, named, request, notes) if quantity == "load" else _highest(named):
+            column = _the_load(sheet, named, request, notes) if quantity == "load" else _best(named, quantity)
+            if column:
                 chosen[quantity] = column
-    for quantity in request.required or (
-        ["load"] if "load" in wanted and not any("wind" in q for q in chosen) else []
-    ):
-        from_components = quantity.startswith("wind_") and "wind_u" in chosen
-        if quantity not in chosen and not from_components:
+    for quantity in request.required or [name for name in ("wind_speed", "load") if name in wanted]:
+        if _is_worth_a_guess(quantity, chosen, request):
             free = [column for column in free if column not in chosen.values()]
             if column := _by_elimination(sheet, free, quantity, request, notes):
                 chosen[quantity] = column
     return chosen
 
 
+def _is_worth_a_guess(quantity: str, chosen: dict[str, Column], request: Request) -> bool:
+    if quantity in chosen or (quantity.startswith("wind_") and "wind_u" in chosen):
+        return False
+    # Beside wind, a column of power that nobody asked for is more likely a turbine's than a load.
+    return bool(request.required) or quantity != "load" or not any("wind" in name for name in chosen)
+
+
 def _candidates(columns: list[Column], quantity: str) -> list[Column]:
     return [c for c in columns if c.heading.quantity == quantity and c.heading.match > Match.BY_UNIT]
 
 
-def _highest(columns: list[Column]) -> Column | None:
-    """Return the highest column; of equals, the one most plainly named, and then the first."""
-    return max(columns, key=lambda column: (column.height_m, column.heading.match), default=None)
+def _best(columns: list[Column], quantity: str) -> Column | None:
+    """Return the column most plainly named, and of equals the first. Air is wanted near the ground."""
+
+    def merit(column: Column) -> tuple[float, ...]:
+        if quantity not in {"temp_air", "pressure"}:
+            return (column.heading.match,)
+        height_m = column.height_m
+        return -max(height_m, _GROUND_M), bool(height_m), column.heading.match, -height_m
+
+    return max(columns, key=merit, default=None)
 
 
 def _the_load(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> Column | None:
@@ -154,7 +169,7 @@ def _wind_columns(
     }
     height = request.height_m if request.height_m in heights else max(heights, default=0.0)
     found = {}
-    if speed := _highest([column for column in speeds if column.height_m == height]):
+    if speed := _best([column for column in speeds if column.height_m == height], "wind_speed"):
         found["wind_speed"] = speed
     vanes = [given["wind_direction"]] if "wind_direction" in given else _candidates(columns, "wind_direction")
     vane = min(vanes, key=lambda column: (abs(column.height_m - height), -column.heading.match), default=None)
@@ -175,6 +190,7 @@ def _by_elimination(
     if by_unit and quantity == "load":
         return _the_load(sheet, by_unit, request, notes)
     if len(by_unit) == 1:
+        notes.warn(f"{sheet.title(by_unit[0].place)} is taken as {quantity}, for its unit alone.")
         return by_unit[0]
     numeric = [column for column in numeric if not _is_counter(sheet, column.place)]
     if len(numeric) != 1 or request.required != (quantity,):

@@ -1,6 +1,7 @@
 """Pick the site's position, zone and units out of the lines around a table."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
@@ -21,7 +22,7 @@ _KEYS = {
     "altitude": "elevation|siteelevation|elev|altitude?|alt",
     "zone": "datatimezone|timezone|timeoffset|utcoffset|tz|zeitzone|fuseauhoraire|zonahoraria",
     "offset_s": "utcoffsetseconds",
-    "unit": "units?|einheit|unite|unidad",
+    "unit": "units?|uom|unitofmeasure(ment)?|einheit|unite|unidad",
 }
 _ZONE_IN_PROSE = (
     r"^(?!.*local)[^\d\n]{0,80}(?:time|zeit|heure|hora)[^\d\n]{0,40}\b((?:UTC|GMT)(?: ?[-+][\d:.]+)?)"
@@ -40,37 +41,51 @@ class Site:
 
 
 def stated_facts(sheet: Sheet) -> dict[str, str]:
-    """Return the facts written as `key: value`, side by side, or as a row of keys over a row of values."""
-    rows = sheet.above[: sheet.above.index(sheet.names)] if sheet.names in sheet.above else sheet.above
-    pairs: list[tuple[str, str]] = []
-    for row, below in zip(rows, [*rows[1:], []], strict=False):
-        if sum(map(bool, row)) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
-            pairs += zip(row, below, strict=False)
-        pairs += pairwise(row)
-    for line in sheet.remarks.splitlines():
-        if match := re.match(r"([^:=]{1,60})[:=](.*)", line):
-            pairs.append((match[1], match[2].strip(' \t,;"')))
+    """Return the facts that stand around the table, by their names in `_KEYS`."""
     facts: dict[str, str] = {}
-    for key, value in pairs:
-        for fact, names in _KEYS.items():
-            if (
-                value
-                and re.fullmatch(names, letters(key))
-                and (fact in {"zone", "unit"} or _number(value) is not None)
-            ):
-                facts.setdefault(fact, f"{value} ft" if fact == "altitude" and "ft" in key else value)
+    for key, value in _keys_and_values(sheet):
+        fact = _fact_called(key)
+        if fact and value and (fact in {"zone", "unit"} or _number(value) is not None):
+            facts.setdefault(fact, _with_unit_of_key(fact, key, value))
     if match := re.search(_ZONE_IN_PROSE, sheet.remarks, re.IGNORECASE | re.MULTILINE):
         facts.setdefault("zone", match[1])
     return facts | sheet.facts
 
 
+def _keys_and_values(sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """Yield what may be a key and its value: one over the other, side by side, or as `key: value`."""
+    rows = sheet.above[: sheet.above.index(sheet.names)] if sheet.names in sheet.above else sheet.above
+    for row, below in pairwise([*rows, []]):
+        if sum(map(bool, row)) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
+            yield from zip(row, below, strict=False)
+        yield from pairwise(row)
+    for line in sheet.remarks.splitlines():
+        if line.count("=") > 1:
+            yield from re.findall(r"(?<!\S)(\w+)=([^\s,;]+)", line)
+        if match := re.match(r"([^:=]{1,60})[:=](.*)", line):
+            yield match[1], match[2].strip(' \t,;"')
+
+
+def _fact_called(key: str) -> str | None:
+    word = letters(key)
+    return next((fact for fact, names in _KEYS.items() if re.fullmatch(names, word)), None)
+
+
+def _with_unit_of_key(fact: str, key: str, value: str) -> str:
+    """Carry the feet of `Elevation (ft)`, or the west of `Long (deg W)`, over to the value."""
+    if fact == "altitude" and "ft" in key:
+        return f"{value} ft"
+    side = re.search(r"(?:deg\w*|°|\() ?([SW])(?:est|outh)?\)", key)
+    return f"{value} {side[1]}" if side and fact in {"latitude", "longitude"} else value
+
+
 def read_site(sheet: Sheet) -> Site:
-    """Return the site from the head of the file, or from columns that hold one position throughout."""
+    """Return the site from the head of the file, or from columns that hold one value throughout."""
     facts = stated_facts(sheet)
     for column, name in enumerate(sheet.names):
-        for fact in ("latitude", "longitude"):
-            if re.fullmatch(_KEYS[fact], letters(name)) and len(values := set(sheet.sample(column))) == 1:
-                facts.setdefault(fact, values.pop())
+        fact = _fact_called(name)
+        if fact in ("latitude", "longitude", "zone") and len(values := set(sheet.sample(column))) == 1:
+            facts.setdefault(fact, _with_unit_of_key(fact, name, values.pop()))
     latitude, longitude = _degrees(facts.get("latitude", "")), _degrees(facts.get("longitude", ""))
     altitude = _number(facts.get("altitude", ""))
     if altitude and re.search("ft|feet", facts["altitude"]):
@@ -90,7 +105,7 @@ def read_site(sheet: Sheet) -> Site:
     )
 
 
-def stated_unit(sheet: Sheet, column: int) -> str | None:
+def stated_unit(sheet: Sheet, column: int, quantity: str) -> str | None:
     """Return the unit that the lines around the table give for a column, as in `T2M  Temperature (C)`."""
     if name := re.escape(sheet.names[column]):
         patterns = (rf"^[^\w\n]*{name}[ :=\t].*\(([^()\n]+)\)[\s,;\"]*$", rf"\b{name} in ([^\s,;\"]+)")
@@ -98,11 +113,18 @@ def stated_unit(sheet: Sheet, column: int) -> str | None:
             match = re.search(pattern, sheet.remarks, re.IGNORECASE | re.MULTILINE)
             if match and is_unit(match[1]):
                 return match[1]
-    units = [other for other, name in enumerate(sheet.names) if re.fullmatch(_KEYS["unit"], letters(name))]
-    if column + 1 in units:
-        written = pc.unique(sheet.column(column + 1))[:10].to_pylist()
-        return " or ".join(sorted(filter(None, written))) or None
+    for other, heading in enumerate(sheet.names):
+        if _fact_called(heading) == "unit":
+            written = sorted(filter(None, pc.unique(sheet.column(other))[:10].to_pylist()))
+            if written and (other == column + 1 or _serves_all(sheet, written, quantity)):
+                return " or ".join(written)
     return None
+
+
+def _serves_all(sheet: Sheet, written: list[str], quantity: str) -> bool:
+    """Say whether a column of units is the table's only one, and has a unit of `quantity`."""
+    alone = [_fact_called(heading) for heading in sheet.names].count("unit") == 1
+    return alone and any(find_unit(quantity, unit) for unit in written)
 
 
 def unit_in_title(sheet: Sheet, quantity: str) -> Unit | None:

@@ -12,11 +12,12 @@ from pydantic import ValidationError
 
 from planner.case.quantities import QUANTITIES, UNITS
 from planner.case.series import Series
-from planner.errors import InputError
+from planner.errors import InputError, did_you_mean
+from planner.readers.clock import show_offset
 from planner.readers.flags import find_flags
 from planner.readers.grid import epoch_seconds
 from planner.readers.reading import Reading, read_series
-from planner.readers.request import Notes, Request, count, flag
+from planner.readers.request import Notes, Request, count, flag, quote
 from planner.readers.sun import night_warning
 
 _BLOCK_ROWS = 100_000
@@ -41,7 +42,7 @@ class Inspection:
 def _iso(index: pd.DatetimeIndex) -> pa.Array:
     wall = epoch_seconds(index.tz_localize(None))
     minutes, places = np.unique((wall - epoch_seconds(index)) // 60, return_inverse=True)
-    offsets = pa.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes])
+    offsets = pa.array(list(map(show_offset, minutes)))
     stamps = pc.replace_substring(pc.cast(pa.array(wall.astype("M8[s]")), pa.string()), " ", "T")
     return pc.binary_join_element_wise(stamps, offsets.take(places), "")
 
@@ -50,6 +51,9 @@ def inspect_files(
     files: tuple[str, ...], quantities: tuple[str, ...], settings: Mapping[str, object]
 ) -> Inspection:
     """Read `quantities`, or all that are found, with the command line's `settings` for a `Series`."""
+    for name in quantities:
+        if name not in QUANTITIES:
+            raise InputError(f"--quantity: {quote(name)} is not a quantity. {did_you_mean(name, QUANTITIES)}")
     try:
         series = Series.model_validate({"file": files, **settings})
     except ValidationError as error:

@@ -126,7 +126,7 @@ def _fits(row: list[str], model: list[Kind]) -> bool:
 def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
     head = np.cumsum(cells.widths[: limits.MAX_HEAD_LINES]) <= limits.MAX_HEAD_CELLS
     for number in range(np.count_nonzero(head)):
-        if not _fits(cells.row(number), model):
+        if not _fits(cells.row(number), model) or (number == 0 and _is_numbered(cells.row(0))):
             continue
         # A line of the head can look like data by chance; the header then follows it, and is not above it.
         before = [cells.row(row) for row in range(max(number - _HEADER_ROWS, 0), number)]
@@ -137,12 +137,17 @@ def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
     return None
 
 
+def _is_numbered(row: list[str]) -> bool:
+    """Say whether a row is the header that pandas gives to columns without names: `,0,1`."""
+    return len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
+
+
 def _is_faulty_data(row: list[str], model: list[Kind]) -> bool:
     """Say whether a row that does not fit the model has values all the same, and so is no heading."""
     key = model.index(Kind.STAMP) if Kind.STAMP in model else 0
     starts_with_digit = key < len(row) and row[key][:1].isdigit()
     valued = 2 * count_values(row) >= model.count(Kind.NUMBER) + model.count(Kind.STAMP)
-    return (starts_with_digit or valued) and not any(map(is_known_name, row))
+    return (starts_with_digit or valued) and not any(map(is_known_name, row)) and not _is_numbered(row)
 
 
 def _is_header(row: list[str], model: list[Kind]) -> bool:
@@ -160,14 +165,20 @@ def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, 
         whole = len(row) >= used / 2 and not count_values(row[:2])
         return chosen, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
 
-    last = range(max(len(above) - _HEADER_ROWS, 0), len(above))
-    # Keys over values, as in a meter's details, are not the header if other names follow them.
-    named = max((n for n in last if any(map(is_known_name, above[n]))), default=0)
-    last = range(
-        max((n + 1 for n in last if n < named and count_values(above[n])), default=last.start), last.stop
-    )
-    rows = [n for n in last if len(above[n]) >= min(2, used) and not above[n][0].startswith(("sep=", "```"))]
-    return max(rows, key=score, default=None)
+    return max(_possible_headers(above, model, least_cells=min(2, used)), key=score, default=None)
+
+
+def _possible_headers(above: list[list[str]], model: list[Kind], *, least_cells: int) -> list[int]:
+    rows = list(range(max(len(above) - _HEADER_ROWS, 0), len(above)))
+    named = max((n for n in rows if any(map(is_known_name, above[n]))), default=None)
+    if named is not None:
+        # Keys over values, as in a meter's details, are not the header if other names follow them.
+        details_end = max((n for n in rows if n < named and count_values(above[n])), default=-1)
+        rows = [n for n in rows if n > details_end]
+        # Nor is a comment, however many columns it mentions.
+        if not above[named][0].startswith("#") and _is_header(above[named], model):
+            rows = [n for n in rows if not above[n][0].startswith("# ")]
+    return [n for n in rows if len(above[n]) >= least_cells and not above[n][0].startswith(("sep=", "```"))]
 
 
 def _headings(

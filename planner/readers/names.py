@@ -40,8 +40,8 @@ _NAMES = {
         "diffuse?(horiz|radiation|irradiance|strahl|cm)|rayonnementdiffus|(radiacion|irradiancia)difusa|^dhi",
     ),
     "temp_air": (
-        "t|ta|tt|temp|tmp|temperature?|temperatura|tair|tamb|airt|airtc|atmp|tdry",
-        "airtemp|tempair|drybulb|(ambient|outdoor|outside)temp|lufttemp|aussentemp|temperaturedel?air"
+        "t|ta|tt|temp|tmp|temperature?|temperatura|tair|tamb|airt|airt[cf]|atmp|tdry",
+        "airtemp|tempair|drybulb|(ambient|outdoor|outside|^ext)temp|lufttemp|aussentemp|temperaturedel?air"
         "|temperatureexterieure|temperatura(del?)?(aire|ambiente|exterior)",
     ),
     "pressure": (
@@ -50,7 +50,8 @@ _NAMES = {
     ),
     "load": (
         "load|demand|consumption|usage|last|verbrauch|bedarf|charge|consommation|conso|demande|carga|demanda"
-        "|consumo|(electric|electrical|electricity|power|energy|site|total)(load|demand|consumption|use)",
+        "|consumo|(electric|electrical|electricity|power|energy|site|total)(load|demand|consumption|use)"
+        "|electricity(facility)?",
         "(?<!down)(?<!up)load|demand|consum|consomm|verbrauch|lastgang|strombedarf|(netz|gesamt|strom)last"
         "|(carga|charge)elec",
     ),
@@ -70,6 +71,7 @@ _OTHER_THINGS = {
     "load": "factor|forecast|progno|previs|reactive|blind|kvar|price|cost|shed|cumul|percent|residual",
     **dict.fromkeys(("ghi", "dni", "dhi"), "clear|clr|illum|tilt|poa|extraterr|toa|longwave|uv|temp"),
 }
+_NOT_ELECTRIC = "gas|heat|cool|therm|water|fuel|warme|kalte|chaleur|calor"
 _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
 _MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
 _FOREIGN_UNITS = "kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
@@ -77,6 +79,9 @@ _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|b
 _AROUND_UNIT = re.compile(
     r"^(in|en) |(/|\b(per|pro|par|por) )(interval\w*|step|period)$|\b(avg|mean|ac)\b|(@|\bat )? ?[\d.]+ ?m$"
 )
+# Only units that cannot be mistaken for a word are sought in the middle of a heading.
+_INNER_UNIT = re.compile(r"(?<![a-z/])([kmg]wh?|wh|m/s|km/?h|[mk]ph|knots|kts)(?:/hh)?(?![a-z]|/\w)")
+_CHANNEL = re.compile(r"^ch\d+|^.*_ch\d+_(?=anem|vane)")
 _DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
 
 TIME_PARTS = {
@@ -119,7 +124,7 @@ def letters(name: str) -> str:
 
 def time_part(name: str) -> str | None:
     """Return the part of a stamp, such as `hour`, that a heading names."""
-    word = re.sub("(utc|gmt|local|lst)$", "", letters(name))
+    word = re.sub("(utc|gmt|local|cet|[lecmph]st)$", "", letters(name))
     return next((part for part, names in TIME_PARTS.items() if re.fullmatch(names, word)), None)
 
 
@@ -144,16 +149,26 @@ def is_known_name(name: str) -> bool:
 def read_heading(label: str) -> Heading:
     """Return what `label` says of its column."""
     text = _DURATION.sub(" ", fold(label[:200]))
-    text, unit, asides = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))
-    text, height_m = _split_height(re.sub(r"^ch\d+", "", text), " ".join(asides))
+    text, unit, asides = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))  # PVGIS's G(h)
+    if not unit and len(inner := _INNER_UNIT.findall(text)) == 1:
+        heading = _interpret(_INNER_UNIT.sub(" ", text), inner[0], asides)
+        if heading.quantity and find_unit(measured_as(heading.quantity), inner[0]):
+            return heading
+    return _interpret(text, unit, asides)
+
+
+def _interpret(text: str, unit: str | None, asides: list[str]) -> Heading:
+    """Return the meaning of a heading that is already parted from its unit and its brackets."""
+    text, height_m = _split_height(_CHANNEL.sub("", text), " ".join(asides))
     word, whole = re.sub("[^a-z]", "", text), re.sub("[^a-z]", "", text + "".join(asides))
-    if re.search(_NOT_A_MEAN, whole) or re.search(
-        r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *asides])
-    ):
+    abbreviated = re.search(r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *asides]))
+    if abbreviated or re.search(_NOT_A_MEAN, whole):
         return Heading(None, height_m=height_m, unit=unit)
     quantity, match = _quantity(word, whole, unit, boom=height_m is not None)
-    if quantity and re.search(_OTHER_THINGS.get(quantity, "$^"), whole):
+    if quantity in _OTHER_THINGS and re.search(_OTHER_THINGS[quantity], whole):
         quantity = None
+    if quantity == "load" and re.search(_NOT_ELECTRIC, word):
+        match = Match.BY_UNIT  # It may be a heat pump's, but never comes before another column of power.
     return Heading(quantity, match, height_m, unit)
 
 
@@ -173,7 +188,8 @@ def _quantity(word: str, with_asides: str, unit: str | None, *, boom: bool) -> t
         return "load", Match.PARTLY
     if "load" in fitting or re.search(_POWER, word):
         return (None, Match.WHOLLY) if re.search(_MADE, word) else ("load", Match.BY_UNIT)
-    by_unit = [quantity for quantity in fitting if quantity in {"wind_speed", "ghi"}]
+    # Two letters prove nothing: `ALLSKY_KT` is not in knots, nor `Delay_ms` in m/s.
+    by_unit = [name for name in fitting if name in {"wind_speed", "ghi"} and len(unit or "") > 2]
     return (by_unit[0] if by_unit else None), Match.BY_UNIT
 
 
@@ -194,7 +210,10 @@ def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
 
 
 def _looks_like_unit(aside: str) -> bool:
-    signs = re.search(rf"[/%°]|^({_FOREIGN_UNITS})$|^(kilo|mega)", aside) and aside not in {"vent/cor", "n/a"}
+    signs = re.search(rf"[/%°]|^({_FOREIGN_UNITS}|k?j)$|^(kilo|mega)", aside) and aside not in {
+        "vent/cor",
+        "n/a",
+    }
     return bool(signs) or any(is_unit(word) for word in aside.split() if len(word) > 1)
 
 

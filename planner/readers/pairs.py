@@ -11,7 +11,7 @@ from planner.case.quantities import fold
 from planner.case.series import Series
 from planner.errors import InputError
 from planner.readers.cells import Kind, count_values
-from planner.readers.layout import check_widths, find_table
+from planner.readers.layout import Sheet, check_widths, find_table
 from planner.readers.numbers import read_numbers
 from planner.readers.request import Notes, Request
 from planner.readers.unpack import load_bytes, unpack
@@ -41,7 +41,7 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
     if len(columns) > 2:
         speed, power = ([c for c in columns if re.search(name, fold(sheet.labels[c]))] for name in _CURVE)
         columns = [speed[0], power[0]] if speed and power and speed[0] != power[0] else columns[:2]
-    sheet = replace(sheet, rows=sheet.rows[[count_values(sheet.cells.row(row)) > 0 for row in sheet.rows]])
+    sheet = _with_rows_of_numbers(sheet)
     check_widths(sheet, notes)
     values = np.column_stack([read_numbers(sheet, column, request, notes) for column in columns])
     if (gaps := np.isnan(values).any(axis=1)).any():
@@ -49,3 +49,19 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
             "a number is missing. Fill it in, or delete the row.", line=sheet.line(int(gaps.argmax()))
         )
     return pd.DataFrame(values, columns=[sheet.labels[column] or str(column + 1) for column in columns])
+
+
+def _with_rows_of_numbers(sheet: Sheet) -> Sheet:
+    """Keep every row that is meant as numbers, so that a faulty one is refused and not taken for a note."""
+
+    def is_meant(row: int) -> bool:
+        cells = sheet.cells.row(row)
+        return len(cells) > 1 and all(re.match(r"\W*\d", cell) for cell in cells[:2])
+
+    first = int(sheet.rows[0])
+    while first and is_meant(first - 1):
+        first -= 1
+    rows = [
+        row for row in range(first, len(sheet.cells)) if is_meant(row) or count_values(sheet.cells.row(row))
+    ]
+    return replace(sheet, rows=np.array(rows))

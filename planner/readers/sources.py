@@ -9,7 +9,7 @@ from planner.readers.layout import Sheet
 
 @dataclass(frozen=True)
 class Source:
-    """The habits of a source. `sign` is searched for in the head of a file: see `recognise`."""
+    """The habits of a source. `sign` is searched for in the head of a file: see `_head`."""
 
     name: str
     sign: str
@@ -32,11 +32,8 @@ class Source:
 
 
 def recognise(sheet: Sheet) -> tuple[Source, Sheet]:
-    """Return the source of a sheet, and the sheet with that source's knowledge in its labels and facts.
-
-    Signs are sought in the rows above the data, in lower case, with `,` before and after every cell.
-    """
-    head = "\n".join(f",{','.join(row)},"[:2000] for row in sheet.above).lower()
+    """Return the source of a sheet, and the sheet with that source's knowledge in its labels and facts."""
+    head = _head(sheet)
     source = next(source for source in SOURCES if re.search(source.sign, head, re.MULTILINE))
     labels = [
         source.labels.get(name.lower().replace(" ", "_"), source.labels.get("*", label))
@@ -44,6 +41,11 @@ def recognise(sheet: Sheet) -> tuple[Source, Sheet]:
     ]
     sheet = replace(sheet, labels=labels)
     return source, source.read_head(sheet) if source.read_head else sheet
+
+
+def _head(sheet: Sheet) -> str:
+    """Return the rows above the data in lower case, with `,` before and after every cell."""
+    return "\n".join(f",{','.join(row)},"[:2000] for row in sheet.above).lower()
 
 
 def _facts_at(row: list[str], **places: int) -> dict[str, str]:
@@ -63,7 +65,7 @@ def _epw(sheet: Sheet) -> Sheet:
     labels = [places.get(column, "") for column in range(sheet.cells.widths[sheet.rows[0]])]
     location = next((row for row in sheet.above if row[0].upper() == "LOCATION"), [])
     facts = _facts_at(location, latitude=6, longitude=7, zone=8, altitude=9)
-    if any("irradiance time offset" in ",".join(row).lower() for row in sheet.above):
+    if re.search("irradiance time offset|unknown,ecmwf/era,", _head(sheet)):
         facts["zone"] = "0"  # PVGIS states the local zone, but its rows are those of its CSV, in UTC.
     return replace(sheet, names=[label.partition(" ")[0] for label in labels], labels=labels, facts=facts)
 
@@ -91,6 +93,12 @@ def _nsrdb(sheet: Sheet) -> Sheet:
     units = [stated.get(f"{name.lower()} units") for name in sheet.names]
     labels = [f"{label} [{unit}]" if unit else label for label, unit in zip(sheet.labels, units, strict=True)]
     return replace(sheet, labels=labels)
+
+
+def _midc(sheet: Sheet) -> Sheet:
+    """Raw files may end each row with channels that have no heading."""
+    unnamed = [""] * (sheet.cells.widths[sheet.rows[0]] - len(sheet.names))
+    return replace(sheet, names=sheet.names + unnamed, labels=sheet.labels + unnamed)
 
 
 def _found(sheet: Sheet, **patterns: str) -> dict[str, str]:
@@ -156,9 +164,9 @@ _KNMI = {
     "*": "",
 }
 _DWD = {
-    **dict.fromkeys(("f", "ff", "ff_10"), "speed [m/s]"),
-    **dict.fromkeys(("d", "dd", "dd_10"), "direction [deg]"),
-    **dict.fromkeys(("tt", "tt_tu", "tt_10"), "temp [C]"),
+    **dict.fromkeys(("f", "ff", "ff_10", "windgeschwindigkeit"), "speed [m/s]"),
+    **dict.fromkeys(("d", "dd", "dd_10", "windrichtung"), "direction [deg]"),
+    **dict.fromkeys(("tt", "tt_tu", "tt_10", "lufttemperatur"), "temp [C]"),
     **dict.fromkeys(("p0", "pp_10"), "pressure [hPa]"),
     **dict.fromkeys(("fg_lberg", "gs_10"), "ghi [J/cm2]"),
     **dict.fromkeys(("fd_lberg", "ds_10"), "dhi [J/cm2]"),
@@ -170,9 +178,15 @@ _NDBC = {
     **dict.fromkeys(("wd", "wdir", "dir"), "direction [deg]"),
     **dict.fromkeys(("bar", "pres"), "pressure [hPa]"),
 }
-_ERA5 = {"ssrd": "ghi [J/m2]", "surface_solar_radiation_downwards": "ghi [J/m2]", "t2m": "temp 2m"}
+_ERA5 = {
+    **dict.fromkeys(("ssrd", "surface_solar_radiation_downwards"), "ghi [J/m2]"),
+    **{"t2m": "temp 2m", "u10n": "", "v10n": ""},  # The neutral wind is not the real one.
+}
 _PVGIS = {"p": "", "sp": "pressure [Pa]"}
 _SRW = r"\n(?=,\w)(?=.*,speed,)(,(temperature|pressure|speed|direction|))+,\n.*,m/s,"
+_MIDC = r"^(?=.*,(doy|date \(mm/dd/yyyy\)),)(?=.*,(hour-)?([ecmph]|ak)st,)"
+# Any one line of the four will do, as the others may be damaged or deleted.
+_TOA5 = r"^,toa5,|,cpu:.*\.(cr\w+|dld),|^,timestamp,record,|^,ts,.*\n,,.*\b(avg|smp|wvc),|^,ts,rn,"
 _UV = r"^(?=.*,u_?10+m?,)(?=.*,v_?10+m?,)"
 
 SOURCES = (
@@ -194,10 +208,16 @@ SOURCES = (
         typical_year=True,
     ),
     Source("PVGIS", r",h_sun,", utc=True, stamps="within", labels=_PVGIS, read_head=_pvgis),
+    Source("SAM", r"^,source,.*\n,(tmy[23]|iwec),", stamps="within", height_m=10, typical_year=True),
+    Source("SolarAnywhere", r"averaging method: end of period", stamps="end", read_head=_tmy3),
     Source("NSRDB", r"^(?=.*,source,)(?=.*,location id,)", stamps="within", height_m=2, read_head=_nsrdb),
     Source("WIND Toolkit", r",siteid,.*,longitude,", stamps="within"),
     Source("SAM .srw", _SRW, read_head=_srw),
-    Source("MIDC", r"^(?=.*,(doy|date \(mm/dd/yyyy\)),)(?=.*,([ecmph]|ak)st,)", stamps="end"),
+    # Windographer keeps a logger's headings, so it must be tried before the loggers.
+    Source("Windographer", r"time stamps indicate the end", stamps="end"),
+    Source("Windographer", r"time stamps indicate the (middle|cent)", stamps="middle"),
+    Source("Windographer", r"time stamps indicate the (begin|start)", stamps="start"),
+    Source("MIDC", _MIDC, stamps="end", read_head=_midc),
     Source(
         "NASA POWER",
         r"nasa/power|^(?=.*,mo,)(?=.*,dy,)(?=.*,hr,)(?=.*,(t2m|w[sd]\d+m|allsky_\w+|ps),)",
@@ -242,12 +262,11 @@ SOURCES = (
         ragged=True,
     ),
     Source("Meteostat", r"^(?=.*,wspd,)(?=.*,wpgt,)", utc=True, labels={"wspd": "speed [km/h]"}),
-    Source("Campbell TOA5", r"^,toa5,|^,ts,rn,", stamps="end"),
+    Source("Campbell TOA5", _TOA5, stamps="end"),
     Source("NRG", r",ch\d+(avg,|_\w+_)", stamps="start", read_head=_nrg),
-    Source("Windographer", r"time stamps indicate the end", stamps="end"),
-    Source("Windographer", r"time stamps indicate the (middle|cent)", stamps="middle"),
-    Source("Windographer", r"time stamps indicate the (begin|start)", stamps="start"),
     Source("MERRA-2", r",([uv]50m|swgdn|ws50m_m/s),", utc=True, stamps="within"),
-    Source("ERA5", rf",valid_time,|_component_of_wind,|{_UV}", utc=True, stamps="within", labels=_ERA5),
+    Source("ERA5", r",valid_time,|_component_of_wind,", utc=True, stamps="within", labels=_ERA5),
+    Source("ERA5 or MERRA-2", _UV, utc=True, stamps="within", labels=_ERA5),
+    Source("NSRDB's layout", r"^,year,month,day,hour,minute,(.*,)?ghi,", stamps="within"),
     Source("a plain table", ""),
 )

@@ -5,11 +5,12 @@ import pandas as pd
 
 from planner.case.series import Series
 from planner.readers.cells import spread
+from planner.readers.clock import show_offset
 from planner.readers.grid import epoch_seconds
 from planner.readers.record import Record
 from planner.readers.request import Request
 
-_SHIFTS_H = np.arange(-12, 12, 0.5)
+_ZONES_H = (*range(-11, 13), -3.5, 3.5, 4.5, 5.5, 6.5, 9.5)
 _MOST_ROWS = 10_007
 _DARK_W_M2 = 10  # Twilight, and the offset of a pyranometer.
 
@@ -47,14 +48,15 @@ def night_warning(
     at_night = share_at_night(0)
     if at_night < 0.0003:
         return None
-    best = float(max(_SHIFTS_H, key=lambda shift: values @ height(shift)))
+    now_h = light.index[0].utcoffset().total_seconds() / 3600
+    zone_h = max(_ZONES_H, key=lambda zone_h: values @ height(now_h - zone_h))
+    best = (now_h - zone_h + 12) % 24 - 12
     found = f"{100 * at_night:.2g} % of the sunshine falls at night at {latitude:g}°, {longitude:g}°."
     if abs(best) < 1 or share_at_night(best) > at_night / 3:
         return (
             f"{found} Check the site's latitude and longitude, and the sensor." if at_night > 0.02 else None
         )
-    minutes = round(light.index[0].utcoffset().total_seconds() / 60 - best * 60 + 660) % 1440 - 660
-    zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+    zone = show_offset(round(zone_h * 60))
     return (
         f"{found} The stamps seem {abs(best):g} h {'early' if best > 0 else 'late'}. "
         f"Try {request.setting('timezone', zone)}, or check whether stamps are starts or ends, and the sign "

@@ -50,6 +50,9 @@ _COMPASS = (
     "NW",
     "NNW",
 )
+_ASSUMED = " (assumed)"
+# Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
+_RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
 _SOUNDS_LIKE_ENERGY = re.compile("energ|consum|conso|verbrauch|usage")
 
 
@@ -85,6 +88,8 @@ class Reader:
             self._refuse_running_total(column, values)
         if quantity == "load":
             self._doubt_load(column, values, assumed=bool(reason))
+        if quantity in _RARE_MEANS and reason == _ASSUMED:
+            self._doubt_unit(quantity, column, values)
         return values
 
     def _unit(self, quantity: str, column: Column, values: np.ndarray) -> tuple[Unit | None, str]:
@@ -92,7 +97,7 @@ class Reader:
         kind = measured_as(quantity)
         if kind not in UNITS:
             return None, ""
-        written = column.heading.unit or stated_unit(self.sheet, column.place)
+        written = column.heading.unit or stated_unit(self.sheet, column.place, kind)
         in_file = find_unit(kind, written or stated_facts(self.sheet).get("unit", ""))
         if given := find_unit(kind, self.request.series.units.get(kind, "")):
             if in_file and in_file != given:
@@ -122,7 +127,7 @@ class Reader:
             self.notes.warn(
                 f"{quote(aside[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
             )
-        return UNITS[kind][0], " (assumed)"
+        return UNITS[kind][0], _ASSUMED
 
     def _compass_points(self, column: Column) -> np.ndarray | None:
         if not any(cell.upper() in _COMPASS for cell in self.sheet.sample(column.place)):
@@ -144,6 +149,15 @@ class Reader:
             raise self.notes.error(
                 f"{self.sheet.title(column.place)} adds up through each day, as in ERA5-Land. "
                 "Give its hourly differences, or download ERA5 on single levels."
+            )
+
+    def _doubt_unit(self, quantity: str, column: Column, values: np.ndarray) -> None:
+        known, (rare, likelier) = np.isfinite(values), _RARE_MEANS[quantity]
+        if self.seconds[known].sum() >= 7 * 86_400 and (mean := values[known].mean()) > rare:
+            self.notes.warn(
+                f"{self.sheet.title(column.place)} has no unit, and its mean of {mean:.3g} is high for "
+                f"{UNITS[quantity][0].name}. If it is in another, say so, as in "
+                f"{self.request.setting(f'units.{quantity}', likelier)}."
             )
 
     def _doubt_load(self, column: Column, values: np.ndarray, *, assumed: bool) -> None:

@@ -10,7 +10,7 @@ from planner.cli import main
 from planner.errors import InputError
 from planner.readers import read_pairs, read_record
 from planner.readers.names import read_heading
-from tests.planner.readers.files import breeze, csv, look, record, said, write
+from tests.planner.readers.files import breeze, csv, look, record, said, utc, write
 
 
 def table(header, *cells, separator=","):
@@ -290,3 +290,93 @@ def test_a_faulty_first_row_of_a_curve_is_refused(tmp_path, head, row):
     write(tmp_path, f"{head}{row}\n3,0\n4,25\n12,100\n")
     with pytest.raises(InputError, match=f"line {1 + bool(head)}: .* is not a number"):
         read_pairs("data.csv", key="curve", folder=tmp_path)
+
+
+@pytest.mark.parametrize("rows", ["about 1,-0.5", "1,0.5-", "~1,~0", "1 m/s,0 kW", "1,0.5-\n2,0.4-"])
+@pytest.mark.parametrize("head", ["", "Speed,Power\nm/s,kW\n"])
+def test_no_leading_row_of_a_curve_is_taken_for_a_heading(tmp_path, head, rows):
+    write(tmp_path, f"{head}{rows}\n3,0\n4,25\n12,100\n")
+    with pytest.raises(InputError, match=f"line {3 if head else 1}: .* is not a number"):
+        read_pairs("data.csv", key="curve", folder=tmp_path)
+
+
+def table_of(header, cells):
+    """Return two quarters of an hour, with the same `cells` in each."""
+    return f"time,{header}\n2021-03-01 00:00,{cells}\n2021-03-01 00:15,{cells}\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "expected"),
+    [
+        ("Load MW total", "2", {"load": 2000}),
+        ("kWh_consumed", "2", {"load": 8}),
+        ("Consumption kWh/15min", "2", {"load": 8}),
+        ("Speed_mph_Avg_1", "10", {"wind_speed": 4.4704}),
+        ("MW Windgeschwindigkeit", "5", {"wind_speed": 5}),
+        ("Unit,Load", "kWh,2", {"load": 8}),
+        ("Unit,Load", "G1,2", {"load": 2}),
+        ("Gas consumption (kWh),Electricity (kWh)", "9,2", {"load": 8}),
+        ("Heat pump load (kW)", "2", {"load": 2}),
+        ("u10n,v10n,u10,v10", "7,7,0,-2", {"wind_speed": 2, "wind_direction": 0}),
+        ("Temp 80 m,Temp 2 m", "4,5", {"temp_air": 5}),
+        ("air pressure at 200m,surface air pressure", "99000,101000", {"pressure": 101_000}),
+        ("GHI,Global LI-200 [W/m^2]", "5,6", {"ghi": 5}),
+        ("T2M,ALLSKY_KT", "5,0.5", {"temp_air": 5}),
+        ("mast_Ch1_Anem_55.50m_WSW_Avg_m/s", "6", {"wind_speed": 6}),
+    ],
+)
+def test_headings_of_other_peoples_exports(tmp_path, header, cells, expected):
+    assert look(tmp_path, table_of(header, cells)).table.iloc[0].to_dict() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("Heat demand (kW),Power (kW)", "9,2", "equally likely"),
+        ("Electricity:Facility [J](Hourly)", "7200000", "not a unit of load"),
+    ],
+)
+def test_a_doubtful_load_is_refused(tmp_path, header, cells, message):
+    with pytest.raises(InputError, match=message):
+        look(tmp_path, table_of(header, cells))
+
+
+def test_a_column_known_only_by_its_unit_is_read_with_a_warning(tmp_path):
+    found = look(tmp_path, table_of("M(m/s),T(C)", "6,5"))
+    assert list(found.table.wind_speed) == [6, 6]
+    assert "for its unit alone" in found.warnings[0]
+
+
+def test_a_high_mean_without_a_unit_is_doubted(tmp_path):
+    speed = breeze(200)
+    assert "is high for m/s" in said(look(tmp_path, csv(wind_speed=speed * 3.6)))
+    assert "is high for °C" in said(look(tmp_path, csv(temp_air=speed * 1.8 + 32)))
+    assert not look(tmp_path, csv(wind_speed=speed, temp_air=speed)).warnings
+
+
+def test_a_series_that_pandas_saved_without_a_name(tmp_path):
+    load = breeze(8760)
+    text = ",0\n" + "".join(f"{hour},{value}\n" for hour, value in enumerate(load))
+    assert list(look(tmp_path, text, "load").table.load) == list(load)
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        (table_of("Time zone,Load", "Europe/Paris,2"), "2021-02-28 23:00"),
+        (table_of("UTC offset,Load", "-5,2"), "2021-03-01 05:00"),
+        ("Lat=41.5  Lon=2.1  Timezone=01.0\n" + table_of("Load", "2"), "2021-02-28 23:00"),
+    ],
+)
+def test_a_zone_beside_the_table(tmp_path, text, start):
+    assert utc(look(tmp_path, text).table)[0] == start
+
+
+def test_a_longitude_counted_westwards(tmp_path):
+    known = record(tmp_path, "Lat (deg N):,39.5\nLong (deg W):,105.25\n" + csv(load=[1, 2, 3]))
+    assert (known.latitude, known.longitude) == (39.5, -105.25)
+
+
+def test_an_unknown_quantity_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r'--quantity: "windspeed" is not a quantity.*"wind_speed"'):
+        look(tmp_path, csv(wind_speed=[1, 2]), "windspeed")

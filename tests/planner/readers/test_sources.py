@@ -226,11 +226,118 @@ def test_a_source_survives_being_saved_by_a_spreadsheet(tmp_path, name):
 @pytest.mark.parametrize("name", ["703165TY.csv", "723170TYA.CSV"])
 def test_tmy3_agrees_with_pvlib(name):
     path = Path(pvlib.__file__).parent / "data" / name
-    theirs, _ = pvlib.iotools.read_tmy3(path, coerce_year=2001)
-    ours = inspect_files((str(path),), (), {}).table
-    assert (ours.index == theirs.index - pd.Timedelta(hours=1)).all()
-    for quantity in ("wind_speed", "wind_direction", "ghi", "dni", "dhi", "temp_air"):
-        np.testing.assert_allclose(ours[quantity], theirs[quantity])
+    theirs, site = pvlib.iotools.read_tmy3(path, coerce_year=2001)
+    ours = inspect_files((str(path),), (), {})
+    assert (ours.table.index == theirs.index - pd.Timedelta(hours=1)).all()
+    assert_same_values(ours.table, theirs.assign(pressure=theirs.pressure * 100), columns=7)
+    assert f"{site['latitude']:g}°, {site['longitude']:g}°, {site['altitude']:g} m" in said(ours)
+
+
+@pytest.mark.parametrize(
+    ("name", "read", "pascals", "columns"),
+    [
+        ("epw_pvgis.epw", pvlib.iotools.read_epw, 1, 6),
+        ("pvgis_tmy.csv", pvlib.iotools.read_pvgis_tmy, 1, 7),
+        ("nsrdb_psm3_30min.csv", pvlib.iotools.read_nsrdb_psm4, 100, 7),
+    ],
+)
+def test_other_formats_agree_with_pvlib(shared, name, read, pascals, columns):
+    """pvlib installs no file of these formats."""
+    theirs, _ = read(shared / "formats" / name)
+    if "pressure" in theirs:
+        theirs["pressure"] *= pascals
+    ours = inspect_files((str(shared / "formats" / name),), (), {}).table
+    assert_same_values(ours, theirs, columns=columns)
+    assert list(ours.index.strftime("%m-%d %H:%M")) == list(theirs.index.strftime("%m-%d %H:%M"))
+
+
+def assert_same_values(ours, theirs, *, columns):
+    common = ours.columns.intersection(theirs.columns)
+    assert len(common) == columns
+    np.testing.assert_allclose(ours[common], theirs[common])
+
+
+TOA5_ROWS = '"2022-05-01 13:00:00",1,5\n"2022-05-01 14:00:00",2,6\n'
+NINJA_PARAMS = (
+    '# {"units": {"time": "UTC", "local_time": "America/Santiago", "wind_speed": "m/s"}, '
+    '"params": {"local_time": true, "date_from": "2019-01-01", "date_to": "2019-12-31", "height": "60"'
+)
+
+
+def varied(name, old, new):
+    assert old in SOURCES[name][0]
+    return SOURCES[name][0].replace(old, new)
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "speed", "height_m"),
+    [
+        ('"TO?A5","Farm"\n"TIMESTAMP","RECORD","WS_ms"\n' + TOA5_ROWS, "2022-05-01 12:00", 5, None),
+        (
+            '"TO?A5","Farm","CR6","1","Std.1","CPU:a.CR6"\n"TIMESTAMP","REC?RD","WS_ms"\n' + TOA5_ROWS,
+            "2022-05-01 12:00",
+            5,
+            None,
+        ),
+        (
+            '"TIMESTAMP","BattV","WS_ms"\n"TS","Volts","m/s"\n"","Min","Avg"\n' + TOA5_ROWS,
+            "2022-05-01 12:00",
+            5,
+            None,
+        ),
+        (
+            varied("Renewables.ninja", '# {"params": {"lat": "-33.9", "height": "60"', NINJA_PARAMS),
+            "2019-01-01 00:00",
+            5.5,
+            60,
+        ),
+        (varied("EPW", "IND,Test,", "unknown,ECMWF/ERA,"), "2001-01-01 10:00", 3.5, 10),
+        (varied("NSRDB", "NSRDB,1", "TMY3,1"), "2001-06-01 18:00", 3.1, 10),
+        (SOURCES["NSRDB"][0].split("\n", 2)[2], "2019-06-01 18:00", 3.1, None),
+        (
+            varied("Windographer", "Speed 60 m A [m/s]", "Ch1_Anem_80.00m_N_Avg_m/s"),
+            "2020-03-01 00:00",
+            7.5,
+            80,
+        ),
+        (
+            "DATE (MM/DD/YYYY),HOUR-MST,Avg Wind Speed @ 80m [m/s]\n1/2/2019,12,5\n1/2/2019,13,6\n",
+            "2019-01-02 18:00",
+            5,
+            80,
+        ),
+        (
+            "Year,DOY,MST,Avg Wind Speed @ 80m [m/s]\n2019,2,1200,5,-7999\n2019,2,1300,6,-7999\n",
+            "2019-01-02 18:00",
+            5,
+            80,
+        ),
+        (
+            "STATIONS_ID;MESS_DATUM;WINDGESCHWINDIGKEIT;eor\n44;2010010112;4.5;eor\n44;2010010113;5;eor\n",
+            "2010-01-01 11:00",
+            4.5,
+            None,
+        ),
+        (
+            '0,Town,NA,-5,44.5,-73.25,41,"Averaging Method: End of Period"\n'
+            "ObservationTime(LST),WindSpeed (m/s)\n"
+            + "".join(f"01/13/2021 {hour:02}:00,{hour + 1}\n" for hour in range(1, 13)),
+            "2021-01-13 05:00",
+            2,
+            None,
+        ),
+    ],
+    ids=range(12),
+)
+def test_other_editions_of_a_source(tmp_path, text, start, speed, height_m):
+    known = record(tmp_path, text, "wind_speed")
+    assert (utc(known.table)[0], known.table.wind_speed.iloc[0], known.height_m) == (start, speed, height_m)
+
+
+@pytest.mark.parametrize("name", SOURCES)
+def test_what_read_prints_reads_back_the_same(tmp_path, name):
+    printed = "".join(look(tmp_path, SOURCES[name][0]).csv())
+    assert "".join(look(tmp_path, printed).csv()) == printed
 
 
 def test_irradiance_on_a_tilted_plane_is_not_ghi(tmp_path):
