@@ -21,7 +21,7 @@ import planner
 from models.costs import net_present_costs
 from models.dispatch import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR
 from models.finance import Finance
-from models.kernel import block_kernel
+from models.kernel import COSTS, block_kernel
 from models.simulator import Simulator
 from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
 from models.timeline import GridHours, Timeline
@@ -88,7 +88,7 @@ def microseconds(system: System, timeline: Timeline, threads: int) -> float:
 
 def vector_share(level: int) -> str:
     """Compile a kernel afresh, and count its arithmetic that works on several numbers at once."""
-    cached = block_kernel(level)
+    cached = block_kernel(level, COSTS)
     fresh = numba.njit(cached.signatures[0], nogil=True, error_model="numpy")(cached.py_func)
     code = fresh.inspect_asm(fresh.signatures[0])
     packed = len(

@@ -24,10 +24,8 @@ def ratings(system: System, designs: Ints) -> Floats:
     def generator(attribute: str, absent: float = 0) -> Floats:
         return system.chosen(designs, Generator, attribute, absent)
 
-    charge_efficiency, discharge_efficiency = (
-        battery("charge_efficiency", 1),
-        battery("discharge_efficiency", 1),
-    )
+    out = battery("discharge_efficiency", 1)
+    round_trip = battery("charge_efficiency", 1) * out
     min_soc, rated_kw, fuel_price = battery("min_soc"), generator("rated_kw", 1), generator("fuel_price")
     generators = system.count(designs, Generator)
     inverter_kw = (
@@ -36,16 +34,14 @@ def ratings(system: System, designs: Ints) -> Floats:
     columns = {
         "max_charge_kw": system.total(designs, Battery, "max_charge_kw"),
         "max_discharge_kw": system.total(designs, Battery, "max_discharge_kw"),
-        "charge_efficiency": charge_efficiency,
-        "discharge_efficiency": discharge_efficiency,
-        "kw_per_kwh_in": 1 / charge_efficiency,
-        "kwh_per_kw_out": 1 / discharge_efficiency,
+        "round_trip": round_trip,
+        "kw_per_kwh_in": 1 / round_trip,
         "kept_per_hour": battery("kept_per_hour", 1),
-        "usable_share": 1 - min_soc,
+        "usable_share": (1 - min_soc) * out,
         # Without a generator there is nothing to charge with. Just under the set point counts as there,
         # since rounding can keep a battery from a set point of 1.
-        "set_point_share": np.where(generators > 0, system.set_point_soc - min_soc - 1e-12, 0),
-        "backup_share": np.maximum(system.backup_soc - min_soc, 0),
+        "set_point_share": np.where(generators > 0, system.set_point_soc - min_soc - 1e-12, 0) * out,
+        "backup_share": np.maximum(system.backup_soc - min_soc, 0) * out,
         "wear_per_kwh": battery("wear_per_kwh"),
         "generators": generators,
         "rated_kw": rated_kw,

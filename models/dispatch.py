@@ -1,7 +1,8 @@
 """The dispatch rule: where one hour's power goes, in one design.
 
 The strategy decides only how hard the generators run. The battery and the grid then balance the bus.
-All power is in kW at the bus, and an hour's kW is its kWh.
+All power is in kW at the bus, and an hour's kW is its kWh. The battery's charge is counted as what it could
+still give the bus, so both of its losses are taken on the way in.
 
 The rule is compiled into a loop over a block of designs, so `design.x[j]` is quantity x of design j.
 Its conditions are all plain choices between two values, which the processor makes for many designs at
@@ -46,7 +47,7 @@ class Flows(NamedTuple):
     unserved_kw: float
     unmet_standby_kw: float
     shortage_kw: float
-    stored_kwh: float  # above the minimum charge
+    stored_kwh: float
     units: float
     charging: float  # 1 while a cycle-charging generator has yet to reach the set point
 
@@ -124,7 +125,7 @@ def dispatch(
         stored_kwh *= design.kept_per_hour[j]
         demand_kw = least(demand_kw, design.inverter_kw[j])
     deficit_kw = demand_kw - renewable_kw
-    can_give_kw = least(design.max_discharge_kw[j], stored_kwh * design.discharge_efficiency[j])
+    can_give_kw = least(design.max_discharge_kw[j], stored_kwh)
     can_take_kw = least(
         design.max_charge_kw[j], (design.usable_kwh[j] - stored_kwh) * design.kw_per_kwh_in[j]
     )
@@ -158,7 +159,7 @@ def dispatch(
         # While the grid can serve, the battery keeps its backup charge, and rests if the grid is cheaper.
         cheap_grid = (design.strategy[j] == _LOAD_FOLLOWING) & (hour.import_price < design.wear_per_kwh[j])
         spare_kwh = stored_kwh - design.backup_kwh[j]
-        free_kw = 0.0 if cheap_grid else most(spare_kwh, 0.0) * design.discharge_efficiency[j]
+        free_kw = 0.0 if cheap_grid else most(spare_kwh, 0.0)
         discharge_kw = least(discharge_kw, most(free_kw, gap_kw - hour.import_limit_kw))
         import_kw = least(gap_kw - discharge_kw, hour.import_limit_kw)
         short_kw = gap_kw - discharge_kw - import_kw
@@ -169,8 +170,7 @@ def dispatch(
         export_kw = least(spilled_kw, hour.export_limit_kw)
         spilled_kw -= export_kw
 
-    stored_kwh += charge_kw * design.charge_efficiency[j] - discharge_kw * design.kwh_per_kw_out[j]
-    stored_kwh = least(most(stored_kwh, 0.0), design.usable_kwh[j])  # rounding can overshoot
+    stored_kwh = least(stored_kwh - discharge_kw + charge_kw * design.round_trip[j], design.usable_kwh[j])
 
     # A turbine's standby draw that cannot be met is not lost load.
     unserved_kw = least(short_kw, demand_kw)

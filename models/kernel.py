@@ -19,11 +19,14 @@ from models.dispatch import EVERYTHING, STORAGE_ONLY, Flows, Hour, dispatch, lea
 from models.timeline import Floats
 
 BLOCK = 32
+COSTS, DETAILS, HOURS = range(
+    3
+)  # what a kernel keeps: the totals that cost money, all totals, or a trace too
 LOST_LOAD_KW = 1e-9  # less than this is rounding, not an hour of lost load
 
 RATINGS = (
-    *("max_charge_kw", "max_discharge_kw", "charge_efficiency", "discharge_efficiency", "kept_per_hour"),
-    *("kw_per_kwh_in", "kwh_per_kw_out"),  # the efficiencies' reciprocals: division is slow
+    *("max_charge_kw", "max_discharge_kw", "kept_per_hour"),
+    *("round_trip", "kw_per_kwh_in"),  # one is 1 over the other: division is slow
     *("usable_share", "set_point_share", "backup_share", "wear_per_kwh"),
     *("generators", "rated_kw", "units_per_kw", "min_load_kw"),
     *("idle_cost", "fuel_cost_per_kwh", "full_load_cost_per_kwh"),
@@ -49,9 +52,8 @@ _TOTALS, _FLOWS = len(TOTALS), len(Flows._fields)
 
 
 @inlined
-def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int) -> None:
+def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int, keep: int) -> None:
     """Add an hour to the totals of design `j`, and carry its state over."""
-    lost = flows.unserved_kw > LOST_LOAD_KW
     design.stored_kwh[j] = flows.stored_kwh
     design.unserved_kwh[j] += flows.unserved_kw
     design.battery_kwh[j] += flows.charge_kw + flows.discharge_kw
@@ -59,6 +61,12 @@ def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int) -> None:
         design.generator_kwh[j] += flows.generator_kw
         design.unit_hours[j] += flows.units
     if level == EVERYTHING:
+        design.import_kwh[j] += flows.import_kw
+        design.export_kwh[j] += flows.export_kw
+        design.grid_cost[j] += flows.import_kw * hour.import_price - flows.export_kw * hour.export_price
+        design.charging[j] = flows.charging
+    if keep != COSTS:
+        lost = flows.unserved_kw > LOST_LOAD_KW
         design.lost_load_hours[j] += 1.0 if lost else 0.0
         design.outage_hours[j] = design.outage_hours[j] + 1.0 if lost else 0.0
         design.longest_outage_hours[j] = most(design.longest_outage_hours[j], design.outage_hours[j])
@@ -66,16 +74,13 @@ def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int) -> None:
         design.spilled_kwh[j] += flows.spilled_kw
         design.generator_hours[j] += least(flows.units, 1.0)
         design.generator_starts[j] += most(flows.units - design.units[j], 0.0)
-        design.import_kwh[j] += flows.import_kw
-        design.export_kwh[j] += flows.export_kw
-        design.grid_cost[j] += flows.import_kw * hour.import_price - flows.export_kw * hour.export_price
         design.units[j] = flows.units
-        design.charging[j] = flows.charging
 
 
 @cache
-def block_kernel(level: int, traced: bool = False) -> Callable[..., None]:
-    """Return the kernel for a level of `models.dispatch`. Only `EVERYTHING` keeps every total."""
+def block_kernel(level: int, keep: int) -> Callable[..., None]:
+    """Return the kernel for a level of `models.dispatch`. To keep more than `COSTS` takes `EVERYTHING`."""
+    traced = keep == HOURS
     # numba's cache notices changes to this file and to closed-over values, but not to the rule's file.
     rule_version = zlib.crc32(inspect.getsource(rule).encode())
 
@@ -101,7 +106,8 @@ def block_kernel(level: int, traced: bool = False) -> Callable[..., None]:
         _ = rule_version
         design = block[0]
         numbers = block.view(np.float64)
-        width = 1 if traced else BLOCK
+        # Given a constant, the compiler unrolls the loop over designs, and the result is slower.
+        width = 1 if traced else min(counts.shape[1], BLOCK)
         for j in range(BLOCK):
             design.first_count[j] = counts[0, j]
             design.second_count[j] = counts[1, j]
@@ -147,12 +153,14 @@ def block_kernel(level: int, traced: bool = False) -> Callable[..., None]:
 
                 for j in range(width):
                     first, second = design.first_count[j], design.second_count[j]
-                    renewable_kw = first * first_kw + second * second_kw + design.other_kw[j]
+                    renewable_kw = first * first_kw + second * second_kw
+                    if level != STORAGE_ONLY:
+                        renewable_kw += design.other_kw[j]
                     reserve_kw = (
                         first * first_reserve_kw + second * second_reserve_kw + design.other_reserve_kw[j]
                     )
                     flows = dispatch(design, j, hour, renewable_kw, reserve_kw, level)
-                    _record(design, j, hour, flows, level)
+                    _record(design, j, hour, flows, level, keep)
                     if traced:
                         for f in range(_FLOWS):
                             trace[traced_hours, f] = flows[f]

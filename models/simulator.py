@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from models.blocks import fields, new_block, on_all_cores, ratings
 from models.cyclic import settle
 from models.dispatch import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR, Flows
-from models.kernel import BLOCK, RATINGS, SPAN, STATE, TOTALS, block_kernel
+from models.kernel import BLOCK, COSTS, DETAILS, HOURS, RATINGS, SPAN, STATE, TOTALS, block_kernel
 from models.operation import Operation, ratio
 from models.system import Battery, Generator, Strategy, System
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline
 
 WHOLE_YEAR_HOURS = 0.9 * HOURS_PER_YEAR
 _WARM_UP_HOURS = 21 * 24
-_DETAILS = ("shortage_kwh", "lost_load_hours", "spilled_kwh", "generator_hours", "generator_starts")
+_DETAILED = ("shortage_kwh", "lost_load_hours", "spilled_kwh", "generator_hours", "generator_starts")
 _AT_THE_LOAD = ("unserved_kwh", "shortage_kwh")
 _NO_TRACE = np.zeros((0, len(Flows._fields)))
 
@@ -36,6 +36,7 @@ class _Batch:
     """Designs as the kernel takes them, and what their latest run gave. Each array has a row per design."""
 
     level: int
+    detailed: bool
     ratings: Floats
     counts: Floats
     capacity_kwh: Floats
@@ -90,7 +91,7 @@ class Simulator:
         self._grid = self._grid_hours()
 
     def run(self, designs: Ints, *, detailed: bool = False) -> Operation:
-        """Simulate designs. Unless `detailed`, only the totals that cost money are sure to be kept."""
+        """Simulate designs. Unless `detailed`, only the totals that cost money are kept."""
         return self._simulate(designs, detailed)[0]
 
     def trace(self, design: Ints, years: slice = slice(None)) -> Trace:
@@ -119,7 +120,8 @@ class Simulator:
         for name in ("unserved_kw", "shortage_kw"):
             columns[name] = columns[name] * self.system.inverter_efficiency
         capacity_kwh = batch.capacity_kwh[0, year]
-        stored_kwh = flows["stored_kwh"] + capacity_kwh * self.system.chosen(designs, Battery, "min_soc")
+        stored_kwh = flows["stored_kwh"] / self.system.chosen(designs, Battery, "discharge_efficiency", 1)
+        stored_kwh += capacity_kwh * self.system.chosen(designs, Battery, "min_soc")
         columns |= {
             "stored_kwh": stored_kwh,
             "soc": ratio(stored_kwh, capacity_kwh),
@@ -178,7 +180,7 @@ class Simulator:
         strategic = (designs[:, -1] != Strategy.BATTERY_FIRST).any()
         if detailed or system.grid or system.inverter or system.reserve or leaks or strategic:
             return EVERYTHING
-        return WITH_GENERATOR if system.generators else STORAGE_ONLY
+        return WITH_GENERATOR if system.generators or len(system.sources) > 2 else STORAGE_ONLY
 
     def _simulate(self, designs: Ints, detailed: bool) -> tuple[Operation, _Batch]:
         designs = np.asarray(designs)
@@ -188,6 +190,7 @@ class Simulator:
         counts[:, : len(self.system.sources)] = designs[:, : len(self.system.sources)]
         batch = _Batch(
             level=self._level(designs, detailed),
+            detailed=detailed,
             ratings=ratings(self.system, designs),
             counts=counts,
             capacity_kwh=self._capacity_kwh(
@@ -224,12 +227,13 @@ class Simulator:
         """Run these rows from their initial charge, or from the one that makes them cyclic."""
         if not len(rows):
             return
-        system, designs, capacity_kwh = self.system, designs[rows], batch.capacity_kwh[rows, 0]
+        system, designs = self.system, designs[rows]
+        full_kwh = batch.capacity_kwh[rows, 0] * system.chosen(designs, Battery, "discharge_efficiency")
         min_soc = system.chosen(designs, Battery, "min_soc")
         initial_soc = system.chosen(designs, Battery, "initial_soc", np.nan)
         cyclic = np.isnan(initial_soc)
         start = np.zeros((len(rows), len(STATE)))
-        start[:, 0] = capacity_kwh * (np.where(cyclic, 1, initial_soc) - min_soc)
+        start[:, 0] = full_kwh * (np.where(cyclic, 1, initial_soc) - min_soc)
         if cyclic.any():
             last_weeks = self.spans[-1:].copy()
             last_weeks["start"] = np.maximum(last_weeks["start"], last_weeks["stop"] - _WARM_UP_HOURS)
@@ -241,7 +245,7 @@ class Simulator:
             end = self._run_rows(batch, rows[some], states, self.spans)
             return end, can_charge[some] & batch.totals[rows[some], TOTALS.index("unit_hours")].any(axis=1)
 
-        settle(run, start, cyclic=cyclic, usable_kwh=capacity_kwh * (1 - min_soc))
+        settle(run, start, cyclic=cyclic, usable_kwh=full_kwh * (1 - min_soc))
         batch.start[rows] = start
 
     def _run_rows(self, batch: _Batch, rows: Ints, start: Floats, spans: Any) -> Floats:
@@ -264,9 +268,8 @@ class Simulator:
         totals = np.empty((len(spans), len(TOTALS), BLOCK))
         counts, capacity_kwh = batch.counts[rows].T.copy(), batch.capacity_kwh[rows].T.copy()
         hours = self._bus_load_kw, self._output_kw, self._grid, self._source_factors, self._reserve
-        block_kernel(batch.level, trace is not _NO_TRACE)(
-            block, counts, capacity_kwh, spans, *hours, totals, trace
-        )
+        keep = HOURS if trace is not _NO_TRACE else DETAILS if batch.detailed else COSTS
+        block_kernel(batch.level, keep)(block, counts, capacity_kwh, spans, *hours, totals, trace)
         return block, totals
 
     def _operation(self, batch: _Batch, designs: Ints) -> Operation:
@@ -277,8 +280,8 @@ class Simulator:
         for name in _AT_THE_LOAD:
             totals[name] = _without_rounding(totals[name] * efficiency, load_kwh)
         unserved_kwh = _without_rounding(batch.unserved_kwh * efficiency, self.span_load_kwh)
-        if batch.level != EVERYTHING:
-            for name in (*_DETAILS, "longest_outage_hours"):
+        if not batch.detailed:
+            for name in (*_DETAILED, "longest_outage_hours"):
                 totals[name][:] = np.nan
         return Operation(
             system=self.system,
