@@ -41,6 +41,18 @@ def write_mast(path: Path, rows: int, *, step: str = "10min", german: bool = Fal
     path.write_text("\n".join(lines), encoding="utf-16" if german else "utf-8")
 
 
+def write_workbook(path: Path, rows: int) -> None:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(["time", "wind_speed", "wind_direction", "temp_air"])
+    values = np.random.default_rng(0).uniform(0, [15, 360, 10], (rows, 3)).round(2).tolist()
+    for stamp, row in zip(pd.date_range("2000-01-01", periods=rows, freq="h"), values, strict=True):
+        sheet.append([stamp, *row])
+    book.save(path)
+
+
 def write_bomb(path: Path) -> None:
     path.write_bytes(gzip.compress(b"0" * 10**7) * (4 * limits.MAX_BYTES // 10**7))
 
@@ -57,6 +69,7 @@ FILES: dict[str, tuple[Callable[..., None], dict[str, object]]] = {
     "40 years, 10 min": (write_mast, {"rows": TEN_MINUTE_ROWS * 2}),
     "20 years, German, UTF-16, summer time": (write_mast, {"rows": TEN_MINUTE_ROWS, "german": True}),
     "20 years, 33 columns": (write_mast, {"rows": TEN_MINUTE_ROWS, "spare": 29}),
+    "20 years, hourly, .xlsx": (write_workbook, {"rows": TEN_MINUTE_ROWS // 6}),
     "gzip that unpacks to 2 GB": (write_bomb, {}),
     "too many rows": (write_too_many_rows, {}),
 }

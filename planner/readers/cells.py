@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 
 from planner.readers import limits
 from planner.readers.dates import looks_like_clock, looks_like_date
-from planner.readers.request import too_large
 from planner.readers.unpack import Part
 
 MISSING_MARKS = frozenset(
@@ -66,28 +65,25 @@ class Cells:
     """
 
     def __init__(self, part: Part, *, min_columns: int = 1) -> None:
-        if part.text.count(b"\n") > limits.MAX_ROWS:
-            raise too_large(part.name, limits.MAX_ROWS, "rows")
+        limits.check(part.name, part.text.count(b"\n"), limits.MAX_ROWS, "rows")
         text = _with_whole_headings(part.text)
         edges = _edges(text, _ONE_COLUMN)
-        if np.diff(edges).max() > limits.MAX_LINE_BYTES:
-            raise too_large(part.name, limits.MAX_LINE_BYTES, "characters in one line")
+        limits.check(part.name, np.diff(edges).max(), limits.MAX_LINE_BYTES, "characters in one line")
         self._lines = _view(text, edges)
         filled = np.flatnonzero(pc.match_substring_regex(self._lines, r'[^\s,;|"]').to_numpy(False))
         self.line_numbers = filled + 1
         # The end of a short table may be all that there is below a long head.
         self.sample = np.union1d(spread(len(filled), 40), np.arange(max(len(filled) - 40, 0), len(filled)))
         self.separator = _separator([self.line(row) for row in self.sample], min_columns)
-        if text.count(self.separator.encode()) > limits.MAX_CELLS * (2 if self.separator == SPACES else 1):
-            raise too_large(part.name, limits.MAX_CELLS, "cells")
+        cells = text.count(self.separator.encode()) / (2 if self.separator == SPACES else 1)
+        limits.check(part.name, cells, limits.MAX_CELLS, "cells")
         text = _with_quoted_separators_hidden(text, edges, self.separator)
         cuts = _edges(text, self.separator)
         firsts = np.searchsorted(cuts[:-1], edges)
         firsts[-1] = len(cuts) - 1
         self._cells, self._starts, self.widths = _view(text, cuts), firsts[filled], np.diff(firsts)[filled]
         self._padding, self._hides = _PADDING + self.separator, _HIDDEN.encode() in text
-        if self.widths.max(initial=0) > limits.MAX_COLUMNS:
-            raise too_large(part.name, limits.MAX_COLUMNS, "columns")
+        limits.check(part.name, self.widths.max(initial=0), limits.MAX_COLUMNS, "columns")
 
     def __len__(self) -> int:
         return len(self.widths)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from planner.case.series import parse_zone
 from planner.readers import limits
-from planner.readers.dates import NOMINAL_LEAP_YEAR, NOMINAL_YEAR
+from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR, NOMINAL_YEAR, YEAR_S
+from planner.readers.grid import epoch_seconds, from_epoch_seconds, offset_seconds
 from planner.readers.request import Notes, Request, count
-from planner.readers.stamps import DAY_S, Stamps
+from planner.readers.stamps import Stamps
 
 _SHARE_BEFORE_STAMP = {"start": 0.0, "within": 0.0, "middle": 0.5, "end": 1.0}
 _STEADY_ROWS = 12  # So many equal steps in a row are a new step, not a run of gaps.
@@ -68,7 +69,7 @@ def make_timeline(
         notes.choose(f"this is a typical year, given nominal dates in {zone}.")
         start = _in_nominal_year(wall - before) - _offset_s(zone)
         return Timeline(start, np.full(len(wall), step), kept, zone, typical_year=True)
-    if wall.max() - wall.min() > limits.MAX_SPAN_YEARS * 365.25 * DAY_S:
+    if np.ptp(wall) > limits.MAX_SPAN_YEARS * YEAR_S:
         raise notes.error(
             f"the stamps run from {show_time(wall.min())} to {show_time(wall.max())}, more than the "
             f"{limits.MAX_SPAN_YEARS} years that are read. Mend the wrong date, or export a shorter period."
@@ -165,11 +166,8 @@ def _zone_of_offsets(instants: np.ndarray, offsets: np.ndarray, likely: tzinfo, 
     changes = offsets.min() != offsets.max()
     names = [request.site_timezone or "UTC", *_RULES] if changes else []
     rows = np.arange(0, len(instants), len(instants) // 2000 + 1)
-    index = pd.to_datetime(instants[rows], unit="s", utc=True)
     for zone in (likely, *map(parse_zone, names)):
-        if (
-            index.tz_convert(zone).tz_localize(None).as_unit("s").asi8 - instants[rows] == offsets[rows]
-        ).all():
+        if (offset_seconds(from_epoch_seconds(instants[rows], zone)) == offsets[rows]).all():
             return zone
     return _fixed(offsets.min())
 
@@ -185,12 +183,11 @@ def _localise(
 
     def attempt(shift: int) -> tuple[np.ndarray, np.ndarray]:
         index = pd.to_datetime(wall - shift, unit="s").tz_localize(zone, ambiguous=~repeat, nonexistent="NaT")
-        return np.where(index.isna(), wall, index.as_unit("s").asi8 + shift), ~index.isna()
+        return np.where(index.isna(), wall, epoch_seconds(index) + shift), ~index.isna()
 
     # An interval that ends as the clocks change is stamped by the old clock or the new: try both.
-    instants, exists = max(
-        map(attempt, {0: 0, before: 0}), key=lambda found: len(np.unique(found[0][found[1]]))
-    )
+    attempts = [attempt(shift) for shift in sorted({0, before})]
+    instants, exists = max(attempts, key=lambda found: len(np.unique(found[0][found[1]])))
     if exists.all():
         return instants, exists, zone
     first = show_time(wall[~exists].min())

@@ -82,7 +82,7 @@ def _has_values(sheet: Sheet, column: Column) -> bool:
 def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> dict[str, Column]:
     """Return the column of each wanted quantity found. The wind may come as `wind_u` and `wind_v`."""
     unwanted = {quantity for quantity, name in request.series.columns.items() if not name}
-    wanted = [quantity for quantity in request.required + request.optional if quantity not in unwanted]
+    wanted = [quantity for quantity in request.wanted if quantity not in unwanted]
     columns = [column for column in columns if column.heading.quantity not in unwanted]
     wind = "wind_speed" in wanted or "wind_direction" in wanted
     chosen = {}
@@ -149,24 +149,14 @@ def _wind_columns(
     sheet: Sheet, columns: list[Column], given: dict[str, Column], request: Request, notes: Notes
 ) -> dict[str, Column]:
     """Return a speed and the direction nearest to it, or the components that stand for either."""
-    east, north = ([given[name]] if name in given else _candidates(columns, name) for name in COMPONENTS)
-    told = given.keys() & set(COMPONENTS)
-    pairs = [(u, v) for u in east for v in north if u.height_m == v.height_m or len(told) == 2]
-    speeds = (
-        [given["wind_speed"]] if "wind_speed" in given else [] if told else _candidates(columns, "wind_speed")
-    )
-    if east and north and not pairs and not speeds:
-        u, v = sheet.names[east[0].place], sheet.names[north[0].place]
-        raise notes.error(
-            f"{quote(u)} and {quote(v)} are wind components from different heights, which make no speed. "
-            "Download both for one height or, if the headings are wrong, set "
-            f"{request.setting('columns.wind_u', u)} and {request.setting('columns.wind_v', v)}."
-        )
-    if len(told) == 1 and not pairs:
-        raise notes.error("one wind component is named, and the other is not found. Name wind_u and wind_v.")
-    heights = {column.height_m for column in speeds} | {
-        u.height_m for u, _ in pairs if "wind_speed" not in given
-    }
+    if "wind_speed" in given:
+        speeds = [given["wind_speed"]]
+    else:
+        speeds = [] if given.keys() & COMPONENTS else _candidates(columns, "wind_speed")
+    pairs = _component_pairs(sheet, columns, given, request, notes, needed=not speeds)
+    heights = {column.height_m for column in speeds}
+    if "wind_speed" not in given:
+        heights |= {u.height_m for u, _ in pairs}
     height = request.height_m if request.height_m in heights else max(heights, default=0.0)
     found = {}
     if speed := _best([column for column in speeds if column.height_m == height], "wind_speed"):
@@ -179,6 +169,31 @@ def _wind_columns(
     if pair and len(found) < 2:
         found |= dict(zip(COMPONENTS, pair, strict=True))
     return found
+
+
+def _component_pairs(
+    sheet: Sheet,
+    columns: list[Column],
+    given: dict[str, Column],
+    request: Request,
+    notes: Notes,
+    *,
+    needed: bool,
+) -> list[tuple[Column, Column]]:
+    """Return each u with the v of its height. They are `needed` if the table has no speed."""
+    east, north = ([given[name]] if name in given else _candidates(columns, name) for name in COMPONENTS)
+    told = len(given.keys() & COMPONENTS)
+    pairs = [(u, v) for u in east for v in north if u.height_m == v.height_m or told == 2]
+    if needed and east and north and not pairs:
+        u, v = sheet.names[east[0].place], sheet.names[north[0].place]
+        raise notes.error(
+            f"{quote(u)} and {quote(v)} are wind components from different heights, which make no speed. "
+            "Download both for one height or, if the headings are wrong, set "
+            f"{request.setting('columns.wind_u', u)} and {request.setting('columns.wind_v', v)}."
+        )
+    if told == 1 and not pairs:
+        raise notes.error("one wind component is named, and the other is not found. Name wind_u and wind_v.")
+    return pairs
 
 
 def _by_elimination(

@@ -6,6 +6,8 @@ from datetime import date
 
 from planner.case.quantities import fold
 
+DAY_S = 86_400
+YEAR_S = 365.25 * DAY_S
 NOMINAL_YEAR = 2001
 NOMINAL_LEAP_YEAR = 2000
 EPOCH = date(1970, 1, 1)

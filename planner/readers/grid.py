@@ -1,5 +1,7 @@
 """Put intervals of any length on one even grid, and fill its short gaps."""
 
+from datetime import tzinfo
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,16 @@ import pandas as pd
 def epoch_seconds(index: pd.DatetimeIndex) -> np.ndarray:
     """Return the seconds since 1970 of each stamp."""
     return index.as_unit("s").asi8
+
+
+def offset_seconds(index: pd.DatetimeIndex) -> np.ndarray:
+    """Return each stamp's offset from UTC."""
+    return epoch_seconds(index.tz_localize(None)) - epoch_seconds(index)
+
+
+def from_epoch_seconds(seconds: np.ndarray, zone: tzinfo) -> pd.DatetimeIndex:
+    """Return seconds since 1970 as stamps in `zone`."""
+    return pd.DatetimeIndex(seconds.astype("M8[s]"), tz="UTC").tz_convert(zone)
 
 
 def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_coverage: float) -> pd.DataFrame:
@@ -19,7 +31,7 @@ def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_covera
     starts = epoch_seconds(table.index)
     ends = starts + seconds
     edges = np.arange(starts[0] // step_s * step_s, ends[-1] + step_s, step_s)
-    index = pd.to_datetime(edges[:-1], unit="s", utc=True).tz_convert(table.index.tz).as_unit("us")
+    index = from_epoch_seconds(edges[:-1], table.index.tz).as_unit("us")
     if (seconds == step_s).all() and not (starts % step_s).any():
         return table.set_axis(starts).reindex(edges[:-1]).set_axis(index)
 

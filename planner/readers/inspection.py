@@ -15,7 +15,7 @@ from planner.case.series import Series
 from planner.errors import InputError, did_you_mean
 from planner.readers.clock import show_offset
 from planner.readers.flags import find_flags
-from planner.readers.grid import epoch_seconds
+from planner.readers.grid import epoch_seconds, offset_seconds
 from planner.readers.reading import Reading, read_series
 from planner.readers.request import Notes, Request, count, flag, quote
 from planner.readers.sun import night_warning
@@ -41,7 +41,7 @@ class Inspection:
 
 def _iso(index: pd.DatetimeIndex) -> pa.Array:
     wall = epoch_seconds(index.tz_localize(None))
-    minutes, places = np.unique((wall - epoch_seconds(index)) // 60, return_inverse=True)
+    minutes, places = np.unique(offset_seconds(index) // 60, return_inverse=True)
     offsets = pa.array(list(map(show_offset, minutes)))
     stamps = pc.replace_substring(pc.cast(pa.array(wall.astype("M8[s]")), pa.string()), " ", "T")
     return pc.binary_join_element_wise(stamps, offsets.take(places), "")
@@ -67,8 +67,8 @@ def inspect_files(
         series, None, required, () if quantities else tuple(n for n in UNITS if n not in required)
     )
     reading = read_series(request, Path())
-    table = reading.table[[name for name in reading.table if name in request.required + request.optional]]
-    notes = Notes(reading.name, list(reading.choices), list(reading.warnings))
+    table = reading.table[[name for name in reading.table if name in request.wanted]]
+    notes = reading.notes()
     for found in find_flags(reading.table, reading.seconds):
         if found.quantity in table:
             notes.warn(f"{found.describe(table)}.")

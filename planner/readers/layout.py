@@ -12,10 +12,11 @@ import pyarrow.compute as pc
 from planner.readers import limits
 from planner.readers.cells import SPACES, Cells, Kind, count_values, kind_of, spread
 from planner.readers.names import is_known_name, is_unit
-from planner.readers.request import NoSeriesError, Notes, count, quote
+from planner.readers.request import Notes, count, quote
 from planner.readers.unpack import Part
 
 _HEADER_ROWS = 5
+_FOOT_ROWS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +45,10 @@ class Sheet:
 
     def sample(self, column: int) -> list[str]:
         """Return some cells from all over a column, without empty ones."""
-        cells = self.cells.column(
-            column, self.rows[spread(int(np.searchsorted(self.rows, self.end)), 60)]
-        ).to_pylist()
-        return [cell for cell in cells if kind_of(cell) is not Kind.EMPTY]
+        rows = self.rows[spread(int(np.searchsorted(self.rows, self.end)), 60)]
+        return [
+            cell for cell in self.cells.column(column, rows).to_pylist() if kind_of(cell) is not Kind.EMPTY
+        ]
 
     def kind(self, column: int) -> Kind:
         """Return what most of a column's cells look like."""
@@ -65,28 +66,34 @@ class Sheet:
 def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_columns: int = 1) -> Sheet:
     """Return the table in `part`. `expected` are headings that the user has named."""
     if not part.text or part.text.isspace():
-        raise NoSeriesError(f"{part.name}: the file is empty. Export it again.")
+        raise notes.nothing("the file is empty. Export it again.")
     cells = Cells(part, min_columns=min_columns)
     model = _model_row(cells)
     start = _first_data_row(cells, model) if model else None
     if start is None:
-        raise NoSeriesError(
-            f"{part.name}: there is no table of numbers. It needs a header, then rows of values."
-        )
+        raise notes.nothing("there is no table of numbers. It needs a header, then rows of values.")
     above = [cells.row(row) for row in range(start)]
     header = _header_row(above, model, expected)
     if header is not None:
-        # A first row that is faulty must be refused as data, not passed over as names or units.
-        alone = header == 0 and len(above[0]) == len(model) and count_values(above[0]) > 0
-        suspects = range(header + (not alone), start)
-        start = next((row for row in suspects if _is_faulty_data(above[row], model)), start)
+        start = _first_faulty_row(above, header, model)
         above, header = above[:start], header if start else None
     names, labels = _headings(cells, header, start, model, notes)
-    last = range(len(cells), max(start, len(cells) - 100), -1)
-    end = next((end for end in last if _fits(cells.row(end - 1), model)), len(cells))
+    end = _end_of_data(cells, start, model)
     remarks = [*range(start if header is None else header), *range(end, len(cells))]
     text = "\n".join(cells.line(row)[:2000] for row in remarks)
     return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, end, part.typed)
+
+
+def _first_faulty_row(above: list[list[str]], header: int, model: list[Kind]) -> int:
+    """Return where the data start, so that a faulty first row is refused and not taken for a heading."""
+    maybe_no_header = header == 0 and len(above[0]) == len(model) and count_values(above[0]) > 0
+    suspects = range(0 if maybe_no_header else header + 1, len(above))
+    return next((row for row in suspects if _is_faulty_data(above[row], model)), len(above))
+
+
+def _end_of_data(cells: Cells, start: int, model: list[Kind]) -> int:
+    ends = range(len(cells), max(start, len(cells) - _FOOT_ROWS), -1)
+    return next((end for end in ends if _fits(cells.row(end - 1), model)), len(cells))
 
 
 def _model_row(cells: Cells) -> list[Kind]:

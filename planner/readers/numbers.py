@@ -20,6 +20,11 @@ def _grammar(mark: str) -> str:
     return rf"^[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
 
 
+def _all_text(cells: pa.Array) -> bytes:
+    """Return the cells run together, in which a mark is found far sooner than cell by cell."""
+    return (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+
+
 def to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
     """Return `cells` as floats, with NaN for whatever is not a finite number written with `mark`."""
     cells = pc.if_else(pc.equal(cells, ""), None, cells)
@@ -29,7 +34,7 @@ def to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
         values = None
     if values is None:
         cells = pc.if_else(pc.match_substring_regex(cells, _grammar(mark)), cells, None)
-        present = (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+        present = _all_text(cells)
         for old, new in {**dict.fromkeys(_OTHER[mark] + _GROUPS, ""), "−": "-", mark: "."}.items():
             if old.encode() in present:
                 cells = pc.replace_substring(cells, old, new)
@@ -79,7 +84,7 @@ def _decimal_mark(
     sheet: Sheet, column: int, cells: pa.Array, request: Request, notes: Notes, below_1000: bool
 ) -> str:
     """Return the column's decimal mark: by its own cells, by the file's, or by custom."""
-    text = (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+    text = _all_text(cells)
     usual = "," if sheet.cells.separator == ";" else "."
     if b"," not in text and (b"." not in text or sheet.typed):
         return "."

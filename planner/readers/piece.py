@@ -101,9 +101,9 @@ def _mast_shear(
     reader: Reader, columns: list[Column], speeds: dict[float, np.ndarray], notes: Notes
 ) -> float | None:
     """Return the shear between the chosen speed and the first speed at each other height."""
-    named = [column for column in columns if column.height_m and column.heading.match > Match.BY_UNIT]
-    if 0 in speeds:
+    if 0 in speeds:  # The chosen speed's height is not known.
         return None
+    named = [column for column in columns if column.height_m and column.heading.match > Match.BY_UNIT]
     for column in named:
         if column.height_m in speeds:
             continue

@@ -13,8 +13,10 @@ import pandas as pd
 from planner.case.quantities import QUANTITIES
 from planner.errors import InputError
 from planner.readers import limits
+from planner.readers.dates import DAY_S, YEAR_S
+from planner.readers.grid import from_epoch_seconds
 from planner.readers.piece import Piece, no_column, read_piece
-from planner.readers.request import NoSeriesError, Notes, Request, count, too_large
+from planner.readers.request import NoSeriesError, Notes, Request, count
 from planner.readers.unpack import load_bytes, unpack
 
 
@@ -39,6 +41,10 @@ class Reading:
     choices: tuple[str, ...]
     warnings: tuple[str, ...]
     sha256: dict[str, str]
+
+    def notes(self) -> Notes:
+        """Return a copy of the notes so far, to go on with."""
+        return Notes(self.name, list(self.choices), list(self.warnings), Counter(self.dropped))
 
 
 def read_series(request: Request, folder: Path) -> Reading:
@@ -86,10 +92,8 @@ def _read_files(
         found, passed_over = [], []
         for part in unpack(file, data, request):
             size, lines = size + len(part.text), lines + part.text.count(b"\n")
-            if size > limits.MAX_BYTES:
-                raise too_large(notes.name, limits.MAX_BYTES // 10**6, "MB once unpacked")
-            if lines > limits.MAX_ROWS:
-                raise too_large(notes.name, limits.MAX_ROWS, "rows")
+            limits.check_size(notes.name, size)
+            limits.check(notes.name, lines, limits.MAX_ROWS, "rows")
             try:
                 found.append(read_piece(part, request))
             except NoSeriesError as error:
@@ -114,7 +118,7 @@ def _check_one_series(pieces: list[Piece], request: Request) -> None:
     wanted = set(request.required or request.optional)
     for one, other in combinations(pieces[:200], 2):
         shared = wanted & one.values.keys() & other.values.keys()
-        if shared and _overlap_s(one, other) > min(86_400, np.ptp(one.timeline.start_s) / 2):
+        if shared and _overlap_s(one, other) > min(DAY_S, np.ptp(one.timeline.start_s) / 2):
             title = one.notes.name.rsplit('"', 2)[-2]
             raise InputError(
                 f"{one.notes.name} and {other.notes.name} both have {min(shared)} for the same times. "
@@ -138,11 +142,10 @@ def _check_alike(pieces: list[Piece], request: Request, notes: Notes) -> None:
     if len({piece.timeline.typical_year for piece in pieces}) > 1:
         raise notes.error("one is a typical year and another has real dates. List files of one kind.")
     for one, other in combinations(pieces[:200], 2):
-        if one.timeline.seconds[0] != other.timeline.seconds[0] and _overlap_s(one, other) > 86_400:
+        if one.timeline.seconds[0] != other.timeline.seconds[0] and _overlap_s(one, other) > DAY_S:
             raise notes.error("two of them cover the same days at different steps. List only one of those.")
     starts = [extreme(piece.timeline.start_s) for piece in pieces for extreme in (np.min, np.max)]
-    if max(starts) - min(starts) > limits.MAX_SPAN_YEARS * 365.25 * 86_400:
-        raise too_large(notes.name, limits.MAX_SPAN_YEARS, "years")
+    limits.check(notes.name, np.ptp(starts) / YEAR_S, limits.MAX_SPAN_YEARS, "years")
 
 
 def _join(
@@ -161,20 +164,16 @@ def _join(
     table, seconds = table.sort_index(), seconds.sort_index()
     starts = table.index.to_numpy()
     lengths = np.minimum(seconds.to_numpy(), np.r_[np.diff(starts), limits.MAX_STEP_S])
-    return table.set_axis(_index(starts, zone)), lengths, conflicts
-
-
-def _index(starts: np.ndarray, zone: tzinfo) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(starts.astype("M8[s]"), tz="UTC").tz_convert(zone)
+    return table.set_axis(from_epoch_seconds(starts, zone)), lengths, conflicts
 
 
 def _note_repeats(table: pd.DataFrame, pieces: list[Piece], request: Request, notes: Notes) -> dict[str, int]:
-    wanted = [name for name in table if name in request.required + request.optional]
+    wanted = [name for name in table if name in request.wanted]
     groups = table.loc[table.index.duplicated(keep=False), wanted].groupby(level=0)
     notes.drop("repeated time", (groups.count().max(axis=1) - 1).clip(lower=0).sum())
     differ = (groups.max() - groups.min()) > 1e-9
     zone = pieces[0].timeline.zone
-    times = _index(differ.index[differ.any(axis=1)].to_numpy(), zone)
+    times = from_epoch_seconds(differ.index[differ.any(axis=1)].to_numpy(), zone)
     if times.empty:
         return {}
     found = f"different values share a stamp at {count(len(times), 'time')}, first {times[0]:%Y-%m-%d %H:%M}"

@@ -13,12 +13,13 @@ from planner.case.quantities import UNITS
 from planner.case.series import Series
 from planner.readers import limits
 from planner.readers.clock import describe_step, standard_time
-from planner.readers.dates import NOMINAL_YEAR
+from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
 from planner.readers.grid import epoch_seconds, fill_short_gaps, to_grid
 from planner.readers.reading import Reading, read_series
-from planner.readers.request import Notes, Request, count, too_large
+from planner.readers.request import Notes, Request, count
 
+_KNOWN_TO_ZONES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
 _DARK_IS_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
 
 
@@ -81,7 +82,7 @@ def read_record(
         series, key, tuple(required), tuple(optional), site_timezone, getattr(series, "height_m", None)
     )
     reading = read_series(request, folder)
-    notes = Notes(reading.name, list(reading.choices), list(reading.warnings), Counter(reading.dropped))
+    notes = reading.notes()
     reading = _in_nominal_year(reading, notes) if reading.typical_year else reading
     reading = _in_period(reading, request, notes)
     table, flagged, removed = _cleaned(reading, request, notes)
@@ -129,10 +130,8 @@ def _period_bounds(request: Request, zone: tzinfo) -> tuple[float, float]:
     """Return the start and end of the period in seconds since 1970."""
     if request.series.period is None:
         return -np.inf, np.inf
-    days = pd.DatetimeIndex(np.array(request.series.period, dtype="M8[D]") + np.array([0, 1]))
-    days = days.where(days.year > 1700, pd.Timestamp(1700, 1, 1)).where(
-        days.year < 2250, pd.Timestamp(2250, 1, 1)
-    )
+    first_day, last_day = np.array(request.series.period, dtype="M8[D]")
+    days = pd.DatetimeIndex(np.clip([first_day, last_day + 1], *_KNOWN_TO_ZONES))
     first, last = epoch_seconds(days.tz_localize(zone, ambiguous=[True, True], nonexistent="shift_forward"))
     return first, last
 
@@ -147,7 +146,7 @@ def _in_period(reading: Reading, request: Request, notes: Notes) -> Reading:
     span = f"the data run from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
     if not keep.any():
         raise notes.error(f"no row lies in {request.key}.period: {span}. Change the period.")
-    if request.series.period and max(starts[0] - first, last - starts[-1]) > 2 * 86_400:
+    if request.series.period and max(starts[0] - first, last - starts[-1]) > 2 * DAY_S:
         notes.warn(f"{span}, which is only a part of {request.key}.period.")
     notes.drop("outside the period", (~keep).sum())
     return replace(reading, table=reading.table[keep], seconds=reading.seconds[keep])
@@ -157,7 +156,7 @@ def _cleaned(
     reading: Reading, request: Request, notes: Notes
 ) -> tuple[pd.DataFrame, dict[str, dict[str, int]], dict[str, int]]:
     """Return the wanted columns without their faulty values, and the counts flagged and removed."""
-    wanted = [name for name in dict.fromkeys(request.required + request.optional) if name in reading.table]
+    wanted = [name for name in request.wanted if name in reading.table]
     columns = {name: reading.table[name].to_numpy(copy=True) for name in wanted}
     flagged = {name: {"conflict": n} for name, n in reading.conflicts.items() if name in wanted}
     removed: Counter[str] = Counter()
@@ -167,11 +166,8 @@ def _cleaned(
             continue
         flagged.setdefault(name, {})[flag.kind] = len(flag.rows)
         impossible = flag.kind == "impossible"
-        if (
-            impossible
-            and name in request.required
-            and len(flag.rows) > max(reading.table[name].count() / 4, 1)
-        ):
+        widespread = len(flag.rows) > max(reading.table[name].count() / 4, 1)
+        if impossible and widespread and name in request.required:
             raise notes.error(f"{found}. {_cure_for_impossible(name, request)}")
         if impossible or (flag.faulty and not request.series.keep_suspect):
             columns[name][flag.rows] = np.nan
@@ -201,8 +197,9 @@ def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -
     table = table.tz_convert(standard_time(reading.zone, table.index[-1].year))
     starts, usual = epoch_seconds(table.index), int(np.median(seconds))
     coverage = request.series.min_coverage
-    if (starts[-1] - starts[0]) / step_s > limits.MAX_ROWS:
-        raise too_large(notes.name, limits.MAX_ROWS, f"steps of {describe_step(step_s)}")
+    limits.check(
+        notes.name, (starts[-1] - starts[0]) / step_s, limits.MAX_ROWS, f"steps of {describe_step(step_s)}"
+    )
     if usual != step_s:
         notes.choose(
             f"steps of {describe_step(usual)} become steps of {describe_step(step_s)}, conserving energy. "
@@ -211,11 +208,12 @@ def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -
     if (starts % np.minimum(seconds, step_s)).any():
         notes.choose("intervals that straddle whole UTC hours are shared between them, conserving energy.")
     first, last = _period_bounds(request, reading.zone)
-    if reading.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * 86_400 and starts[0] % step_s:
+    whole_year = reading.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * DAY_S
+    if whole_year and starts[0] % step_s:
         # A typical year is a ring: its first hours complete the step that its last one begins.
         head = starts < starts[0] + step_s
         table = pd.concat([table, table[head].shift(365, freq="D")])
-        seconds, first, last = np.r_[seconds, seconds[head]], starts[0], starts[0] + 365 * 86_400
+        seconds, first, last = np.r_[seconds, seconds[head]], starts[0], starts[0] + 365 * DAY_S
     table = to_grid(table, seconds, step_s=step_s, min_coverage=coverage)
     starts = epoch_seconds(table.index)
     table = table[(starts >= first) & (starts < last)]

@@ -29,6 +29,10 @@ class Request:
     has_settings: bool = True
     """Whether the user has the keys of a series to settle a doubt with."""
 
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.required + self.optional))
+
     def setting(self, name: str, value: str | bool | float | list[str]) -> str:
         """Return what the user would write to set `name`, such as `units.load`, to `value`."""
         if self.key is not None:
@@ -65,6 +69,7 @@ class Notes:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {sentence}")
 
     def nothing(self, sentence: str) -> InputError:
+        """Return the error of a text without the series, which another sheet may yet have."""
         return NoSeriesError(f"{self.name}: {sentence}")
 
 
@@ -77,14 +82,6 @@ def quote(text: object) -> str:
 def count(number: int, noun: str) -> str:
     """Return "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def too_large(name: str, limit: int, what: str) -> InputError:
-    """Return the refusal of an input that is past one of the limits."""
-    return InputError(
-        f"{name}: this is more than {limit:,} {what}, the most that is read. "
-        "Export fewer columns, a shorter period or a longer step."
-    )
 
 
 class NoSeriesError(InputError):

@@ -9,13 +9,13 @@ import numpy as np
 from planner.case.series import parse_zone
 from planner.readers.cells import Kind, count_values, kind_of
 from planner.readers.clock import Timeline, describe_step, make_timeline, usual_step
-from planner.readers.dates import NOMINAL_LEAP_YEAR
+from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR
 from planner.readers.facts import zone_in_heading
 from planner.readers.layout import Sheet, check_widths
 from planner.readers.names import is_known_name, is_time_name, is_unit
 from planner.readers.request import Notes, Request, count, quote
 from planner.readers.sources import Source
-from planner.readers.stamps import DAY_S, Stamps, read_stamps
+from planner.readers.stamps import Stamps, read_stamps
 from planner.readers.time_columns import TimeColumns, names_an_end
 
 _MOST_NOTE_CELLS = 500_000

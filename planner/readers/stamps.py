@@ -13,6 +13,7 @@ from planner.readers.cells import Kind, spread
 from planner.readers.dates import (
     C_TIME,
     DATE_FIRST,
+    DAY_S,
     NO_YEAR,
     NOMINAL_LEAP_YEAR,
     month_number,
@@ -26,7 +27,6 @@ from planner.readers.numbers import loose_floats
 from planner.readers.request import Notes, Request
 from planner.readers.time_columns import TimeColumns
 
-DAY_S = 86_400
 _EXCEL_1970 = 25_569
 _MOST_DISTINCT = 200_000  # More dates or times of day than any series within the limits has.
 _EARLIEST, _LATEST = np.array(["1800", "2200"], dtype="M8[s]").astype(float)
@@ -60,7 +60,8 @@ def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: Notes
     else:
         cells, heading = sheet.column(where.date), sheet.labels[where.date]
         quick = _iso_stamps(cells) if clocks is None else None
-        stamps, clocks = quick or _text_stamps(cells, clocks, heading, request, notes), None
+        stamps = quick or _text_stamps(cells, clocks, heading, request, notes)
+        clocks = None  # They are in the stamps now.
     if clocks is not None:
         stamps = _with_clock(stamps, *_read_clocks(clocks, empty_is_midnight=False))
     elif "hour" in where.parts:
@@ -123,14 +124,16 @@ def _read_clocks(cells: pa.Array, *, empty_is_midnight: bool) -> tuple[np.ndarra
     ]
     seconds = np.array([clock.seconds if clock else np.nan for clock in clocks])
     offsets = np.array([clock.offset_s if clock else None for clock in clocks], dtype=float)
-    # In "00:00-01:00" the second time is the end of the interval, not an offset.
-    distinct = len(np.unique(offsets[np.isfinite(offsets)]))
-    ranges = distinct > 4 or (
-        distinct > 1 and distinct == np.isfinite(seconds).sum() and np.nanmax(offsets + seconds) < 0
-    )
-    if ranges or not distinct:
+    if not _are_offsets(offsets, seconds):
         return seconds[places], None
     return np.where(np.abs(offsets) > 14 * 3600, np.nan, seconds)[places], offsets[places]
+
+
+def _are_offsets(offsets: np.ndarray, seconds: np.ndarray) -> bool:
+    """Say whether times of day end in offsets from UTC. In `00:00-01:00` it is the end of the interval."""
+    distinct = len(np.unique(offsets[np.isfinite(offsets)]))
+    each_ends_later = 1 < distinct == np.isfinite(seconds).sum() and np.nanmax(offsets + seconds) < 0
+    return 0 < distinct <= 4 and not each_ends_later
 
 
 def _numeric_stamps(cells: pa.Array, notes: Notes) -> Stamps:
@@ -173,11 +176,9 @@ def _day_seconds(hour: np.ndarray, minute: np.ndarray | float, second: np.ndarra
 
 
 def _days_from_parts(sheet: Sheet, parts: dict[str, int]) -> np.ndarray:
-    year = (
-        loose_floats(sheet.column(parts["year"]))
-        if "year" in parts
-        else np.full(len(sheet.rows), NOMINAL_LEAP_YEAR)
-    )
+    year = np.full(len(sheet.rows), NOMINAL_LEAP_YEAR)
+    if "year" in parts:
+        year = loose_floats(sheet.column(parts["year"]))
     year = year + np.where(year < 50, 2000, np.where(year < 100, 1900, 0))
     if not {"month", "day"} <= parts.keys():
         one, day = np.ones(len(year)), loose_floats(sheet.column(parts["day_of_year"]))
@@ -199,15 +200,10 @@ def _seconds_from_parts(sheet: Sheet, parts: dict[str, int]) -> np.ndarray:
     known = hour[np.isfinite(hour)]
     if "minute" in parts:
         # Where minutes run to 60, as in EPW, hour 1 is the first hour of the day.
-        return _day_seconds(
-            hour - bool(np.any(minute == 60) and known.size and known.min() >= 1), minute, second
-        )
+        from_1 = np.any(minute == 60) and known.size and known.min() >= 1
+        return _day_seconds(hour - 1 if from_1 else hour, minute, second)
     if known.size and np.quantile(known, 0.9) > 25:
         return _day_seconds(hour // 100, hour % 100, 0)
-    fractions = (
-        known.size
-        and known.max() <= 1
-        and (known % 1).any()
-        and time_part(sheet.labels[parts["hour"]]) is None
-    )
+    called_hour = time_part(sheet.labels[parts["hour"]]) is not None
+    fractions = not called_hour and (known <= 1).all() and (known % 1).any()
     return _day_seconds(hour * 24 if fractions else hour, 0, 0)

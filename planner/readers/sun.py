@@ -6,6 +6,7 @@ import pandas as pd
 from planner.case.series import Series
 from planner.readers.cells import spread
 from planner.readers.clock import show_offset
+from planner.readers.dates import DAY_S
 from planner.readers.grid import epoch_seconds
 from planner.readers.record import Record
 from planner.readers.request import Request
@@ -69,7 +70,7 @@ def _sine_of_elevation(epoch_s: np.ndarray, *, latitude: float, longitude: float
 
     pvlib would be more exact, but takes longer to import than a whole check may.
     """
-    days = epoch_s / 86_400 - 10_957.5
+    days = epoch_s / DAY_S - 10_957.5
     anomaly = np.radians(357.528 + 0.9856003 * days)
     ecliptic = np.radians(280.460 + 0.9856474 * days + 1.915 * np.sin(anomaly))
     tilt, north = np.radians(23.439), np.radians(latitude)

@@ -12,6 +12,8 @@ from planner.readers.layout import Sheet
 from planner.readers.names import is_time_name, letters, time_part
 from planner.readers.request import Notes, Request
 
+_CLOCK_PARTS = {"hour", "minute", "second"}
+_NUMBER_WITH_CLOCK = re.compile(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+")
 _END = re.compile(
     r"(?<![a-z])(end|ending|ende|bis|to|fin|hasta|he)(?![a-z])|(hour|time|interval|period)end|^end"
 )
@@ -51,7 +53,7 @@ def find_time_columns(sheet: Sheet, request: Request, notes: Notes) -> TimeColum
         date = max(dates, key=lambda column: _merit(sheet.labels[column], samples[column]))
         if _has_clock(samples[date]):
             return TimeColumns(date, _suffixes(samples, date))
-        parts = {part: column for part, column in parts.items() if part in {"hour", "minute", "second"}}
+        parts = {part: column for part, column in parts.items() if part in _CLOCK_PARTS}
     elif {"month", "day"} <= parts.keys() or {"year", "day_of_year"} <= parts.keys():
         date = None
     else:
@@ -60,7 +62,7 @@ def find_time_columns(sheet: Sheet, request: Request, notes: Notes) -> TimeColum
     clocks = [column for column in others if _mostly(samples[column], looks_like_clock)]
     if clocks:
         clock = max(clocks, key=lambda column: not names_an_end(sheet.labels[column]))
-        parts = {part: column for part, column in parts.items() if part not in {"hour", "minute", "second"}}
+        parts = {part: column for part, column in parts.items() if part not in _CLOCK_PARTS}
         return TimeColumns(date, (clock, *_suffixes(samples, clock)), parts)
     numeric = [c for c in others if is_time_name(sheet.labels[c]) and sheet.kind(c) is Kind.NUMBER]
     if numeric and "hour" not in parts:
@@ -110,9 +112,7 @@ def _has_clock(sample: list[str]) -> bool:
     """Say whether the stamps differ in their time of day."""
     clocks = set()
     for cell in sample:
-        if re.fullmatch(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+", cell) or re.match(
-            C_TIME, cell
-        ):
+        if _NUMBER_WITH_CLOCK.fullmatch(cell) or re.match(C_TIME, cell):
             return True
         if (pattern := stamp_pattern(cell)) and (match := re.match(pattern, cell, re.ASCII)):
             clocks.add(re.sub(r"[^1-9]", "", match["clock"]))
@@ -121,12 +121,9 @@ def _has_clock(sample: list[str]) -> bool:
 
 def _merit(label: str, sample: list[str]) -> tuple[bool, bool, bool, bool]:
     """Rank columns of stamps: a time of day, a stated zone, starts rather than ends, a plain name."""
-    zoned = re.search("utc|gmt", fold(label)) or _mostly(
-        sample, lambda cell: re.search(r":\d\d(Z|[-+][\d:]+)$", cell)
-    )
-    varied = len(set(sample)) > len(sample) / 2 and not re.search(
-        "tm[xn]|max|min|gust|creat|updat", fold(label)
-    )
+    name = fold(label)
+    zoned = re.search("utc|gmt", name) or _mostly(sample, re.compile(r":\d\d(Z|[-+][\d:]+)$").search)
+    varied = len(set(sample)) > len(sample) / 2 and not re.search("tm[xn]|max|min|gust|creat|updat", name)
     return varied and _has_clock(sample), bool(zoned), not names_an_end(label), is_time_name(label)
 
 

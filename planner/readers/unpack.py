@@ -15,7 +15,7 @@ from typing import Any
 
 from planner.errors import InputError, did_you_mean
 from planner.readers import limits
-from planner.readers.request import Request, quote, too_large
+from planner.readers.request import Request, quote
 from planner.readers.workbooks import parquet_as_text, sheets_as_text
 
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -67,8 +67,7 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
             raise InputError(f"{file}: there is no such file. {hint if hint.endswith('?') else cure}")
         if not path.is_file():
             raise InputError(f"{file}: this is a folder or a device, not a file. {cure}")
-        if path.stat().st_size > limits.MAX_BYTES:
-            raise too_large(file, limits.MAX_BYTES // 10**6, "MB")
+        limits.check_size(file, path.stat().st_size, packed=True)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{file}: the file cannot be opened ({error.strerror}). {cure}") from None
@@ -106,8 +105,7 @@ def _inflate(name: str, opener: Any, data: bytes) -> bytes:
             return head
         while block := stream.read(1 << 22):
             size += len(block)
-            if size > limits.MAX_BYTES:
-                raise too_large(name, limits.MAX_BYTES // 10**6, "MB once unpacked")
+            limits.check_size(name, size)
         stream.seek(0)
         return stream.read(size)
 
@@ -116,20 +114,16 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Par
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
         workbook = "xl/workbook.xml" in members
-        most = limits.MAX_WORKBOOK_BYTES if workbook else limits.MAX_BYTES
-        if sum(member.file_size for member in members.values()) > most:
-            raise too_large(name, most // 10**6, "MB once unpacked")
-        if len(members) > limits.MAX_PARTS:
-            raise too_large(name, limits.MAX_PARTS, "files")
+        limits.check_size(name, sum(member.file_size for member in members.values()), workbook=workbook)
+        limits.check(name, len(members), limits.MAX_PARTS, "files")
+        wanted = request.series.sheet if depth == 0 else None
         if workbook:
-            for title, text, typed in sheets_as_text(
-                name, data, request.series.sheet if depth == 0 else None
-            ):
+            for title, text, typed in sheets_as_text(name, data, wanted):
                 yield Part(f"{name}, sheet {quote(title)}", text, typed)
             return
         if "mimetype" in members or "xl/workbook.bin" in members:
             raise InputError(f"{name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
-        for file in _chosen_members(name, sorted(members), request.series.sheet if depth == 0 else None):
+        for file in _chosen_members(name, sorted(members), wanted):
             with archive.open(members[file]) as stream:
                 inner = stream.read(members[file].file_size)
             yield from unpack(f"{name}, file {quote(file)}", inner, request, depth=depth + 1)

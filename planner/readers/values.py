@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from planner.case.quantities import UNITS, Unit, find_unit
 from planner.readers.columns import Column
+from planner.readers.dates import DAY_S
 from planner.readers.facts import stated_facts, stated_unit, unit_in_title
 from planner.readers.flags import POSSIBLE
 from planner.readers.layout import Sheet
@@ -32,24 +33,7 @@ _BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
     },
     "temp_air": {"K": (180, 335)},
 }
-_COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 _ASSUMED = " (assumed)"
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
@@ -74,9 +58,7 @@ class Reader:
         raw[np.abs(raw) >= _FILL_VALUE] = np.nan
         marked = np.isin(raw, _NUMERIC_MARKS)
         unit, reason = self._unit(quantity, column, raw[np.isfinite(raw) & ~marked])
-        values = raw
-        if unit and (unit.factor != 1 or unit.offset or unit.per_interval):
-            values = raw * unit.factor * (3600 / self.seconds if unit.per_interval else 1) + unit.offset
+        values = self._converted(raw, unit) if unit else raw
         at = f" at {column.height_m:g} m" if column.height_m and quantity != "load" else ""
         written = f", in {unit.name}{' per interval' * unit.per_interval}{reason}" if unit else ""
         self.notes.choose(f"{quantity} is {self.sheet.title(column.place)}{at}{written}.")
@@ -91,6 +73,9 @@ class Reader:
         if quantity in _RARE_MEANS and reason == _ASSUMED:
             self._doubt_unit(quantity, column, values)
         return values
+
+    def _converted(self, raw: np.ndarray, unit: Unit) -> np.ndarray:
+        return raw * unit.factor * (3600 / self.seconds if unit.per_interval else 1) + unit.offset
 
     def _unit(self, quantity: str, column: Column, values: np.ndarray) -> tuple[Unit | None, str]:
         """Return the column's unit and, if nobody stated it, the words that say so."""
@@ -113,6 +98,10 @@ class Reader:
                 "Choose another column, or give the unit, as in "
                 f"{self.request.setting(f'units.{kind}', UNITS[kind][0].name)}."
             )
+        return self._likely_unit(kind, column, values)
+
+    def _likely_unit(self, kind: str, column: Column, values: np.ndarray) -> tuple[Unit | None, str]:
+        """Return the unit of a column that states none: by the title, by its values, or else ours."""
         if (in_title := unit_in_title(self.sheet, kind)) and in_title != UNITS[kind][0]:
             self.notes.warn(
                 f"{self.sheet.title(column.place)} has no unit; {in_title.name} is taken from the title."
@@ -145,7 +134,7 @@ class Reader:
     def _refuse_running_total(self, column: Column, values: np.ndarray) -> None:
         """Sunshine falls about as often as it rises; a total over each day hardly ever falls."""
         rises, falls = (int(np.count_nonzero(sign * np.diff(values) > 1)) for sign in (1, -1))
-        if self.seconds.sum() >= 86_400 and rises > 4 * max(falls, 1):
+        if self.seconds.sum() >= DAY_S and rises > 4 * max(falls, 1):
             raise self.notes.error(
                 f"{self.sheet.title(column.place)} adds up through each day, as in ERA5-Land. "
                 "Give its hourly differences, or download ERA5 on single levels."
@@ -153,7 +142,7 @@ class Reader:
 
     def _doubt_unit(self, quantity: str, column: Column, values: np.ndarray) -> None:
         known, (rare, likelier) = np.isfinite(values), _RARE_MEANS[quantity]
-        if self.seconds[known].sum() >= 7 * 86_400 and (mean := values[known].mean()) > rare:
+        if self.seconds[known].sum() >= 7 * DAY_S and (mean := values[known].mean()) > rare:
             self.notes.warn(
                 f"{self.sheet.title(column.place)} has no unit, and its mean of {mean:.3g} is high for "
                 f"{UNITS[quantity][0].name}. If it is in another, say so, as in "

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from planner.errors import InputError, did_you_mean
 from planner.readers import limits
-from planner.readers.request import quote, too_large
+from planner.readers.request import quote
 
 _EXCEL_ROWS = 1_048_576
 _POINTED = re.compile(r"\d+\.\d{3}")
@@ -48,13 +48,10 @@ def _sheet_text(name: str, sheet: Any) -> tuple[bytes, bool]:
         rows.append(row)
         typed = typed and not any(isinstance(value, str) and _POINTED.fullmatch(value) for value in values)
         size += sum(map(len, row)) + len(values)
-        if len(rows) > _EXCEL_ROWS:
-            raise too_large(name, _EXCEL_ROWS, "rows")
-        if size > limits.MAX_WORKBOOK_BYTES:
-            raise too_large(name, limits.MAX_WORKBOOK_BYTES // 10**6, "MB once unpacked")
+        limits.check(name, len(rows), _EXCEL_ROWS, "rows")
+        limits.check_size(name, size, workbook=True)
     width = max(map(len, rows), default=0)
-    if width * len(rows) > limits.MAX_CELLS:
-        raise too_large(name, limits.MAX_CELLS, "cells")
+    limits.check(name, width * len(rows), limits.MAX_CELLS, "cells")
     text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
     return text.encode(errors="replace"), typed
 
@@ -84,17 +81,15 @@ def parquet_as_text(name: str, data: bytes) -> bytes:
                 text.write(f"Time zone: {zone}\n".encode())
         for number, batch in enumerate(file.iter_batches(4096, columns=[field.name for field in fields])):
             csv.write_csv(batch, text, csv.WriteOptions(include_header=number == 0))
-            if text.tell() > limits.MAX_BYTES:
-                raise too_large(name, limits.MAX_BYTES // 10**6, "MB once unpacked")
+            limits.check_size(name, text.tell())
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{name}: the Parquet file is damaged ({quote(error)}). Write it again.") from None
     return text.getvalue().decode(errors="replace").encode()
 
 
 def _check_parquet_size(name: str, metadata: Any) -> None:
-    if metadata.num_rows > limits.MAX_ROWS:
-        raise too_large(name, limits.MAX_ROWS, "rows")
-    if metadata.num_rows * metadata.num_columns > limits.MAX_CELLS:
-        raise too_large(name, limits.MAX_CELLS, "cells")
-    if sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups)) > limits.MAX_BYTES:
-        raise too_large(name, limits.MAX_BYTES // 10**6, "MB once unpacked")
+    limits.check(name, metadata.num_rows, limits.MAX_ROWS, "rows")
+    limits.check(name, metadata.num_rows * metadata.num_columns, limits.MAX_CELLS, "cells")
+    limits.check_size(
+        name, sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
+    )
