@@ -3,7 +3,8 @@
 python benchmarks/mcp.py SITE REFERENCE [--peer-python PATH]
 
 Both files are CSVs of hourly `time`, `wind_speed` and `wind_direction`, which share at least ten years.
-A reference of under twenty years is repeated. PATH is a Python that has brightwind.
+A reference of under twenty years is repeated. PATH is a Python that has brightwind; with it, only that
+comparison is made, on one year.
 """
 
 import argparse
@@ -27,17 +28,17 @@ METHODS = ("linear", "sector-linear", "variance-ratio", "weibull-scale", "ann", 
 YEAR = 8760
 
 
-def read(site_file: str, reference_file: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return ten years of the site and twenty of the reference, from the first hour that they share."""
+def read(site_file: str, reference_file: str, *, years: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return `years` of the site and twenty of the reference, from the first hour that they share."""
     site, reference = (
         pd.read_csv(file, index_col="time", parse_dates=True)[["wind_speed", "wind_direction"]].asfreq("h")
         for file in (site_file, reference_file)
     )
     site, reference = site.align(reference, join="inner", axis=0)
-    if len(site) < 10 * YEAR:
-        sys.exit(f"The files share {len(site) / YEAR:.1f} years, and the benchmark needs ten.")
+    if len(site) < years * YEAR:
+        sys.exit(f"The files share {len(site) / YEAR:.1f} years, and the benchmark needs {years}.")
     hours = pd.date_range(site.index[0], periods=20 * YEAR, freq="h", name="time")
-    return site.iloc[: 10 * YEAR], reference.iloc[np.arange(len(hours)) % len(reference)].set_axis(hours)
+    return site.iloc[: years * YEAR], reference.iloc[np.arange(len(hours)) % len(reference)].set_axis(hours)
 
 
 def seconds(name: str, site: pd.DataFrame, reference: pd.DataFrame) -> float:
@@ -89,14 +90,15 @@ def main() -> None:
     parser.add_argument("reference")
     parser.add_argument("--peer-python")
     options = parser.parse_args()
-    site, reference = read(options.site, options.reference)
+    site, reference = read(options.site, options.reference, years=1 if options.peer_python else 10)
+    if options.peer_python:
+        compare_with_peer(options.peer_python, site, reference)
+        return
     print(f"{'Method':16}{'1 year (s)':>10}{'Peak MB':>9}{'10 years (s)':>13}{'Peak MB':>8}{'Ratio':>7}")
     for name in METHODS:
         # A fresh process for each method, or its peak would be that of the hungriest one before it.
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
             print(pool.submit(row, name, site, reference).result(), flush=True)
-    if options.peer_python:
-        compare_with_peer(options.peer_python, site.iloc[:YEAR], reference)
 
 
 if __name__ == "__main__":

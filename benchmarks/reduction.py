@@ -3,14 +3,16 @@
 python benchmarks/reduction.py FILE [--peer-python PATH]
 
 FILE is a CSV of hourly `time` and `wind_speed`. Where it is too short, a copula fitted to it adds days.
-PATH is a Python that has ScenarioReducer and numba.
+PATH is a Python that has ScenarioReducer and numba; with it, only that comparison is made.
 """
 
 import argparse
 import json
 import subprocess
+import sys
 import tempfile
 import tracemalloc
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 
@@ -39,11 +41,15 @@ def timed(days: np.ndarray, method: str) -> tuple[float, list[int]]:
     return seconds, found.picks.tolist()
 
 
-def peer(python: str, days: np.ndarray) -> tuple[float, list[int]]:
+def compare_with_peer(python: str, days: np.ndarray) -> None:
+    seconds, picks = min(timed(days, "forward") for _ in range(2))
     with tempfile.TemporaryDirectory() as folder:
         np.save(file := Path(folder) / "days.npy", days)
         answer = json.loads(subprocess.check_output([python, PEER_SCRIPT, file]))
-    return answer["seconds"], answer["picks"]
+    theirs = answer["seconds"]
+    if picks != answer["picks"]:
+        sys.exit(f"ScenarioReducer picks {answer['picks']}, and we pick {picks}")
+    print(f"ScenarioReducer: {theirs:.1f} s, {theirs / seconds:.1f} times as long; the same picks")
 
 
 def main() -> None:
@@ -53,18 +59,14 @@ def main() -> None:
     options = parser.parse_args()
     days = century_of_days(options.file)
     print(f"{'Days':>7}  {'Method':16}{'Seconds':>8}{'Distance':>10}")
-    results = {(size, how): timed(days[:size], how) for size in (FIVE_YEARS, TWENTY_YEARS) for how in METHODS}
+    if options.peer_python:
+        compare_with_peer(options.peer_python, days[:TWENTY_YEARS])
+        return
+    for size, method in product((FIVE_YEARS, TWENTY_YEARS), METHODS):
+        timed(days[:size], method)
     tracemalloc.start()
     timed(days, "forward")
     print(f"Peak memory allocated for {CENTURY:,} days: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
-    if options.peer_python:
-        seconds, picks = results[TWENTY_YEARS, "forward"]
-        peer_seconds, peer_picks = peer(options.peer_python, days[:TWENTY_YEARS])
-        verdict = "the same" if picks == peer_picks else "DIFFERENT"
-        print(
-            f"ScenarioReducer, {TWENTY_YEARS:,} days: {peer_seconds:.1f} s, "
-            f"{peer_seconds / seconds:.1f} times as long; {verdict} picks"
-        )
 
 
 if __name__ == "__main__":
