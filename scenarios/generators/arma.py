@@ -91,7 +91,7 @@ class Arma(ModelOptions):
 
     def _stationary_process(self, anomalies: np.ndarray) -> Process:
         orders = _BIC_ORDERS if self.order == "bic" else (self.order,)
-        processes = [estimate(anomalies, ar_order=p, ma_order=q) for p, q in orders]
+        processes = estimate(anomalies, orders)
         stationary = [process for process in processes if process.largest_root < 1]
         if not stationary:
             raise WindDataError(

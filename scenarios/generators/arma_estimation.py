@@ -1,5 +1,6 @@
 """Estimate the ARMA process φ(B) x = θ(B) e of a series with zero mean, perhaps with gaps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,18 +45,39 @@ class Process:
         return lfilter(*polynomials, rng.standard_normal(_MEMORY_STEPS + steps))[_MEMORY_STEPS:] / gain
 
 
-def estimate(series: np.ndarray, *, ar_order: int, ma_order: int) -> Process:
-    """Return the Hannan–Rissanen estimate, refined by conditional least squares.
+def estimate(series: np.ndarray, orders: Sequence[tuple[int, int]]) -> list[Process]:
+    """Return the Hannan–Rissanen estimate of each order (p, q), refined by conditional least squares.
 
-    Exact maximum likelihood is far slower on a year of wind, and may not converge.
+    Exact maximum likelihood is far slower on a year of wind, and may not converge. statsmodels has the
+    first estimate too, but would fit the long autoregression again for every order.
     """
-    from scipy.optimize import least_squares
-    from statsmodels.tsa.arima.estimators.hannan_rissanen import hannan_rissanen
+    from scipy.linalg import solve_toeplitz
 
-    if ar_order + ma_order == 0:
+    long_order = max(int(np.log(len(series)) ** 2), 2 * max(map(max, orders)))
+    covariances = np.array([series[lag:] @ series[: len(series) - lag] for lag in range(long_order + 1)])
+    long_ar = solve_toeplitz(covariances[:-1], covariances[1:])  # Yule–Walker
+    innovations = Process(long_ar, np.empty(0)).residuals(series)
+    return [_refined(_regressed(series[long_order:], innovations, p=p, q=q), series) for p, q in orders]
+
+
+def _regressed(series: np.ndarray, innovations: np.ndarray, *, p: int, q: int) -> Process:
+    """Regress each value on the p values and the q innovations before it."""
+    if p + q == 0:
         return Process(np.empty(0), np.empty(0))
-    found = hannan_rissanen(series, ar_order=ar_order, ma_order=ma_order, demean=False, unbiased=False)[0]
-    start = Process(found.ar_params, _invertible(found.ma_params))
+    first = max(p, q)
+    values = [series[first - lag : -lag] for lag in range(1, p + 1)]
+    shocks = [innovations[first - lag : -lag] for lag in range(1, q + 1)]
+    found = np.linalg.lstsq(np.column_stack(values + shocks), series[first:], rcond=None)[0]
+    return Process(found[:p], _invertible(found[p:]))
+
+
+def _refined(start: Process, series: np.ndarray) -> Process:
+    """Return the process of least squared residuals near `start`, unless that is not stationary."""
+    from scipy.optimize import least_squares
+
+    ar_order = len(start.ar)
+    if ar_order + len(start.ma) == 0:
+        return start
 
     def errors(parameters: np.ndarray) -> np.ndarray:
         return Process(parameters[:ar_order], _invertible(parameters[ar_order:])).residuals(series)

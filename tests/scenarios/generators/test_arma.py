@@ -40,7 +40,7 @@ def test_ljung_box_is_that_of_statsmodels():
 
 
 def test_process_that_is_not_stationary_is_refused(monkeypatch):
-    monkeypatch.setattr(arma, "estimate", lambda *_, **__: Process(np.array([0.7, 0.31]), np.empty(0)))
+    monkeypatch.setattr(arma, "estimate", lambda *_, **__: [Process(np.array([0.7, 0.31]), np.empty(0))])
     with pytest.raises(WindDataError, match=r"no stationary process \(largest inverse root 1.007"):
         fitted("arma", windy(40))
 
