@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from scenarios.record import resolution_m_s
+from scenarios.resolution import as_observed, resolution_m_s
 
 _REACH = 5.0  # one hour in 400 years has a larger score
 _SCORES = np.linspace(-_REACH, _REACH, 2001)
@@ -34,7 +34,7 @@ def spread_ties(speeds: np.ndarray) -> np.ndarray:
 
     Calms stay calm, and gaps are left out.
     """
-    ordered = np.sort(speeds[~np.isnan(speeds)])
+    ordered = np.sort(as_observed(speeds[~np.isnan(speeds)]))
     _, first, group, counts = np.unique(ordered, return_index=True, return_inverse=True, return_counts=True)
     place = (np.arange(len(ordered)) - first[group] + 0.5) / counts[group] - 0.5
     return np.sort(ordered + place * np.minimum(resolution_m_s(ordered), ordered))

@@ -95,17 +95,3 @@ def whole_days(speed: pd.Series, *, model: str, min_days: int) -> pd.DataFrame:
             "the record is the same. Check the column and the sensor."
         )
     return days
-
-
-def rounding_levels(values: np.ndarray) -> np.ndarray:
-    """Return the common values above zero of a rounded series, and none if rounding is too fine to matter."""
-    levels, counts = np.unique(values[values > 0], return_counts=True)
-    common = counts >= max(3, 0.005 * counts.sum())
-    is_rounded = common.sum() >= 3 and counts[common].sum() >= 0.8 * counts.sum()
-    return levels[common & is_rounded]
-
-
-def resolution_m_s(speeds: np.ndarray) -> float:
-    """Return the step to which speeds were rounded (1 for whole m/s), or 0 if it is too fine to matter."""
-    levels = rounding_levels(speeds)
-    return float(np.median(np.diff(levels))) if len(levels) else 0.0

@@ -11,7 +11,8 @@ from pydantic import Field, model_validator
 from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings
 from scenarios.protocol import ModelOptions, WindDataError
-from scenarios.record import checked_speed, resolution_m_s, steps_per_day
+from scenarios.record import checked_speed, steps_per_day
+from scenarios.resolution import as_observed, resolution_m_s
 
 _MIN_DAYS = 14
 _NOTABLE_MEAN_ERROR = 0.05
@@ -131,6 +132,7 @@ class Markov(ModelOptions):
         self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
     ) -> MarkovFit:
         speed = checked_speed(site, model="markov", min_days=_MIN_DAYS)
+        speed = pd.Series(as_observed(speed.to_numpy()), speed.index)
         measured = speed.dropna()
         states = States.cut(
             measured.to_numpy(), self._cuts(measured.to_numpy()), uniform=self.within == "uniform"

@@ -4,7 +4,7 @@ import pytest
 
 from scenarios import WindDataError
 from scenarios.clock import Clock
-from scenarios.record import checked_speed, day_table, resolution_m_s, whole_days
+from scenarios.record import checked_speed, day_table, whole_days
 from tests.scenarios.made_wind import record, windy
 
 
@@ -43,13 +43,6 @@ def test_only_short_gaps_in_mostly_measured_days_are_bridged():
     assert list(days.iloc[0]) == list(range(24))
     with pytest.raises(WindDataError, match=r"at least 3 whole days.* has 2"):
         whole_days(speed, model="mine", min_days=3)
-
-
-def test_resolution_is_found():
-    speeds = windy()["wind_speed"].to_numpy()
-    assert resolution_m_s(speeds) == 0
-    assert resolution_m_s(np.r_[speeds.round(), 2.37, np.nan]) == 1
-    assert resolution_m_s((speeds / 0.5144).round() * 0.5144) == pytest.approx(0.5144)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from scenarios.mcp.method import Method, Relation
 from scenarios.mcp.pairing import Pair
 from scenarios.mcp.sectors import SectorCount, learn_by_sector
 from scenarios.mcp.svr import Setting, Svr, train_machine, tune_machine
-from scenarios.record import resolution_m_s
+from scenarios.resolution import resolution_m_s
 
 MOST_ROWS = 10_000
 
