@@ -32,7 +32,7 @@ _ANGLE = (
 )
 _IRRADIANCE = (
     Unit("W/m2", "wm-2 wm2 w/sqm w/qm watts/m2 watt/m2 watts/meter2"),
-    Unit("kW/m2", "kwm-2", 1000),
+    Unit("kW/m2", "kwm-2 kwm2", 1000),
     Unit("Wh/m2", "whm-2 w-hr/m2", per_interval=True),
     Unit("kWh/m2", "kwhm-2 kw-hr/m2", 1000, per_interval=True),
     Unit("J/m2", "jm-2", 1 / 3600, per_interval=True),

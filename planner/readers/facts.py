@@ -22,11 +22,13 @@ _KEYS = {
     "altitude": "elevation|siteelevation|elev|altitude?|alt",
     "zone": "datatimezone|timezone|timeoffset|utcoffset|tz|zeitzone|fuseauhoraire|zonahoraria",
     "offset_s": "utcoffsetseconds",
-    "unit": "units?|uom|unitofmeasure(ment)?|einheit|unite|unidad",
+    "unit": "units?|uom|unitofmeasure(ment)?|einheit|eenheid|unite|unidad",
 }
 _ZONE_IN_PROSE = (
     r"^(?!.*local)[^\d\n]{0,80}(?:time|zeit|heure|hora)[^\d\n]{0,40}\b((?:UTC|GMT)(?: ?[-+][\d:.]+)?)"
 )
+# After a number it would be a rating or a total.
+_UNIT_ENDING_A_LINE = re.compile(r"(?m)(?:^|[^\W\d_][ ,;:\t])[ ,;\t]*([kMG]Wh?|knots|mph|km/h)[ ,;.\t]*$")
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 
 
@@ -130,6 +132,7 @@ def _serves_all(sheet: Sheet, written: list[str], quantity: str) -> bool:
 def unit_in_title(sheet: Sheet, quantity: str) -> Unit | None:
     """Return the only unit of `quantity` that the titles and notes name, as in `Wind (knots)` or `in MW`."""
     words = re.findall(r"(?:[(\[]|\b[ie]n )([^\s,;()\[\]\"]{1,12})", sheet.remarks)
+    words += _UNIT_ENDING_A_LINE.findall(sheet.remarks)
     units = {find_unit(quantity, word) for word in words} - {None}
     return units.pop() if len(units) == 1 else None
 

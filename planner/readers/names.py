@@ -53,7 +53,7 @@ _NAMES = {
         "|consumo|(electric|electrical|electricity|power|energy|site|total)(load|demand|consumption|use)"
         "|electricity(facility)?",
         "(?<!down)(?<!up)load|demand|consum|consomm|verbrauch|lastgang|strombedarf|(netz|gesamt|strom)last"
-        "|(carga|charge)elec",
+        "|(carga|charge)elec|puissance(appelee|soutiree)",
     ),
 }
 _FILLER = (
@@ -74,13 +74,20 @@ _OTHER_THINGS = {
 _NOT_ELECTRIC = "gas|heat|cool|therm|water|fuel|warme|kalte|chaleur|calor"
 _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
 _MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
-_FOREIGN_UNITS = "kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
+_FOREIGN_UNITS = "amps?|amperes?|kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
 _AROUND_UNIT = re.compile(
     r"^(in|en) |(/|\b(per|pro|par|por) )(interval\w*|step|period)$|\b(avg|mean|ac)\b|(@|\bat )? ?[\d.]+ ?m$"
 )
-# Only units that cannot be mistaken for a word are sought in the middle of a heading.
-_INNER_UNIT = re.compile(r"(?<![a-z/])([kmg]wh?|wh|m/s|km/?h|[mk]ph|knots|kts)(?:/hh)?(?![a-z]|/\w)")
+# Only units that cannot be mistaken for a word are sought in the middle of a heading. "5 MW" is a rating.
+_INNER_UNIT = re.compile(
+    r"(?<![a-z/\d])(?<!\d )([kmg]wh?|wh|m/s|km/?h|[mk]ph|knots|kts)(?:/hh)?(?![a-z]|/\w)"
+)
+_GLUED_UNITS = (
+    r"(.{4,}?)([km]wh?|kmh|kph|kmph|mph|knots|kts|degf|degc|hpa|kpa)",
+    r"(.*(?:load|demand|usage|consumption|power|energy))(wh?|watts)",
+    r"(.*temp(?:erature)?)([cfk])",
+)
 _CHANNEL = re.compile(r"^ch\d+|^.*_ch\d+_(?=anem|vane)")
 _DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
 
@@ -89,7 +96,7 @@ TIME_PARTS = {
     "month": "month|mo|mon|mm|monat|mois|mes",
     "day": "day|dy|dd|tag|jour|dia",
     "day_of_year": "doy|dayofyear|julianday|jday|yday",
-    "hour": "hour|hr|hh|h|he|hourending|hourofday|stunde|heure|hora|hhmm",
+    "hour": "hour|hr|hh|h|he|hour(end|ending|start|beginning)|hourofday|stunde|heure|hora|hhmm",
     "minute": "minute|minutes|min|mn|mi|minuto",
     "second": "second|sec|ss|sekunde|seconde|segundo",
 }
@@ -228,7 +235,7 @@ def _split_last_unit(text: str) -> tuple[str, str | None]:
             boom = len(unit) == 1 and (not start or re.search(r"(spe?e?d|ws|dir|wd).*\d ?m.$", stem[:start]))
             if (is_unit(spelling) or re.fullmatch(_FOREIGN_UNITS, spelling)) and not boom:
                 return stem[:start] + text[len(stem) :], spelling
-    glued = re.fullmatch(r"(.{4,}?)([km]wh?|kmh|kph|mph|knots|kts|degf|degc|hpa|kpa)", stem)
+    glued = next(filter(None, (re.fullmatch(pattern, stem) for pattern in _GLUED_UNITS)), None)
     return (glued[1], glued[2]) if glued else (text, None)
 
 

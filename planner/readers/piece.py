@@ -11,7 +11,7 @@ from planner.readers.columns import Column, choose_columns, value_columns
 from planner.readers.facts import Site, read_site
 from planner.readers.grid import bearing
 from planner.readers.layout import Sheet, find_table
-from planner.readers.names import Match
+from planner.readers.names import Match, is_time_name
 from planner.readers.request import Notes, Request, quote
 from planner.readers.rows import bare_rows, dated_rows
 from planner.readers.shear import shear_exponent
@@ -71,7 +71,8 @@ def no_column(notes: Notes, names: list[str], lacking: tuple[str, ...], request:
     listed = ", ".join(map(quote, named[:12])) + (", …" if len(named) > 12 else "")
     among = f" among {listed}" if named else ""
     if lacking:
-        example = request.setting(f"columns.{lacking[0]}", named[-1] if named else str(len(names)))
+        last = next((name for name in reversed(named) if not is_time_name(name)), str(len(names)))
+        example = request.setting(f"columns.{lacking[0]}", last)
         cure = f"Name it, as in {example}."
         return notes.nothing(f"no column is known to hold {lacking[0]}{among}. {cure}")
     cure = "Say what a single column holds, as in --quantity load, or name one, as in --column load=NAME."

@@ -48,7 +48,7 @@ def dated_rows(
     heading = " ".join(sheet.labels[column] for column in where.all)
     stated = zone_in_heading(heading) or stated or (UTC if source.utc else None)
     zone = _zone(stated, source, request, notes, own_offsets=stamps.offset_s is not None)
-    position = request.series.stamps or source.stamps or _position(stamps, heading, where, notes)
+    position = request.series.stamps or source.stamps or _position(stamps, heading, sheet, where, notes)
     timeline = make_timeline(
         stamps, zone=zone, position=position, typical=source.typical_year, request=request, notes=notes
     )
@@ -81,13 +81,13 @@ def _zone(
     return zone
 
 
-def _position(stamps: Stamps, heading: str, where: TimeColumns, notes: Notes) -> str:
-    """Stamps are starts, unless the heading says otherwise or the days run from hour 1 to hour 24."""
+def _position(stamps: Stamps, heading: str, sheet: Sheet, where: TimeColumns, notes: Notes) -> str:
+    """Stamps are starts, unless the file says otherwise or the days run from hour 1 to hour 24."""
     first = stamps.wall_s.min() % DAY_S
     from_1 = stamps.counts_to_24 and (
         first == usual_step(stamps.wall_s, Notes(notes.name)) or (first and "hour" in where.parts)
     )
-    return "end" if names_an_end(heading) or from_1 else "start"
+    return "end" if names_an_end(heading, sheet.remarks) or from_1 else "start"
 
 
 def _account_for(

@@ -15,8 +15,10 @@ from planner.readers.request import Notes, Request
 _CLOCK_PARTS = {"hour", "minute", "second"}
 _NUMBER_WITH_CLOCK = re.compile(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+")
 _END = re.compile(
-    r"(?<![a-z])(end|ending|ende|bis|to|fin|hasta|he)(?![a-z])|(hour|time|interval|period)end|^end"
+    r"(?<![a-z])(end|ending|ende|bis|to|fin|hasta|he|stop)(?![a-z])|(hour|time|interval|period)end|^end"
+    r"|end(time|date)"
 )
+_ENDS_IN_PROSE = re.compile(r"(interval|hour)[ -]ending|stamps?\b.{0,30}\bend of (the|each|its)\b")
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,10 @@ class TimeColumns:
         return [*([] if self.date is None else [self.date]), *self.clock, *self.parts.values()]
 
 
-def names_an_end(heading: str) -> bool:
-    """Say whether a heading calls its stamps the ends of intervals, as `Hour ending` does."""
-    return bool(_END.search(fold(heading))) and not re.search("start|from|von", fold(heading))
+def names_an_end(heading: str, remarks: str = "") -> bool:
+    """Say whether a heading, as `Hour ending`, or the `remarks` around it call stamps ends of intervals."""
+    ends = _END.search(fold(heading)) or _ENDS_IN_PROSE.search(remarks.lower())
+    return bool(ends) and not re.search("start|begin|from|von", fold(heading))
 
 
 def find_time_columns(sheet: Sheet, request: Request, notes: Notes) -> TimeColumns | None:

@@ -110,9 +110,8 @@ class Reader:
         for name, (low, high) in _BY_SIZE.get(kind, {}).items():
             if values.size and low <= np.median(values) <= high:
                 return find_unit(kind, name), " (by the size of its values)"
-        if aside := re.search(
-            r"[(\[] *([^\W\d][^)\]]+)", self.sheet.labels[column.place].replace("[Avg]", "")
-        ):
+        label = self.sheet.labels[column.place].replace("[Avg]", "")
+        if aside := re.search(r"[(\[] *([^\W\d][^)\]]+|A\b)", label):
             self.notes.warn(
                 f"{quote(aside[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
             )

@@ -309,6 +309,10 @@ def table_of(header, cells):
     ("header", "cells", "expected"),
     [
         ("Load MW total", "2", {"load": 2000}),
+        ("Load on 5 MW feeder", "2", {"load": 2}),
+        ("PowerWatts", "2000", {"load": 2}),
+        ("EnergyWh", "500", {"load": 2}),
+        ("TempF", "50", {"temp_air": 10}),
         ("kWh_consumed", "2", {"load": 8}),
         ("Consumption kWh/15min", "2", {"load": 8}),
         ("Speed_mph_Avg_1", "10", {"wind_speed": 4.4704}),
@@ -380,3 +384,16 @@ def test_a_longitude_counted_westwards(tmp_path):
 def test_an_unknown_quantity_is_refused(tmp_path):
     with pytest.raises(InputError, match=r'--quantity: "windspeed" is not a quantity.*"wind_speed"'):
         look(tmp_path, csv(wind_speed=[1, 2]), "windspeed")
+
+
+@pytest.mark.parametrize(
+    ("title", "load"), [("Load profile, MW", 2000), (",MW", 2000), ("Feeder rated 5 MW", 2), ("Peak,5,MW", 2)]
+)
+def test_a_unit_that_ends_a_title(tmp_path, title, load):
+    assert list(look(tmp_path, f"{title}\n" + csv(load=[2] * 9)).table.load) == [load] * 9
+
+
+def test_amperes_are_not_read_as_kilowatts_in_silence(tmp_path):
+    assert '"A" is not known as a unit' in said(look(tmp_path, table_of("Load (A)", "2")))
+    with pytest.raises(InputError, match="not a unit of load"):
+        look(tmp_path, table_of("Load_amps", "2"))

@@ -235,3 +235,19 @@ def test_a_period_is_on_the_files_own_clock(tmp_path):
     assert (len(found.table), utc(found.table)[0]) == (48, "2021-06-30 22:00")
     with pytest.raises(InputError, match=r"no row lies in load\.period: the data run from 2021-01-01"):
         record(tmp_path, text, period=("0001-01-01", "2020-01-01"))
+
+
+@pytest.mark.parametrize(
+    ("head", "start"),
+    [
+        ("ReadingEndTime,Load", "12:00"),
+        ("Interval stop,Load", "12:00"),
+        ("Timestamps mark the end of each interval\nTime,Load", "12:00"),
+        ("Hour-ending readings\nTime,Load", "12:00"),
+        ("Hour-ending readings\nStart,Load", "13:00"),
+        ("Billing period ending in March\nTime,Load", "13:00"),
+    ],
+)
+def test_other_ways_to_say_that_stamps_are_ends(tmp_path, head, start):
+    found = look(tmp_path, f"{head}\n2021-03-01 13:00,1\n2021-03-01 14:00,2\n")
+    assert utc(found.table)[0] == f"2021-03-01 {start}"
