@@ -28,12 +28,14 @@ class Timeline:
 
     `output_kw` has the output of one unit of each turbine and array, by name; standby draw is negative.
     Year `i` is the hours `year_edges[i]:year_edges[i + 1]`; a gap in the weather leaves a year short.
+    `hour_of_day`, on any fixed clock, shows where a gap breaks a day. Without it none does.
     """
 
     load_kw: Floats
     output_kw: Mapping[str, Floats]
     year_edges: Ints
     grid: GridHours | None = None
+    hour_of_day: NDArray[np.int8] | None = None
 
     def __post_init__(self) -> None:
         series = {"load_kw": self.load_kw, **{f"output_kw[{k!r}]": v for k, v in self.output_kw.items()}}
@@ -66,4 +68,5 @@ class Timeline:
             output_kw={name: values[hours] for name, values in self.output_kw.items()},
             year_edges=np.cumsum([0, *map(len, spans)]),
             grid=self.grid and GridHours(**{name: values[hours] for name, values in vars(self.grid).items()}),
+            hour_of_day=None if self.hour_of_day is None else self.hour_of_day[hours],
         )

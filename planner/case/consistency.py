@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from planner.case.messages import explain
+from planner.case.messages import COMPONENT_KINDS, explain
 from planner.errors import did_you_mean
 from scenarios.registry import MODEL_NAMES, model_class
 
@@ -44,13 +45,24 @@ def wind_model_faults(tables: Mapping[str, Any]) -> list[str]:
             except ValidationError as error:
                 faults += explain(error, model_class(name), ("wind_models", label))
 
+    known = [*MODEL_NAMES, *configured]
     study = tables.get("study")
     labels = study.get("wind_models", ()) if isinstance(study, dict) else ()
-    known = [*MODEL_NAMES, *configured]
     for label in labels if isinstance(labels, tuple) else (labels,):
         if isinstance(label, str) and label not in known:
             faults.append(f'study.wind_models: there is no model "{label}". {did_you_mean(label, known)}')
     return faults
+
+
+def misspelt_components(tables: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a hint for each component with no price and nearly another's name, as a slip in --set makes."""
+    for kind in COMPONENT_KINDS:
+        named = tables.get(kind)
+        if isinstance(named, dict):
+            priced = [name for name, table in named.items() if isinstance(table, dict) and "capital" in table]
+            for name in named:
+                if name not in priced and (near := get_close_matches(str(name), priced, n=1)):
+                    yield f'{kind}.{name}: is taken for another component. Did you mean "{near[0]}"?'
 
 
 def contradictions(case: "Case") -> Iterator[str]:
@@ -77,8 +89,7 @@ def contradictions(case: "Case") -> Iterator[str]:
 
 
 def _name_faults(case: "Case") -> Iterator[str]:
-    kinds = ("turbines", "pv", "batteries", "generators")
-    keys = [(name, f"{kind}.{name}") for kind in kinds for name in getattr(case, kind)]
+    keys = [(name, f"{kind}.{name}") for kind in COMPONENT_KINDS for name in getattr(case, kind)]
     keys += [("inverter", "inverter")] if case.inverter.rated_kw else []
     for name, uses in Counter(name for name, _ in keys).items():
         clashing = " and ".join(key for other, key in keys if other == name)

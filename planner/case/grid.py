@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from planner.case.table import NonNegative, Table
+from planner.case.table import NonNegative, Table, check_magnitude
 from planner.case.weather import Column, stated
 
 Hours = Annotated[int, Field(ge=1, le=8760)]
@@ -24,6 +24,7 @@ def _check_price(value: Any) -> Any:
         raise ValueError(f"needs 24 values, one for each hour from midnight, and has {len(value)}")
     if min(prices) < 0:
         raise ValueError("must not be negative")
+    check_magnitude(max(prices))
     return value
 
 

@@ -9,6 +9,8 @@ from pydantic_core import ErrorDetails
 
 from planner.errors import InputError, did_you_mean
 
+COMPONENT_KINDS = ("turbines", "pv", "batteries", "generators")
+
 _MUST_BE = {
     "greater_than": "above {gt:g}",
     "greater_than_equal": "at least {ge:g}",
@@ -92,6 +94,6 @@ def _cause(fault: ErrorDetails, parts: list[str], owner: type[BaseModel]) -> str
     cause = f"must be {_MUST_BE[kind].format(**context)}, and is {shown}"
     if context.get("le", context.get("lt")) == 1 and 1 < given <= 100:
         return f"{cause}. For {given:g} %, write {given / 100:g}"
-    if kind == "model_type" and len(parts) == 2 and parts[0] in ("turbines", "pv", "batteries", "generators"):
+    if kind == "model_type" and len(parts) == 2 and parts[0] in COMPONENT_KINDS:
         return f"{cause}. Give each component a name, as in [{parts[0]}.NAME]"
     return cause

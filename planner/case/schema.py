@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, PrivateAttr, Tag, ValidationError
 
 from planner.case.changes import changed, file_keys, frozen
-from planner.case.consistency import contradictions, wind_model_faults
+from planner.case.consistency import contradictions, misspelt_components, wind_model_faults
 from planner.case.equipment import Battery, Generator, Inverter
 from planner.case.grid import Grid
-from planner.case.messages import explain, refuse
+from planner.case.messages import COMPONENT_KINDS, explain, refuse
 from planner.case.policy import Dispatch, Economics, Limits, Reliability, Reserve
 from planner.case.priced import Counted
 from planner.case.renewables import PvArray, Turbine
@@ -80,7 +80,7 @@ class Case(Table):
         try:
             case = cls.model_validate(tables)
         except ValidationError as error:
-            raise refuse(source, explain(error, cls) + faults) from None
+            raise refuse(source, [*misspelt_components(tables), *explain(error, cls), *faults]) from None
         if faults := faults + list(contradictions(case)):
             raise refuse(source, faults)
         case._tables, case._folder, case._source = tables, Path(folder).resolve(), source
@@ -119,9 +119,10 @@ class Case(Table):
     @property
     def components(self) -> dict[str, tuple[str, Counted]]:
         """Each component's key in the case and its table, by its name in a design."""
-        kinds = ("turbines", "pv", "batteries", "generators")
         named = {
-            name: (f"{kind}.{name}", table) for kind in kinds for name, table in getattr(self, kind).items()
+            name: (f"{kind}.{name}", table)
+            for kind in COMPONENT_KINDS
+            for name, table in getattr(self, kind).items()
         }
         return named | ({"inverter": ("inverter", self.inverter)} if self.inverter.rated_kw else {})
 

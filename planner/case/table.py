@@ -2,12 +2,20 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
+
+def check_magnitude(value: float) -> float:
+    """Refuse a number whose products would overflow, or vanish in the rounding of others."""
+    if value and not 1e-9 <= value <= 1e15:
+        raise ValueError(f"is {value:g}, which is too {'large' if value > 1 else 'small'} to compute with")
+    return value
+
+
+Positive = Annotated[float, Field(gt=0), AfterValidator(check_magnitude)]
+NonNegative = Annotated[float, Field(ge=0), AfterValidator(check_magnitude)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
-Efficiency = Annotated[float, Field(gt=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1), AfterValidator(check_magnitude)]
 
 
 class Table(BaseModel):

@@ -79,7 +79,7 @@ class Wind(Series):
     air_density_kg_m3: Annotated[float, Field(ge=0.5, le=1.7)] | None = None
     """A fixed density at the hub; 1.225 leaves power curves as they are. Default: from temperature,
     pressure and altitude, as far as they are known."""
-    scale: Positive = 1
+    scale: Annotated[float, Field(gt=0, le=10)] = 1
     """A factor on every speed that reaches the turbines, to ask what a windier or calmer site would need."""
     step_minutes: Annotated[int, AfterValidator(_check_step)] = 60
     """The step at which wind models are fitted. Below 60, output is averaged to hours after the curve."""

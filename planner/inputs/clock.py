@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from models.timeline import Ints
 from planner.readers.clock import standard_time
@@ -23,6 +24,11 @@ _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 def utc_hours(index: pd.DatetimeIndex) -> Ints:
     """Return the UTC hour in which each stamp lies."""
     return index.asi8 // (np.timedelta64(1, "h") // np.timedelta64(1, index.unit))
+
+
+def hour_of_day(hours: Ints) -> NDArray[np.int8]:
+    """Return the hour of the day in UTC, which no change of clock disturbs."""
+    return np.remainder(hours, 24, out=np.empty(len(hours), np.int8), casting="unsafe")
 
 
 def to_index(hours: Ints, zone: tzinfo) -> pd.DatetimeIndex:

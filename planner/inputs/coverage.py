@@ -15,6 +15,7 @@ from planner.readers import Record
 
 FEWEST_WIND_DAYS = 274  # nine months
 NEARLY_ALL_DAYS = 347  # 95 %
+_SEASON_BIAS = 0.01  # of the mean speed, which moves a turbine's energy two or three times as much
 
 
 def days_of_the_year(hours: Ints) -> int:
@@ -29,7 +30,8 @@ def check_wind_record(wind: WindRecords, notes: Notes) -> None:
     """Refuse a wind record that misses a season, unless a reference can supply it."""
     if wind.site.empty:
         return
-    days = days_of_the_year(utc_hours(wind.site["wind_speed"].dropna().index))
+    speed = wind.site["wind_speed"].dropna()
+    days = days_of_the_year(utc_hours(speed.index))
     if days < FEWEST_WIND_DAYS and not wind.references:
         raise InputError(
             f"wind.file is too short: it has wind on {days} of the year's 365 days, and seasons differ. "
@@ -39,6 +41,19 @@ def check_wind_record(wind: WindRecords, notes: Notes) -> None:
         notes.warnings.append(
             f"wind.file has wind on {days} of the year's 365 days. Models without a reference miss the rest."
         )
+    elif abs(bias := _season_bias(speed)) > _SEASON_BIAS:
+        notes.warnings.append(
+            f"wind.file holds some seasons more often than others, which makes its mean speed "
+            f"{100 * abs(bias):.1f} % too {'high' if bias > 0 else 'low'}. The model measured has that bias, "
+            "and so may others fitted on the site alone. Choose whole years with wind.period."
+        )
+
+
+def _season_bias(speed: pd.Series) -> float:
+    """Return by what share the mean speed exceeds the mean in which every date of the year counts once."""
+    _, dates = year_and_day(utc_hours(speed.index))
+    balanced = speed.groupby(dates).mean().mean()
+    return float(speed.mean() / balanced - 1) if balanced else 0.0
 
 
 def repeating_over_the_year(
@@ -61,6 +76,6 @@ def repeating_over_the_year(
             "are filled from the same date of another year, or else from the day before."
         )
     if lacking > gaps:
-        line = f"{key}: {lacking:,} hours of the year are not in the file, and if needed take the day before."
+        line = f"{key}: the file lacks {lacking:,} h of the year, which if needed take the day before."
         (notes.warnings if lacking > 48 else notes.choices).append(line)
     return repeating

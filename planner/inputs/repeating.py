@@ -11,6 +11,7 @@ from models.timeline import HOURS_PER_YEAR, Floats, Ints
 from planner.inputs.clock import LEAP_DAY, local_hours, nominal_years, standard_zone, utc_hours, year_and_day
 
 MOST_LACKING_HOURS = HOURS_PER_YEAR // 10
+_SLACK_HOURS = 48  # a leap day, and a day that a file lacks
 _BLOCK_HOURS = 2**18  # bounds the memory of the index arithmetic
 
 
@@ -61,11 +62,14 @@ class Repeating:
 
     @property
     def hours(self) -> Ints:
-        return utc_hours(self.series.index)
+        """Its own hours, cut or extended to the nearest whole years so that no season counts twice."""
+        own, years = utc_hours(self.series.index), len(self.table)
+        whole = round(years * 365.25) * 24
+        return own if abs(len(own) - whole) <= _SLACK_HOURS else own[0] + np.arange(whole)
 
     def mean(self) -> float:
-        """Return the mean over its own hours, with the gaps filled."""
-        return float(self.series.mean() if self.series.notna().all() else self.at(self.hours).mean())
+        """Return the mean over its whole years, with the gaps filled."""
+        return float(self.at(self.hours).mean())
 
     def at(self, hours: Ints) -> Floats:
         """Return the value in each of these UTC hours."""

@@ -14,7 +14,7 @@ from planner.case.schema import Case
 from planner.errors import InputError, did_you_mean
 from planner.inputs.air import find_density
 from planner.inputs.arrays import DEFAULT_DERATING
-from planner.inputs.clock import to_index, year_edges
+from planner.inputs.clock import hour_of_day, to_index, year_edges
 from planner.inputs.coverage import FEWEST_WIND_DAYS, days_of_the_year
 from planner.inputs.curves import read_curve
 from planner.inputs.grid import grid_hours, outages_in
@@ -27,6 +27,8 @@ from planner.inputs.site import locate
 from planner.inputs.turbines import put_on_site
 from planner.inputs.wind import WindRecords, read_wind
 from scenarios.protocol import WindDataError
+
+_LOAD_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +48,7 @@ class Weather:
 def build_weather(case: Case, inputs: Inputs, realisations: Sequence[pd.Series] | None) -> Weather:
     """Join a wind model's realisations end to end, and pair the case's other series with them.
 
-    Where no turbine uses wind speed, `realisations` is None and the hours are those of the longest series.
+    Where no turbine uses wind speed, `realisations` is None and the hours are the longest series' years.
     Wind that misses a season raises WindDataError.
     """
     load, load_factor = _load(case, inputs)
@@ -72,11 +74,15 @@ def build_weather(case: Case, inputs: Inputs, realisations: Sequence[pd.Series] 
             case.grid, hours, year_edges=edges, zone=inputs.zone, series=inputs.series, seed=case.seed
         )
         warnings += _outage_warnings(case.grid.outages_per_year or 0, years=len(edges) - 1)
+    load_kw = _scaled(load, load_factor, hours)
+    if "load" in inputs.series:
+        warnings += _load_warnings(simulated_kw=load_kw.mean(), file_kw=load.mean() * load_factor)
     timeline = Timeline(
-        load_kw=_scaled(load, load_factor, hours),
+        load_kw=load_kw,
         output_kw={name: output_kw[name] for name in [*case.turbines, *case.pv]},
         year_edges=edges,
         grid=grid,
+        hour_of_day=hour_of_day(hours),
     )
     return Weather(
         time=to_index(hours, zone),
@@ -180,6 +186,16 @@ def _wind_warnings(parts: list[Ints], hours: Ints) -> list[str]:
     return [
         f"{left_out:,} hours ({100 * left_out / spanned:.0f} %) have no wind, and are left out with their "
         "sun and load. A lull that runs into a gap is cut short."
+    ]
+
+
+def _load_warnings(*, simulated_kw: float, file_kw: float) -> list[str]:
+    if abs(simulated_kw - file_kw) <= _LOAD_TOLERANCE * file_kw:
+        return []
+    return [
+        f"The load averages {100 * abs(simulated_kw / file_kw - 1):.0f} % "
+        f"{'more' if simulated_kw > file_kw else 'less'} in the hours simulated than in all of load.file, as "
+        "the weather meets only some of its years or seasons. load.period chooses the year to plan for."
     ]
 
 

@@ -8,13 +8,20 @@ from planner.results.plan import Generation, Plan, Search
 from planner.sizing.genome import Breeder, Individual
 from planner.sizing.outcome import conclude
 from planner.sizing.problem import Problem
+from planner.sizing.space import Design
 from scenarios.seeding import seeded_global_random, stream
 
 _NICHES = 3  # no kind of design may hold more than this share of the population: 1 in 3
 
 
 def size(problem: Problem) -> Plan:
-    """Return the best design that the GA finds.
+    """Return the plan of the best design that the GA finds."""
+    design, search = evolve(problem)
+    return conclude(problem, design, "ga", search=search)
+
+
+def evolve(problem: Problem) -> tuple[Design, Search]:
+    """Return the best design found, feasible or not, and the course of the search.
 
     A feasible design beats any infeasible one, and of two infeasible ones the nearer wins. Parents and
     children compete for the next generation, so the best design is never lost.
@@ -36,8 +43,7 @@ def size(problem: Problem) -> Plan:
             if stale >= options.patience or len(history) > options.generations:
                 break
             children = breeder.children(tools.selTournament(population, options.population, tournsize=2))
-    search = Search(designs_simulated=len(breeder.bred), history=tuple(history))
-    return conclude(problem, population[0].design, "ga", search=search)
+    return population[0].design, Search(designs_simulated=len(breeder.bred), history=tuple(history))
 
 
 def _survivors(candidates: list[Individual], breeder: Breeder) -> list[Individual]:

@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from planner.errors import NoDesignError
 from planner.results.plan import Plan, describe_design
 from planner.sizing.assessment import assess
 from planner.sizing.problem import Problem
 from planner.sizing.space import Design
+
+_BUDGET = "limits.max_capital"
 
 
 def best_of(problem: Problem, designs: Iterable[Design]) -> Design:
@@ -18,6 +22,9 @@ def best_of(problem: Problem, designs: Iterable[Design]) -> Design:
 
 def conclude(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     """Return the plan of a search's best design, or raise `NoDesignError` if it is infeasible."""
+    if problem.score([design])[0].violation and problem.case.limits.max_capital is not None:
+        # Against a budget, the least miss is to build next to nothing, which tells the planner nothing.
+        design = _best_without_budget(problem)
     if problem.score([design])[0].violation:
         raise no_design(problem, design, method)
     return assess(problem, design, method, warnings=range_warnings(problem, design), **found)
@@ -41,6 +48,17 @@ def no_design(problem: Problem, nearest: Design, method: str) -> NoDesignError:
     )
 
 
+def _best_without_budget(problem: Problem) -> Design:
+    """Return the design of least capital that the GA finds within the other requirements, or else nearest."""
+    from planner.sizing.ga import evolve
+
+    free = problem.without(_BUDGET)
+    best, _ = evolve(free)
+    prices = [part.capital for part in problem.system.components]
+    feasible = [design for design, score in free.scored.items() if not score.violation]
+    return min(feasible, key=lambda design: np.dot(design[:-1], prices), default=best)
+
+
 def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) -> dict[int, str]:
     tables = enumerate(problem.case.components.values())
     return {
@@ -53,6 +71,9 @@ def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) ->
 
 def _cure(problem: Problem, nearest: Design) -> str:
     """Try more of each component that is at its limit, and name those that help most."""
+    problem = problem.without(_BUDGET)
+    if not problem.score([nearest])[0].violation:
+        return f"Raise {_BUDGET}, or relax another requirement."
     wider = {}
     for column, key in _at_the_top(problem, nearest, fixed_too=True).items():
         rivals = next((columns for columns in problem.space.rivals if column in columns), [])

@@ -56,6 +56,13 @@ class Problem:
         problem.space = space
         return problem
 
+    def without(self, key: str) -> Self:
+        """Return the same problem, less the requirement that `key` sets."""
+        problem = copy(self)
+        problem.requirements = tuple(each for each in self.requirements if each.key != key)
+        problem.scored = {}
+        return problem
+
     def design_of(self, counts: dict[str, int], strategy: str) -> Design:
         """Return the design that a plan's `design` and `strategy` stand for."""
         return (*(counts[part.name] for part in self.system.components), int(Strategy.from_label(strategy)))

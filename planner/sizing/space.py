@@ -43,8 +43,9 @@ class Space:
 
     def design(self, counts: list[int] | Ints, strategy: Strategy | None = None) -> Design:
         """Return the design of these counts. Where the strategy can make no difference, it is the first."""
-        runs = self.system.grid or any(counts[column] for column in self.rivals[1])
-        return (*map(int, counts), int(strategy if runs and strategy is not None else self.strategies[0]))
+        stores, generates = (any(counts[column] for column in columns) for columns in self.rivals)
+        matters = self.system.grid or (stores and generates)
+        return (*map(int, counts), int(strategy if matters and strategy is not None else self.strategies[0]))
 
     def designs(self, counts: list[int] | Ints) -> list[Design]:
         """Return the distinct designs of these counts, one for each strategy that matters."""

@@ -1,9 +1,13 @@
 """Validate a case and its data, without fitting or sizing."""
 
+from dataclasses import replace
+
 from planner.case import Case
 from planner.inputs import Inputs, WindRecords, read_inputs, read_wind
 from planner.sizing.catalogue import require_sizing_tables
+from planner.sizing.doubts import case_doubts
 from planner.studies.wind import require_records
+from planner.studies.workbench import require_room, wind_models_of
 
 
 def check(case: Case) -> Inputs | WindRecords:
@@ -14,6 +18,7 @@ def check(case: Case) -> Inputs | WindRecords:
     wind_only = case.wind and not (case.load or case.economics or case.components or case.grid)
     if not wind_only:
         require_sizing_tables(case)
+        require_room(case, wind_models_of(case).values())
     if case.sweep:
         from planner.studies.sweep import check_sweep
 
@@ -21,6 +26,8 @@ def check(case: Case) -> Inputs | WindRecords:
     inputs = read_wind(case) if wind_only else read_inputs(case)
     records = inputs.wind if isinstance(inputs, Inputs) else inputs
     if records and (case.study.wind_models or not wind_only):
-        for label in case.wind_model_labels:
+        for label in filter(None, [*case.wind_model_labels, case.trust.wind_model]):
             require_records(label, case.wind_model(label), records)
+    if isinstance(inputs, Inputs):
+        return replace(inputs, warnings=(*inputs.warnings, *case_doubts(case)))
     return inputs

@@ -7,6 +7,7 @@ from planner.case import Case
 from planner.case.study import MAX_YEARS
 from planner.errors import InputError
 from planner.inputs import read_wind
+from planner.studies.memory import require_room_for_wind
 from planner.studies.wind import fit_wind, one_model
 from scenarios import WindModel
 
@@ -20,6 +21,7 @@ def generate(case: Case, wind_model: str | WindModel, *, years: int | None = Non
     years = case.study.years if years is None else years
     if not 1 <= years <= MAX_YEARS:
         raise InputError(f"years must be from 1 to {MAX_YEARS:,}, and is {years:,}.")
+    require_room_for_wind(case, years=years)
     label, model = one_model(case, wind_model)
     records = read_wind(case)
     fitted = fit_wind(label, model, records, seed=case.seed)

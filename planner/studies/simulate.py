@@ -19,8 +19,10 @@ from planner.sizing.problem import Problem
 from planner.sizing.space import Design
 from planner.studies.views import with_views
 from planner.studies.wind import one_model
-from planner.studies.workbench import Workbench
+from planner.studies.workbench import Workbench, require_room
 from scenarios import WindModel
+
+_HOURLY_COLUMNS = 45  # the table of hours, and the trace that it is made from
 
 
 def simulate(
@@ -40,14 +42,13 @@ def simulate(
         wind_model = wind_model or design.wind_model
         design = design.design
     counts = checked_counts(case, design or {})
-    if strategy is not None and strategy not in case.dispatch.strategies:
-        if strategy not in STRATEGIES:
-            raise InputError(f'"{strategy}" is not a strategy. {did_you_mean(strategy, STRATEGIES)}')
-        case = case.with_changes({"dispatch.strategy": strategy})
+    strategy = strategy or case.dispatch.strategies[0]
+    case = with_strategies(case, [strategy])
     label, model = one_model(case, wind_model)
+    require_room(case, [model], more_columns=_HOURLY_COLUMNS)
     bench = Workbench(case, {label: model})
     problem = bench.problem(label)
-    row = problem.design_of(counts, strategy or case.dispatch.strategies[0])
+    row = problem.design_of(counts, strategy)
     plan = assess(problem, row, "given")
     misses = [f"The design misses a requirement: {miss}." for miss in plan.misses]
     simulation = Simulation(plans=(plan,), **provenance(case, bench.inputs, *bench.warnings, *misses))
@@ -66,7 +67,19 @@ def hourly_table(problem: Problem, weather: Weather, design: Design) -> pd.DataF
     return pd.DataFrame(columns | trace.columns, index=weather.time[trace.hour].rename("time"))
 
 
+def with_strategies(case: Case, strategies: list[str]) -> Case:
+    """Return the case if it lists all these strategies, and else the case with them in place of its own."""
+    for strategy in strategies:
+        if strategy not in STRATEGIES:
+            raise InputError(f'"{strategy}" is not a strategy. {did_you_mean(str(strategy), STRATEGIES)}')
+    if set(strategies) <= set(case.dispatch.strategies):
+        return case
+    distinct = list(dict.fromkeys(strategies))
+    return case.with_changes({"dispatch.strategy": distinct if distinct[1:] else distinct[0]})
+
+
 def checked_counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
+    """Return the count of every component, or raise an `InputError` that lists each fault."""
     components = case.components
     faults = [
         f'There is no component "{name}". {did_you_mean(name, components)}'
@@ -84,6 +97,11 @@ def checked_counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
         elif isinstance(count, bool) or not isinstance(count, Integral) or not 0 <= int(count) <= MAX_COUNT:
             faults.append(
                 f"The count of {name} must be a whole number from 0 to {MAX_COUNT:,}, and is {count!r}."
+            )
+        elif count < table.existing:
+            faults.append(
+                f"The design has {count} {name}, but {key}.existing is {table.existing}, and a count "
+                "includes the existing units. Raise the count, or lower existing."
             )
         else:
             counts[name] = int(count)

@@ -1,14 +1,17 @@
 """A case with its data read, which makes each wind model's weather and sizing problem once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, Weather, build_weather, read_inputs
 from planner.sizing.catalogue import require_sizing_tables
+from planner.sizing.doubts import case_doubts, left_out_years
 from planner.sizing.problem import Problem
+from planner.studies.memory import require_room_for_weather
 from planner.studies.wind import FittedWind, fit_wind, naming_the_model
 from scenarios import WindModel
+from scenarios.registry import model_class
 
 WindModels = Sequence[str] | Mapping[str, WindModel | str]
 
@@ -26,6 +29,13 @@ def wind_models_of(case: Case, chosen: WindModels | None = None) -> dict[str, Wi
     return models
 
 
+def require_room(case: Case, models: Iterable[WindModel], *, more_columns: int = 0) -> None:
+    """Refuse more years than memory holds. The measured wind is as long as it is, and does not count."""
+    drawn = sum(not isinstance(model, model_class("measured")) for model in models)
+    if drawn and case.needs_wind_speed:
+        require_room_for_weather(case, models=drawn, more_columns=more_columns)
+
+
 class Workbench:
     """What the steps of one study share. `warnings` collects what the user should hear of them."""
 
@@ -35,8 +45,9 @@ class Workbench:
         require_sizing_tables(case)
         self.case = case
         self.models = wind_models_of(case, wind_models)
+        require_room(case, self.models.values())
         self.inputs = inputs or read_inputs(case)
-        self.warnings: list[str] = []
+        self.warnings = case_doubts(case)
         self._fits: dict[str, FittedWind] = {}
         self._weather: dict[str, Weather] = {}
         self._problems: dict[str, Problem] = {}
@@ -66,4 +77,5 @@ class Workbench:
     def problem(self, label: str) -> Problem:
         if label not in self._problems:
             self._problems[label] = Problem(self.case, self.weather(label).timeline, wind_model=label)
+            self.warnings += [f"{label}: {line}" for line in left_out_years(self._problems[label].simulator)]
         return self._problems[label]

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.timeline import Floats, Ints
 from planner.errors import InputError
@@ -61,13 +62,24 @@ def day_scenarios(problem: Problem, hours: Hours) -> tuple[Scenarios, Floats]:
 
 
 def _whole_days(problem: Problem) -> tuple[Ints, Floats]:
-    """Return the hours of each day, counted in 24s from the start of its year, and the day's weight."""
-    edges = problem.timeline.year_edges
-    starts = [np.arange(start, stop - DAY + 1, DAY) for start, stop in pairwise(edges)]
+    """Return the hours of each day that no gap breaks, and its weight. All start at one time of day."""
+    edges, clock = problem.timeline.year_edges, problem.timeline.hour_of_day
+    starts = [
+        np.arange(start, stop - DAY + 1, DAY)
+        if clock is None
+        else start + _day_starts(clock[start:stop], first_hour=clock[0])
+        for start, stop in pairwise(edges)
+    ]
     weights = np.repeat(year_probabilities(problem) / np.diff(edges), [len(year) for year in starts])
     if not weights.any():
-        raise InputError("stochastic-days needs a year of 24 hours at least. Use the method stochastic.")
+        raise InputError("stochastic-days needs a day of weather without a gap. Use the method stochastic.")
     return np.concatenate(starts)[:, None] + np.arange(DAY), weights
+
+
+def _day_starts(clock: NDArray[np.int8], *, first_hour: int) -> Ints:
+    starts = np.flatnonzero(clock[: max(len(clock) - DAY + 1, 0)] == first_hour)
+    in_order = clock[starts[:, None] + np.arange(DAY)] == (first_hour + np.arange(DAY)) % DAY
+    return starts[in_order.all(axis=1)]
 
 
 def _candidates(weights: Floats, seed: int) -> Ints:

@@ -86,7 +86,7 @@ def test_what_no_study_could_use_is_refused_by_key(folder, tables, message):
     ("tables", "message"),
     [
         ({"wind": WIND | SHORT, "reference": FILE}, "wind on 181 of the year's 365 days"),
-        ({"load": FILE | {"period": ["2021-01-01", "2021-12-20"]}}, "load: 264 hours of the year are not in"),
+        ({"load": FILE | {"period": ["2021-01-01", "2021-12-20"]}}, "load: the file lacks 264 h of the year"),
         ({"load": FILE, "site": {"latitude": 0, "longitude": 90}}, "load.file is read in UTC"),
         ({"wind": TMY3 | {"height_m": 50}}, "wind.height_m is 50, but the file says"),
         ({"wind": TMY3, "site": {"latitude": 55, "longitude": 160, "timezone": "UTC"}}, "west are negative"),

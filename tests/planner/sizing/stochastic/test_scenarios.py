@@ -63,5 +63,5 @@ def test_a_stub_joins_its_neighbour(edges):
 
 
 def test_less_than_a_day_is_refused():
-    with pytest.raises(InputError, match="needs a year of 24 hours"):
+    with pytest.raises(InputError, match="needs a day of weather without a gap"):
         size(by_hand(PLANT, [1], wind=[1]), "stochastic-days")
