@@ -131,7 +131,7 @@ print(f"P50: {energy.p50_kwh / 1000:.0f} MWh")
 print(f"P90 of a single year: {energy.p90_kwh(years=1) / 1000:.0f} MWh")
 print(f"P90 of the mean of 20 years: {energy.p90_kwh(years=20) / 1000:.0f} MWh")
 
-found.report().figure("annual-energy").show()
+found.report().figure("annual_energy").show()
 
 # %% [markdown]
 # ## Questions

@@ -49,22 +49,16 @@ def _hours_or_best(text: str) -> float | str:
 def command(case: "Case", out: Path, xlsx: bool, **choices: Any) -> None:
     """Judge the references, compare the MCP methods, and reconstruct the long-term wind with the best.
 
-    Writes the long-term series, the site's record with its gaps filled, P50 and P90, and mcp.html.
+    Writes the long-term series, the site's record with its gaps filled, P50 and P90, and report.html.
     """
     from planner.cli.terminal import note, progress_bar
-    from planner.errors import InputError
-    from planner.results.mcp import FILES
     from planner.studies.mcp import mcp
 
-    if own := case.files & {(out / name).resolve() for name in FILES}:
-        raise InputError(
-            f"--out {out} would overwrite {min(own).name}, which the case reads. Choose another."
-        )
     with progress_bar("Comparing methods") as progress:
         results = mcp(case, progress=progress, **choices)
     _show(results)
     results.save(out, xlsx=xlsx)
-    note(f"The report is {out / 'mcp.html'}")
+    note(f"The report is {out / 'report.html'}")
 
 
 def _show(results: "McpResults") -> None:
@@ -85,4 +79,4 @@ def _show(results: "McpResults") -> None:
         say(f"{figure.label}: {figure.value} ({figure.note})", bold=True)
     say(report.filling_sentence(results))
     if results.energy:
-        say(f"Energy is that of {results.turbine}. {results.uncertainty_method}")
+        say(f"Energy is that of {results.energy.turbine}. {results.energy.uncertainty_method}")

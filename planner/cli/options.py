@@ -31,14 +31,14 @@ def takes_case(command: Command) -> Command:
     return with_case
 
 
-def writes_folder(default: str) -> Callable[[Command], Command]:
-    """Give a command `--out` and `--xlsx`, and check that the folder can be written before any work."""
+def writes_folder(stem: str) -> Callable[[Command], Command]:
+    """Give a command `--out` and `--xlsx`, and check the folder before any work. Goes below `takes_case`."""
 
     def decorate(command: Command) -> Command:
         @click.option(
             "--out",
             type=click.Path(path_type=Path),
-            default=default,
+            default=stem,
             show_default=True,
             metavar="DIR",
             help="The folder for the results.",
@@ -46,9 +46,9 @@ def writes_folder(default: str) -> Callable[[Command], Command]:
         @click.option("--xlsx", is_flag=True, help="Also write the tables as a workbook.")
         @wraps(command)
         def with_folder(out: Path, **flags: Any) -> None:
-            from planner.output import check_writable
+            from planner.results.folders import check_folder
 
-            check_writable(out)
+            check_folder(out, stem, reads=flags["case"].files)
             command(out=out, **flags)
 
         return with_folder

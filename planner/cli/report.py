@@ -11,7 +11,7 @@ import click
 def command(folder: Path, xlsx: bool) -> None:
     """Redraw the report of the results saved in DIR.
 
-    DIR is a folder that run, simulate, backtest, sweep or reduce wrote. The case and its data are not needed.
+    DIR is a folder that another command wrote with --out. The case and its data are not needed.
     """
     from planner.cli.terminal import note, warn
     from planner.studies.redraw import redraw

@@ -35,8 +35,9 @@ def command(case: "Case", models: tuple[str, ...], turbine: str | None, out: Pat
         validation = validate(case, wind_models=models or None, turbine=turbine, progress=progress)
     for warning in validation.warnings:
         warn(warning)
-    print_table(*overview_table(validation.speed), title="Wind speed (m/s)")
-    say()
-    print_table(*overview_table(validation.output), title=output_title(validation))
+    for quantity, title in {"speed": "Wind speed (m/s)", "output": output_title(validation)}.items():
+        shown = overview_table(validation, quantity)
+        print_table(shown.table, shown.columns, title=title)
+        say()
     validation.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")

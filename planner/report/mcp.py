@@ -8,11 +8,12 @@ import pandas as pd
 from planner.report import mcp_charts as charts
 from planner.report.numbers import energy, fixed, percent
 from planner.report.page import Block, Column, Headline, Headlines, Page, Paragraph, Section, Table, Warnings
-from planner.report.quality import flag_table
+from planner.report.sources import data_section
+from planner.report.wind_charts import scatter_chart
 from scenarios.mcp.verdict import GOOD_R, USELESS_R
 
 if TYPE_CHECKING:
-    from planner.results.mcp import McpResults
+    from planner.results.mcp import McpSummary, TurbineEnergy
 
 _TWO, _THREE = partial(fixed, decimals=2), partial(fixed, decimals=3)
 _SIGNED = partial(percent, decimals=1, signed=True)
@@ -21,7 +22,7 @@ _DYNAMICS = [
     Column("site_peaks_hours", "Site's cycles (h)", lambda text: text or "none"),
     Column("reference_peaks_hours", "Reference's cycles (h)", lambda text: text or "none"),
     Column("delay_hours", "Delay (h)", "{:g}".format),
-    Column("dimension", "Dimension"),
+    Column("dimension", "Dimension", fixed),
     Column("l_m", "L_m", _THREE),
 ]
 _ERRORS = [
@@ -39,8 +40,8 @@ _ERRORS = [
 ]
 
 
-def reference_table(results: "McpResults") -> Table:
-    table = results.references()
+def reference_table(results: "McpSummary") -> Table:
+    table = results.references
     columns = [
         Column("reference", "Reference"),
         Column("grade", "Verdict"),
@@ -59,81 +60,82 @@ def reference_table(results: "McpResults") -> Table:
     return Table(table, columns, caption=caption, highlight=table["reference"] == results.verdict.name)
 
 
-def dynamics_table(results: "McpResults") -> Table:
+def dynamics_table(results: "McpSummary") -> Table:
     caption = (
         "Cycles are peaks of the spectrum. Delay (by mutual information) and dimension (by false nearest "
         "neighbours) define the states that L_m compares: 0 if the two records move alike."
     )
-    return Table(results.references(), _DYNAMICS, caption=caption)
+    return Table(results.references, _DYNAMICS, caption=caption)
 
 
-def method_table(results: "McpResults") -> Table:
+def method_table(results: "McpSummary") -> Table:
     table = results.to_frame()
     table["label"] = table["method"].where(table["level"] == "", table["method"] + ", " + table["level"])
     caption = (
         "MRE and MREEP are the errors of mean speed and of energy. The ratios are estimated over measured "
         "mean speed and power density; Restored is the power ratio once the variance is put back."
     )
-    best = (table["method"] == results.best.method) & ~table["method"].duplicated()
+    best = (table["method"] == results.method) & ~table["method"].duplicated()
     return Table(table, _ERRORS, caption=caption, highlight=best)
 
 
-def validation_title(results: "McpResults") -> str:
+def validation_title(results: "McpSummary") -> str:
     return f"Cross-validation on {results.folds} {'random folds' if results.random_folds else 'blocks'}"
 
 
-def headlines(results: "McpResults") -> list[Headline]:
-    verdict, years, found = results.verdict, results.long_term.index.year, results.energy
+def headlines(results: "McpSummary") -> list[Headline]:
+    verdict, found = results.verdict, results.energy
+    rmse_m_s = results.methods.loc[results.methods["method"] == results.method, "rmse_m_s"].iloc[0]
     shifted = f", shifted {results.shift_hours:+g} h" if results.shift_hours else ""
     figures = [
         Headline("Reference", verdict.grade, f"{verdict.name}{shifted}, r = {verdict.r:.2f}"),
-        Headline("Best method", results.best.method, f"RMSE {results.best.scores.rmse_m_s:.2f} m/s"),
+        Headline("Best method", results.method, f"RMSE {rmse_m_s:.2f} m/s"),
         Headline(
             "Long-term mean wind",
             f"{results.mean_m_s:.2f} m/s",
-            f"{years[0]}–{years[-1]}; {results.measured.mean():.2f} as measured",
+            f"{results.first_year}–{results.last_year}; {results.measured_mean_m_s:.2f} as measured",
         ),
     ]
     if found is None:
         return figures
-    over_the_project = energy(found.p90_kwh(years=results.project_years))
+    over_the_project = energy(found.p90_project_kwh)
     return [
         *figures,
         Headline("P50 energy", energy(found.p50_kwh), "a year"),
         Headline(
             "P90 energy",
-            energy(found.p90_kwh(years=1)),
-            f"in any one year; {over_the_project} a year over {results.project_years} years",
+            energy(found.p90_one_year_kwh),
+            f"in any one year; {over_the_project} a year over {found.project_years} years",
         ),
     ]
 
 
-def filling_sentence(results: "McpResults") -> str:
-    counts = results.filled["source"].value_counts().drop("measured", errors="ignore")
+def filling_sentence(results: "McpSummary") -> str:
+    counts = results.steps_by_source
     fates = {
         "filled": "filled from the reference",
         "interpolated": "interpolated",
         "missing": "still missing",
     }
     told = [f"{counts[source]:,} {fate}" for source, fate in fates.items() if source in counts]
-    return f"The site's record has {len(results.filled):,} steps: {', '.join(told) or 'all measured'}."
+    return f"The site's record has {sum(counts.values()):,} steps: {', '.join(told) or 'all measured'}."
 
 
-def mcp_page(results: "McpResults") -> Page:
+def mcp_page(results: "McpSummary") -> Page:
     """Return the report: the answer first, then the evidence for it."""
-    made_from = results.provenance
-    flags = flag_table(made_from.quality)
+    data = data_section(results)
     sections = [
         Section("The answer", [Headlines(headlines(results)), Warnings(results.warnings)]),
-        Section("Annual energy", _energy_blocks(results)),
+        Section("Annual energy", _energy_blocks(results.energy) if results.energy else []),
         Section(
             "References",
             [
                 reference_table(results),
+                scatter_chart(results.views.scatter),
                 charts.correlation_by_shift(results),
                 charts.spectra(results),
-                dynamics_table(results),
                 *charts.recurrence(results),
+                dynamics_table(results),
             ],
         ),
         Section(
@@ -141,7 +143,7 @@ def mcp_page(results: "McpResults") -> Page:
             [
                 Paragraph(
                     "Each part of the overlap is estimated by a fit that has not seen it. The least RMSE is "
-                    f"that of {results.best.method}, which is then fitted to the whole overlap: "
+                    f"that of {results.method}, which is then fitted to the whole overlap: "
                     f"{results.relation}."
                 ),
                 method_table(results),
@@ -150,26 +152,13 @@ def mcp_page(results: "McpResults") -> Page:
                 charts.held_out_wind(results),
             ],
         ),
-        Section(
-            "The data",
-            [
-                Paragraph(filling_sentence(results)),
-                Table(
-                    pd.DataFrame({"Choice": made_from.choices}),
-                    caption="How the files were read",
-                    folded=True,
-                ),
-                *([Table(flags, caption="What became of the rows", folded=True)] if len(flags) else []),
-            ],
-        ),
+        Section(data.title, [Paragraph(filling_sentence(results)), *data.blocks]),
     ]
     subtitle = "The long-term wind, by measure, correlate and predict"
-    return Page(made_from.name, subtitle, sections, footer=f"microplan {made_from.version}")
+    return Page(results.name, subtitle, sections, footer=f"microplan {results.version}")
 
 
-def _energy_blocks(results: "McpResults") -> list[Block]:
-    if (found := results.energy) is None:
-        return []
+def _energy_blocks(found: "TurbineEnergy") -> list[Block]:
     horizons = pd.DataFrame(
         {
             "years": years,
@@ -180,7 +169,7 @@ def _energy_blocks(results: "McpResults") -> list[Block]:
             "p50": found.p50_kwh,
             "p90": found.p90_kwh(years=years),
         }
-        for years in sorted({1, 10, results.project_years})
+        for years in sorted({1, 10, found.project_years})
     )
     share = partial(percent, decimals=1)
     parts = {"fit": "Fit", "climate": "Climate", "ahead": "Years ahead", "sigma": "σ"}
@@ -191,7 +180,7 @@ def _energy_blocks(results: "McpResults") -> list[Block]:
         Column("p90", "P90", energy),
     ]
     return [
-        Paragraph(f"Energy is that of {results.turbine}, in the reconstruction with its variance restored."),
-        *([charts.annual_energy(found)] if len(found.by_year_kwh) else []),
-        Table(horizons, columns, caption=results.uncertainty_method),
+        Paragraph(f"Energy is that of {found.turbine}, in the reconstruction with its variance restored."),
+        *([charts.annual_energy(found)] if found.by_year_kwh else []),
+        Table(horizons, columns, caption=found.uncertainty_method),
     ]

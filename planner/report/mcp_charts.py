@@ -1,25 +1,24 @@
 """The charts of `mcp`."""
 
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from planner.report.page import Chart
 from planner.report.style import ACCENT, INK, MUTED, SERIES_COLOURS, figure, model_colours
+from planner.report.wind_charts import as_series
 
 if TYPE_CHECKING:
-    from planner.results.mcp import McpResults
-    from scenarios.mcp.dynamics import Dynamics
+    from planner.results.mcp import McpSummary, ReferenceCurves
     from scenarios.mcp.energy import Energy
 
-_SHOWN = pd.Timedelta(days=14)
 _PERIODS_HOURS = {"1 h": 1, "6 h": 6, "day": 24, "week": 168, "month": 730, "year": 8766}
 
 
 def annual_energy(energy: "Energy") -> Chart:
     unit, size = ("MWh", 1000) if energy.p50_kwh >= 10_000 else ("kWh", 1)
-    by_year = energy.by_year_kwh / size
+    by_year = pd.Series(energy.by_year_kwh) / size
     ends = [by_year.index[0] - 0.5, by_year.index[-1] + 0.5]
     traces = [
         {"type": "bar", "name": "Reconstructed", "x": by_year.index, "y": by_year, "marker_color": "#9cc3de"},
@@ -28,12 +27,14 @@ def annual_energy(energy: "Energy") -> Chart:
     ]
     chart = figure(traces, y_title=f"Energy ({unit} a year)", xaxis={"dtick": len(by_year) // 15 + 1})
     return Chart(
-        "annual-energy", chart, "The energy of each whole year of the reference.", title="Year by year"
+        "annual_energy", chart, "The energy of each whole year of the reference.", title="Year by year"
     )
 
 
-def correlation_by_shift(results: "McpResults") -> Chart:
-    traces = [_line(found.r_by_shift, name, color=colour) for name, found, colour in _references(results)]
+def correlation_by_shift(results: "McpSummary") -> Chart:
+    traces = [
+        _line(as_series(found.r_by_shift), name, color=colour) for name, found, colour in _references(results)
+    ]
     chart = figure(traces, x_title="Reference moved later by (h)", y_title="r", showlegend=True)
     return Chart(
         "correlation",
@@ -44,12 +45,11 @@ def correlation_by_shift(results: "McpResults") -> Chart:
     )
 
 
-def spectra(results: "McpResults") -> Chart:
-    references = _references(results)
+def spectra(results: "McpSummary") -> Chart:
     traces = [
-        _line(found.reference_spectrum.density, name, color=colour) for name, found, colour in references
+        _line(as_series(found.spectrum), name, color=colour) for name, found, colour in _references(results)
     ]
-    traces.append(_line(references[0][1].site_spectrum.density, "Site", color=INK))
+    traces.append(_line(as_series(results.views.site_spectrum), "Site", color=INK))
     chart = figure(
         traces,
         x_title="Period",
@@ -60,19 +60,19 @@ def spectra(results: "McpResults") -> Chart:
     return Chart("spectra", chart, "A good reference has the site's cycles.", title="Spectra", half=True)
 
 
-def recurrence(results: "McpResults") -> list[Chart]:
+def recurrence(results: "McpSummary") -> list[Chart]:
     """Return the cross-recurrence diagonals, unless gaps leave none."""
     traces = [
-        _line(found.recurrence.resample("D").mean(), name, color=colour)
+        _line(as_series(found.recurrence), name, color=colour)
         for name, found, colour in _references(results)
-        if found.l_m is not None
+        if found.recurrence
     ]
     chart = figure(traces, y_title="Distance between states", yaxis={"rangemode": "tozero"}, showlegend=True)
     caption = "The main diagonal of the cross-recurrence matrix, by day. Its mean is L_m."
-    return [Chart("recurrence", chart, caption, title="Cross recurrence")] if traces else []
+    return [Chart("recurrence", chart, caption, title="Cross recurrence", half=True)] if traces else []
 
 
-def errors(results: "McpResults") -> Chart:
+def errors(results: "McpSummary") -> Chart:
     methods = _best_first(results)
     bars = {
         "type": "bar",
@@ -86,7 +86,7 @@ def errors(results: "McpResults") -> Chart:
     return Chart("errors", chart, "The error on unseen hours.", title="Error", half=True)
 
 
-def power_ratios(results: "McpResults") -> Chart:
+def power_ratios(results: "McpSummary") -> Chart:
     methods = _best_first(results)
     kinds: dict[str, tuple[str, dict[str, Any]]] = {
         "Estimate": ("power_density_ratio", {"color": MUTED, "symbol": "circle-open", "line_width": 2}),
@@ -105,7 +105,7 @@ def power_ratios(results: "McpResults") -> Chart:
     chart = figure(traces, x_title="Power density, estimated over measured", yaxis={"autorange": "reversed"})
     chart.add_vline(1, line={"color": MUTED, "width": 1})
     return Chart(
-        "power-ratios",
+        "power_ratios",
         chart,
         "Regression loses power density, even where the mean is right.",
         title="Power density",
@@ -113,35 +113,30 @@ def power_ratios(results: "McpResults") -> Chart:
     )
 
 
-def held_out_wind(results: "McpResults") -> Chart:
-    estimate = pd.Series(results.best.held_out.estimate, results.measured.index)
-    known = estimate.dropna().index
-    start = min(known[len(known) // 2], known[-1] - _SHOWN)
-    shown = slice(start, start + _SHOWN)
+def held_out_wind(results: "McpSummary") -> Chart:
+    colour = model_colours(results.methods["method"])[results.method]
     traces = [
-        _line(results.measured[shown], "Measured", color=INK),
-        _line(estimate[shown], results.best.method, color=SERIES_COLOURS[1]),
+        _line(as_series(results.views.measured), "Measured", color=MUTED, dash="dot"),
+        _line(as_series(results.views.held_out), results.method, color=colour),
     ]
     chart = figure(traces, y_title="Wind speed (m/s)", yaxis={"rangemode": "tozero"})
     return Chart(
-        "held-out",
+        "held_out",
         chart,
         "Two weeks from the middle of the overlap, as estimated without them.",
         title="The best method at work",
     )
 
 
-def _references(results: "McpResults") -> list[tuple[str, "Dynamics", str]]:
-    """Return the name, dynamics and colour of each reference that overlaps the site."""
-    colours = np.resize(SERIES_COLOURS[:-1], len(results.candidates)).tolist()
-    pairs = zip(results.candidates, colours, strict=True)
-    return [(one.verdict.name, one.dynamics, colour) for one, colour in pairs if one.dynamics]
+def _references(results: "McpSummary") -> list[tuple[str, "ReferenceCurves", str]]:
+    """Return the name, curves and colour of each reference that overlaps the site."""
+    colours = cycle(SERIES_COLOURS[:-1])
+    return [(name, curves, next(colours)) for name, curves in results.views.references.items()]
 
 
-def _best_first(results: "McpResults") -> pd.DataFrame:
+def _best_first(results: "McpSummary") -> pd.DataFrame:
     return results.to_frame().drop_duplicates("method").sort_values("rmse_m_s")
 
 
 def _line(values: pd.Series, name: str, **look: str) -> dict[str, Any]:
-    x = values.index.tz_localize(None) if isinstance(values.index, pd.DatetimeIndex) else values.index
-    return {"mode": "lines", "name": name, "x": x.to_numpy(), "y": values.to_numpy(), "line": look}
+    return {"mode": "lines", "name": name, "x": values.index.to_numpy(), "y": values.to_numpy(), "line": look}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.report.numbers import number, percent
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Page, Section, Table, Warnings
+from planner.report.sources import data_section
 from planner.report.style import SERIES_COLOURS, figure
 
 if TYPE_CHECKING:
@@ -39,7 +40,8 @@ def scenario_table(result: "ScenarioSet") -> tuple[pd.DataFrame, list[Column]]:
         Column("stands_for", over.capitalize()),
     ]
     if table["realisation"].notna().any():
-        columns += [Column("realisation", "Realisation")] * (result.assignment["realisation"].nunique() > 1)
+        if result.assignment["realisation"].nunique() > 1:
+            columns.append(Column("realisation", "Realisation"))
         columns.append(Column("date" if over == "days" else "year", "Taken from"))
     columns += [Column(f"mean_{name}", _heading(name), number) for name in _quantities(result)]
     if result.settings.keep_worst_lull:
@@ -80,7 +82,8 @@ def reduction_page(result: "ScenarioSet") -> Page:
     sections = [Section("What is kept", overview), Section("The scenarios", scenarios)]
     if result.settings.over == "days":
         sections.append(Section("Through the year", [_season_chart(result)]))
-    return Page(result.provenance.name, title(result), sections, f"microplan {result.provenance.version}")
+    sections.append(data_section(result))
+    return Page(result.name, title(result), sections, f"microplan {result.version}")
 
 
 def _quantities(result: "ScenarioSet") -> list[str]:
@@ -118,7 +121,8 @@ def _profile_chart(result: "ScenarioSet", quantity: str) -> Chart:
     which = "The scenarios" if len(drawn) == len(profiles) else f"{len(drawn)} of the scenarios"
     caption = f"{which}{'' if by_day else ', as weekly means'}. A thicker line is more likely."
     x_title = f"Hour of the day ({result.zone})" if by_day else "Week of the year"
-    return Chart(quantity, figure(traces, x_title=x_title, y_title=_heading(quantity)), caption)
+    chart = figure(traces, x_title=x_title, y_title=_heading(quantity))
+    return Chart(quantity, chart, caption, title=f"{_heading(quantity)} in each scenario")
 
 
 def _season_chart(result: "ScenarioSet") -> Chart:
@@ -136,4 +140,6 @@ def _season_chart(result: "ScenarioSet") -> Chart:
         "colorbar": {"title": {"text": "Days of the month (%)"}},
     }
     chart = figure([heatmap], y_title="Scenario", yaxis={"autorange": "reversed", "type": "category"})
-    return Chart("seasons", chart, "Which scenarios stand for the days of each month.")
+    return Chart(
+        "seasons", chart, "Which scenarios stand for the days of each month.", title="Scenarios by month"
+    )

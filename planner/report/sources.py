@@ -11,6 +11,7 @@ from planner.report.page import Block, Column, Paragraph, Section, Table
 from planner.report.quality import coverage_table, flag_table, quality_table
 
 if TYPE_CHECKING:
+    from planner.results.provenance import Provenance
     from planner.results.study import Results
 
 _GROUPS = {
@@ -32,7 +33,7 @@ _QUALITY = [
 ]
 
 
-def data_section(results: "Results") -> Section:
+def data_section(results: "Provenance") -> Section:
     """Return how complete each series was, what was done to it, and the hash of each file."""
     blocks: list[Block] = []
     if results.quality:

@@ -123,7 +123,7 @@ def _tornadoes(chief: Series) -> Iterator[Block]:
         how = f"Each bar moves one key and holds the others at {centre}. Its ends show the key's value there."
     yield Paragraph(how)
     for figure, title in _figures([chief]).items():
-        name = "tornado" if figure == "npc" else f"tornado-{figure}"
+        name = "tornado" if figure == "npc" else f"tornado_{figure}"
         yield Chart(name, tornado(chief, figure, title=title), title=f"{title}, from least to most")
 
 
@@ -136,7 +136,7 @@ def _lines(series: list[Series]) -> Iterator[Block]:
     for axis in _by_swing(chief):
         for figure, title in _figures(series).items():
             chart = lines(series, axis, figure, title=title)
-            yield Chart(f"{figure}-by-{axis[0]}", chart, title=f"{title} by {axis[0]}", half=True)
+            yield Chart(f"{figure}_by_{axis[0]}", chart, title=f"{title} by {axis[0]}", half=True)
 
 
 def _maps(series: list[Series]) -> Iterator[Block]:
@@ -149,7 +149,7 @@ def _maps(series: list[Series]) -> Iterator[Block]:
     shown = [one for one in series if one.method == chief.method]
     for one in shown:
         chart = architecture_map(one, axes, centre=chief.centre())
-        name = "architectures" if one is chief else f"architectures-{one.wind_model}"
+        name = "architectures" if one is chief else f"architectures_{one.wind_model}"
         title = f"The cheapest design, {one.name}" if one.name else "The cheapest design"
         yield Chart(name, chart, title=title, half=len(shown) > 1)
 

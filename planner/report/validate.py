@@ -9,15 +9,14 @@ import pandas as pd
 
 from planner.report.numbers import fixed, number
 from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
+from planner.report.sources import data_section
 from planner.report.style import MUTED, figure, model_colours
-from planner.report.wind_charts import model_lines
-from scenarios.metrics import Comparison
+from planner.report.wind_charts import as_series, model_lines
 from scenarios.metrics.comparison import SIGNIFICANCE
 
 if TYPE_CHECKING:
-    from planner.results.validation import Validation
+    from planner.results.validation import Curves, Validation
 
-Models = dict[str, Comparison]
 _WHOLE, _TENTHS, _HUNDREDTHS = (partial(fixed, decimals=decimals) for decimals in range(3))
 _LEAST_P = 1e-6
 _DISTRIBUTION = [
@@ -47,16 +46,21 @@ _SAMPLE_MEAN = [
 ]
 
 
-def statistics_table(models: Models, columns: list[Column]) -> tuple[pd.DataFrame, list[Column]]:
-    """Return a row for each model, and those of the columns that this quantity has."""
-    table = pd.DataFrame({label: found.statistics for label, found in models.items()}).T
-    present = [column for column in columns if column.key in table]
-    return table.rename_axis("wind_model"), [Column("wind_model", "Wind model"), *present]
+_OVERVIEW = [*_DISTRIBUTION[:3], *_MEMORY[:2], *_LULLS[1:]]
+_FITS = [
+    Column("wind_model", "Wind model"),
+    Column("figure", "Figure"),
+    Column("value", "Value", lambda value: _WHOLE(value) if value == round(value) else number(value)),
+]
+_AXES = {"speed": "Speed (m/s)", "output": "Share of rating"}
+_LULL_LEVELS = {"speed": "half the measured mean speed", "output": "a tenth of the rating"}
+_HOUR = "Hour of the day"
+_LOG_AXIS = {"type": "log", "dtick": 1}
 
 
-def overview_table(models: Models) -> tuple[pd.DataFrame, list[Column]]:
-    """Return the few statistics that matter most for sizing."""
-    return statistics_table(models, [*_DISTRIBUTION[:3], *_MEMORY[:2], *_LULLS[1:]])
+def overview_table(validation: "Validation", quantity: str, caption: str = "") -> Table:
+    """Return the few statistics of "speed" or "output" that matter most for sizing."""
+    return _table(validation, quantity, _OVERVIEW, caption)
 
 
 def output_title(validation: "Validation") -> str:
@@ -65,123 +69,126 @@ def output_title(validation: "Validation") -> str:
 
 
 def validation_page(validation: "Validation") -> Page:
-    speed, output = validation.speed, validation.output
+    """Return the report: the chief statistics, then all of them with their curves."""
     opening = Paragraph(
         "Each model was fitted to the record that it is compared with, so agreement shows what a model can "
         "keep, not how it foretells other years. A model that uses a reference covers other years, and may "
         f"rightly differ. Hours are in {validation.zone}. "
-        "Storage follows the lulls: a model with too few long ones buys too little battery."
+        "No one statistic tells how much storage a model will buy: a backtest measures that."
     )
     overview: list[Block] = [
         Warnings(validation.warnings),
         opening,
-        _table(speed, overview_table, "Wind speed (m/s) at the height of measurement."),
-        _table(output, overview_table, f"{output_title(validation)}."),
+        overview_table(validation, "speed", "Wind speed (m/s) at the height of measurement."),
+        overview_table(validation, "output", f"{output_title(validation)}."),
     ]
-    speed_lull, output_lull = "under half the measured mean speed", "under a tenth of the rating"
     sections = [
         Section("At a glance", overview),
-        _quantity_section("Wind speed", speed, name="speed", axis="Speed (m/s)", lull=speed_lull),
-        _quantity_section("Turbine output", output, name="output", axis="Share of rating", lull=output_lull),
-        Section("Rank correlation within a day", _rank_charts(speed)),
+        Section("Wind speed", _quantity_blocks(validation, "speed")),
+        Section("Turbine output", _quantity_blocks(validation, "output")),
+        Section("Rank correlation within a day", _rank_charts(validation)),
+        Section("The fits", [Table(validation.fits, _FITS)] if len(validation.fits) else []),
+        data_section(validation),
     ]
-    if len(fits := validation.tables()["fits"]):
-        columns = [
-            Column("wind_model", "Wind model"),
-            Column("figure", "Figure"),
-            Column("value", "Value", _figure),
-        ]
-        sections.append(Section("The fits", [Table(fits, columns)]))
-    footer = f"microplan {validation.provenance.version}"
-    return Page(validation.provenance.name, "Wind models against the measured wind", sections, footer)
+    footer = f"microplan {validation.version}"
+    return Page(validation.name, "Wind models against the measured wind", sections, footer)
 
 
-def _figure(value: float) -> str:
-    return _WHOLE(value) if value == round(value) else number(value)
+def _table(validation: "Validation", quantity: str, columns: list[Column], caption: str) -> Table:
+    """Return a row for each model, in those of the columns that this quantity has."""
+    rows = validation.statistics[validation.statistics["quantity"] == quantity]
+    present = [column for column in columns if rows[column.key].notna().any()]
+    headings = [Column("wind_model", "Wind model"), *present]
+    return Table(rows, headings, caption=caption, highlight=rows["wind_model"] == "measured")
 
 
-def _table(
-    models: Models, table_of: Callable[[Models], tuple[pd.DataFrame, list[Column]]], caption: str
-) -> Table:
-    return Table(*table_of(models), caption=caption, highlight=[label == "measured" for label in models])
+def _quantity_blocks(validation: "Validation", quantity: str) -> list[Block]:
+    models, axis = validation.curves[quantity], _AXES[quantity]
 
-
-def _quantity_section(title: str, models: Models, *, name: str, axis: str, lull: str) -> Section:
-    def table(columns: list[Column], caption: str) -> Table:
-        return _table(models, partial(statistics_table, columns=columns), caption)
-
-    def chart(what: str, curve: Callable[[Comparison], pd.Series], caption: str, **layout: Any) -> Chart:
+    def chart(
+        name: str, title: str, caption: str, curve: Callable[["Curves"], pd.Series], **layout: Any
+    ) -> Chart:
         lines = model_lines({label: curve(found) for label, found in models.items()}, model_colours(models))
-        return Chart(f"{name}_{what}", figure(lines, **layout), caption, half=True)
+        return Chart(f"{quantity}_{name}", figure(lines, **layout), caption, title=title, half=True)
 
-    hour, log_axis = "Hour of the day", {"type": "log", "dtick": 1}
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": SIGNIFICANCE, "y1": SIGNIFICANCE}
-    blocks: list[Block] = [
-        table(
+    return [
+        _table(
+            validation,
+            quantity,
             _DISTRIBUTION + _SAMPLE_MEAN,
             "Distribution. Hours rejected: of 24, by Kruskal–Wallis at 5 %. MSE: of the mean day, month, "
             "season and year; over a year, even a perfect model scores about twice the variance.",
         ),
-        chart("density", lambda found: found.density, "Kernel density.", x_title=axis, y_title="Density"),
         chart(
-            "day", lambda found: pd.Series(found.daily_profile), "The mean day.", x_title=hour, y_title=axis
+            "density",
+            "Distribution",
+            "A kernel density, with any rounding of the speeds undone.",
+            lambda found: as_series(found.density),
+            x_title=axis,
+            y_title="Density",
         ),
-        table(
+        chart(
+            "day",
+            "The mean day",
+            "The mean in each hour, over all days.",
+            lambda found: as_series(found.daily_profile),
+            x_title=_HOUR,
+            y_title=axis,
+        ),
+        _table(
+            validation,
+            quantity,
             _MEMORY + _LULLS,
-            f"Memory. ACF is autocorrelation; its slope is nearer 0 where memory is longer. "
-            f"A lull is an unbroken spell {lull}.",
+            "Memory. ACF is autocorrelation; its slope is nearer 0 where memory is longer. "
+            f"A lull is an unbroken spell under {_LULL_LEVELS[quantity]}.",
         ),
         chart(
             "autocorrelation",
-            lambda found: pd.Series(found.autocorrelation).iloc[1:].where(lambda value: value > 0),
-            "Autocorrelation. A power law is a straight line here.",
+            "Autocorrelation",
+            "A power law is a straight line here.",
+            lambda found: as_series(found.autocorrelation).iloc[1:].where(lambda value: value > 0),
             x_title="Lag (h)",
             y_title="Autocorrelation",
-            xaxis=log_axis,
-            yaxis=log_axis | {"range": [-2, 0]},
+            xaxis=_LOG_AXIS,
+            yaxis=_LOG_AXIS | {"range": [-2, 0]},
         ),
         chart(
             "lulls",
-            lambda found: found.lulls.exceedance(),
+            "Lulls",
             "How often a lull lasts at least so long.",
+            lambda found: as_series(found.lulls),
             x_title="Length (h)",
             y_title="Lulls a year",
-            yaxis=log_axis,
+            yaxis=_LOG_AXIS,
         ),
         chart(
             "next_hour",
-            lambda found: pd.Series(found.next_hour_rank_correlation),
-            "Each hour with the next. Days that are drawn on their own fall to zero at midnight.",
-            x_title=hour,
+            "Each hour with the next",
+            "Days that are drawn on their own fall to zero at midnight.",
+            lambda found: as_series(found.next_hour_rank_correlation),
+            x_title=_HOUR,
             y_title="Rank correlation",
         ),
         chart(
             "kruskal_wallis",
-            lambda found: pd.Series(found.kruskal_wallis_p.clip(_LEAST_P)),
-            "Kruskal–Wallis by hour. Below the dotted line, model and record differ.",
-            x_title=hour,
+            "Kruskal–Wallis by hour",
+            "Below the dotted line, model and record differ.",
+            lambda found: as_series(found.kruskal_wallis_p).clip(_LEAST_P),
+            x_title=_HOUR,
             y_title="p-value",
-            yaxis=log_axis,
+            yaxis=_LOG_AXIS,
             shapes=[level | {"line": {"color": MUTED, "dash": "dot", "width": 1}}],
         ),
     ]
-    return Section(title, blocks)
 
 
-def _rank_charts(models: Models) -> list[Chart]:
-    hours = np.arange(24)
+def _rank_charts(validation: "Validation") -> list[Chart]:
+    hours, charts = np.arange(24), []
     scale = {"zmin": 0, "zmax": 1, "colorbar": {"title": {"text": "Spearman's ρ"}}}
-    return [
-        Chart(
-            f"ranks_{label}",
-            figure(
-                [{"type": "heatmap", "x": hours, "y": hours, "z": found.rank_correlation, **scale}],
-                x_title="Hour of the day",
-                y_title="Hour of the day",
-                height=300,
-            ),
-            f"{label}: wind speed in each hour with every other.",
-            half=True,
-        )
-        for label, found in models.items()
-    ]
+    for label, matrix in validation.rank_correlations.items():
+        cells = {"type": "heatmap", "x": hours, "y": hours, "z": np.array(matrix, dtype=float), **scale}
+        chart = figure([cells], x_title=_HOUR, y_title=_HOUR, height=300)
+        caption = "Wind speed in each hour with every other."
+        charts.append(Chart(f"ranks_{label}", chart, caption, title=label, half=True))
+    return charts

@@ -8,8 +8,8 @@ import pandas as pd
 from planner.report.numbers import fixed
 from planner.report.page import Block, Chart, Column, Paragraph, Section, Table
 from planner.report.style import INK, figure
-from planner.report.wind_charts import model_lines, rose_chart, scatter_chart
-from planner.results.views import WIND_YEARS, Curve
+from planner.report.wind_charts import as_series, model_lines, rose_chart, scatter_chart
+from planner.results.views import WIND_YEARS
 
 if TYPE_CHECKING:
     from planner.results.study import Results
@@ -32,7 +32,7 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
     colours = colours | {record: INK}
 
     def chart(field: str, title: str, caption: str, *, half: bool = True, **layout: Any) -> Chart:
-        curves = {label: _series(getattr(found, field)) for label, found in winds.items()}
+        curves = {label: as_series(getattr(found, field)) for label, found in winds.items()}
         lines = figure(model_lines(curves, colours), showlegend=True, **layout)
         return Chart(f"wind_{field}", lines, caption, title=title, half=half)
 
@@ -79,7 +79,3 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
     if views.scatter:
         blocks.append(scatter_chart(views.scatter))
     return Section("The wind", blocks)
-
-
-def _series(curve: Curve) -> pd.Series:
-    return pd.Series(curve.y, curve.x, dtype=float)

@@ -9,10 +9,20 @@ import pandas as pd
 
 from planner.report.page import Chart
 from planner.report.style import INK, MUTED, SEQUENTIAL, figure
-from planner.results.views import Rose, Scatter
+from planner.results.views import Curve, Gappy, Rose, Scatter, Stretch
 
 _COMPASS = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
 _ROSE_COLOURS = ("#dcece6", *(colour for _, colour in SEQUENTIAL[1:]))
+
+
+def as_series(stored: Curve | Stretch | Gappy) -> pd.Series:
+    """Return stored values by their x, their time or their place, with gaps as NaN."""
+    if isinstance(stored, Curve):
+        return pd.Series(stored.y, stored.x, dtype=float)
+    if isinstance(stored, Stretch):
+        minutes = stored.step_minutes * np.arange(len(stored.values))
+        return pd.Series(stored.values, stored.start + pd.to_timedelta(minutes, unit="min"), dtype=float)
+    return pd.Series(stored, dtype=float)
 
 
 def model_lines(curves: Mapping[str, pd.Series], colours: Mapping[str, str]) -> list[dict[str, Any]]:

@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from planner.case import Case
     from planner.inputs import Inputs, WindRecords
 
-FORMAT = 1
-
 
 class Provenance(Stored):
     """The case with its defaults, the SHA-256 of its files, and what became of their data."""
@@ -33,13 +31,25 @@ class Provenance(Stored):
         return (self.case.get("economics") or {}).get("currency", "")
 
 
-def provenance(case: "Case", inputs: "Inputs | WindRecords", *warnings: str) -> dict[str, Any]:
-    """Return the fields of `Provenance`, with these warnings after those of the data."""
+def provenance(
+    case: "Case", inputs: "Inputs | WindRecords", *warnings: str, turbine: str | None = None
+) -> dict[str, Any]:
+    """Return the fields of `Provenance`, with these warnings after those of the data.
+
+    A study that read only the wind, and used the curve of one `turbine`, names it.
+    """
+    from planner.inputs.curves import read_curve
+    from planner.inputs.notes import Notes
+
+    notes, curve_sha256 = Notes(), dict[str, str]()
+    if turbine:
+        key = f"turbines.{turbine}"
+        _, curve_sha256 = read_curve(case.turbines[turbine], key=key, folder=case.folder, notes=notes)
     return {
         "version": version("microplan"),
         "case": case.resolved(),
-        "inputs": inputs.sha256,
+        "inputs": curve_sha256 | inputs.sha256,
         "quality": {key: asdict(record.quality) for key, record in inputs.records.items()},
-        "choices": inputs.choices,
-        "warnings": tuple(dict.fromkeys([*inputs.warnings, *warnings])),
+        "choices": (*inputs.choices, *notes.choices),
+        "warnings": tuple(dict.fromkeys([*inputs.warnings, *notes.warnings, *warnings])),
     }

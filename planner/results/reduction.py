@@ -1,18 +1,23 @@
-"""The result of `reduce`."""
+"""The results of `reduce`, in memory and on disk."""
 
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.results.wind_study import WindStudy
+from planner.errors import InputError
+from planner.results.folders import KINDS
+from planner.results.provenance import Provenance
+from planner.results.result import Result
+from planner.results.saved import load_saved, load_table, saved_file
+from planner.results.stored import Stored
+from planner.results.stored_tables import LongTable, ShortTable
 
 if TYPE_CHECKING:
     from planner.report.page import Page
 
 
-@dataclass(frozen=True, kw_only=True)
-class ReductionSettings:
+class ReductionSettings(Stored):
     """What was reduced, and how. See `planner.reduce`."""
 
     wind_model: str
@@ -24,43 +29,65 @@ class ReductionSettings:
     fuzziness: float | None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class ScenarioSet(WindStudy):
-    """A few days or years that stand for many. Scenarios are numbered from 1.
+class _Summary(Provenance):
+    """The format of `reduction.json`."""
+
+    zone: str
+    settings: ReductionSettings
+    transport_distance: float
+    paper_distance: float
+    distance_unit: str
+    probabilities: ShortTable
+    means: ShortTable
+
+
+class ScenarioSet(_Summary, Result):
+    """A few days or years that stand for many, on the clock `zone`. Scenarios are numbered from 1.
 
     `scenarios` has their hours, `probabilities` a row for each, and `assignment` the scenario of each
     original day or year. `means` compares them with the originals. Both distances are in `distance_unit`;
     `paper_distance` is Eq. 17 of Salehi Borujeni et al. (2021).
     """
 
-    stem = "reduction"
-    settings: ReductionSettings
-    scenarios: pd.DataFrame
-    probabilities: pd.DataFrame
-    assignment: pd.DataFrame
-    means: pd.DataFrame
-    transport_distance: float
-    paper_distance: float
-    distance_unit: str
+    kind = KINDS["reduction"]
+    scenarios: LongTable
+    assignment: LongTable
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each scenario."""
         return self.probabilities.copy()
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: getattr(self, name) for name in ("scenarios", "probabilities", "assignment", "means")}
-
-    def summary(self) -> dict[str, Any]:
-        return asdict(self.settings) | {
-            "periods": len(self.assignment),
-            "transport_distance": self.transport_distance,
-            "paper_distance": self.paper_distance,
-            "distance_unit": self.distance_unit,
-            "scenarios": self.probabilities,
-            "means": self.means,
-        }
-
     def report(self) -> "Page":
+        """Return the report. Its `figure(name)` gives any one chart."""
         from planner.report.reduce import reduction_page
 
         return reduction_page(self)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self, name) for name in self.kind.tables}
+
+    def __repr__(self) -> str:
+        return f"ScenarioSet({self.name!r}, {self.settings.over}={len(self.probabilities)})"
+
+
+def load_reduction(folder: str | Path) -> ScenarioSet:
+    """Read what `reduce` saved in a folder: its JSON file, and the two long tables beside it."""
+    file = saved_file(folder, ScenarioSet.kind.json_file)
+    saved = load_saved(_Summary, file, name=file.name, command="reduce")
+    hours, assignment = (load_table(file, name, command="reduce") for name in ("scenarios", "assignment"))
+    probabilities = saved.probabilities.convert_dtypes()
+    # The JSON file has the names as they were given, where a CSV heading may have gained an apostrophe.
+    quantities = [key.removeprefix("mean_") for key in probabilities if key.startswith("mean_")]
+    if (
+        hours.shape[1] != len(quantities) + 2
+        or len(hours) % len(probabilities)
+        or len(assignment) != probabilities["stands_for"].sum()
+    ):
+        raise InputError(f"scenarios.csv or assignment.csv does not belong to {file}. Run `reduce` again.")
+    hours.columns = ["scenario", "hour", *quantities]
+    tables = {
+        "probabilities": probabilities,
+        "scenarios": hours.astype(dict.fromkeys(quantities, float)),
+        "assignment": assignment,
+    }
+    return ScenarioSet(**dict(saved) | tables)

@@ -1,9 +1,10 @@
-"""Open the JSON file in which a command saved its results."""
+"""Open the files in which a command saved its results."""
 
 import json
 from pathlib import Path
 from typing import TypeVar
 
+import pandas as pd
 from pydantic import ValidationError
 
 from planner.errors import InputError
@@ -39,3 +40,12 @@ def load_saved(kind: type[Saved], folder: str | Path, *, name: str, command: str
         fault = error.errors()[0]
         key = ".".join(map(str, fault["loc"]))
         raise InputError(f"{path} does not hold the results of `{command}`. {key}: {fault['msg']}.") from None
+
+
+def load_table(beside: Path, name: str, *, command: str) -> pd.DataFrame:
+    """Read the table `name` that was saved `beside` a JSON file."""
+    file = beside.with_name(f"{name}.csv")
+    try:
+        return pd.read_csv(file, encoding="utf-8")
+    except (OSError, ValueError):
+        raise InputError(f"{file} is missing or damaged. Run `{command}` again.") from None

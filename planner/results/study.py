@@ -9,10 +9,11 @@ import pandas as pd
 from pydantic import Field, PrivateAttr
 
 from planner.errors import InputError
-from planner.output import json_text, output_folder
+from planner.output import json_text
 from planner.results.alternatives import Architecture, FrontPoint
+from planner.results.folders import KINDS, VIEWS_FILE
 from planner.results.plan import Failure, Plan
-from planner.results.provenance import Provenance
+from planner.results.result import Result
 from planner.results.saved import load_saved, saved_file
 from planner.results.trust import Advice
 from planner.results.views import Views
@@ -20,21 +21,15 @@ from planner.results.views import Views
 if TYPE_CHECKING:
     from planner.report.page import Page
 
-FILE, VIEWS_FILE = "results.json", "views.json"
 
-# Whichever of these a study does not write is removed, so that no table of an earlier one is left to mislead.
-_TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
-_ADVICE_TABLES = ("recommended", "cross_check", "measured_years", "climates")
-_FILES = (VIEWS_FILE, "results.xlsx", *(f"{table}.csv" for table in (*_TABLES, *_ADVICE_TABLES)))
-
-
-class Results(Provenance):
+class Results(Result):
     """A plan for each wind model and method, and the reason wherever there is none.
 
     `advice` has the one design that `run` recommends, and how far to trust it. `views` has what the
     report draws beyond the plans, and is saved in a file of its own.
     """
 
+    kind = KINDS["results"]
     plans: tuple[Plan, ...]
     failures: tuple[Failure, ...] = ()
     architectures: tuple[Architecture, ...] = ()
@@ -71,9 +66,8 @@ class Results(Provenance):
         """Return a row for each plan."""
         return pd.DataFrame(plan.summary() for plan in self.plans)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table that has rows, by the name of its CSV file."""
-        tables = {
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {
             "plans": self.to_frame(),
             "cash_flow": self._by_plan([plan.cash_flow for plan in self.plans]),
             "ga_history": self._by_plan([_history(plan) for plan in self.plans]),
@@ -81,7 +75,6 @@ class Results(Provenance):
             "front": pd.DataFrame(point.summary() for point in self.front),
             **(self.advice.tables() if self.advice else {}),
         }
-        return {name: table for name, table in tables.items() if len(table)}
 
     def report(self) -> "Page":
         """Return the report. Its `figure(name)` gives any one chart."""
@@ -89,21 +82,12 @@ class Results(Provenance):
 
         return study_page(self)
 
-    def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
-        """Write the two JSON files, the tables as CSV and `report.html`, and on request a workbook."""
-        from planner.report.page import render
-
-        tables, text = self.tables(), json_text(self.model_dump(mode="json"))
-        with output_folder(folder, replaces=_FILES) as out:
-            out.text(FILE, text)
-            if self.views:
-                tied = self.views.model_copy(update={"results_sha256": _fingerprint(text)})
-                out.text(VIEWS_FILE, tied.model_dump_json() + "\n")
-            for name, table in tables.items():
-                out.csv(f"{name}.csv", table)
-            out.text("report.html", render(self.report()))
-            if xlsx and tables:
-                out.workbook("results.xlsx", tables)
+    def _json_files(self) -> dict[str, str]:
+        text = json_text(self.model_dump(mode="json"))
+        if self.views is None:
+            return {self.kind.json_file: text}
+        tied = self.views.model_copy(update={"results_sha256": _fingerprint(text)})
+        return {self.kind.json_file: text, VIEWS_FILE: tied.model_dump_json() + "\n"}
 
     def _by_plan(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         labelled = {
@@ -121,8 +105,6 @@ class Results(Provenance):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, plans={len(self.plans)}, failures={len(self.failures)})"
-
-    __str__ = __repr__
 
     def _repr_html_(self) -> str:
         from planner.report.notebook import results_html
@@ -144,14 +126,14 @@ class Simulation(Results):
         """The flows of every simulated hour, by time."""
         return self._hourly
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return super().tables() | {"cash_flow": self.plan.cash_flow, "hourly": self.hourly}
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return super()._tables() | {"cash_flow": self.plan.cash_flow, "hourly": self.hourly}
 
 
 def load_results(folder: str | Path) -> Results:
     """Read the `results.json` that `run` or `simulate` saved in a folder, with its views if it has any."""
-    results = load_saved(Results, folder, name=FILE, command="run")
-    file = saved_file(folder, FILE)
+    file = saved_file(folder, Results.kind.json_file)
+    results = load_saved(Results, file, name=file.name, command="run")
     try:
         views = load_saved(Views, file.parent, name=VIEWS_FILE, command="run")
     except InputError:

@@ -1,78 +1,96 @@
-"""The result of `validate`."""
+"""The results of `validate`. These classes are also the format of `validation.json`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.results.wind_study import WindStudy
-from scenarios.metrics import Comparison
+from planner.results.folders import KINDS
+from planner.results.result import Result
+from planner.results.stored import Stored
+from planner.results.stored_tables import ShortTable
+from planner.results.views import Curve, Gappy
 
 if TYPE_CHECKING:
     from planner.report.page import Page
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Validation(WindStudy):
-    """Each wind model against the record, by label, with `measured` first.
+class Curves(Stored):
+    """What lies behind one model's statistics. `autocorrelation` is by lag from 0 h.
 
-    `speed` is in m/s at the height of measurement, and `output` is a share of the rating of `turbine`,
-    which is None for the generic one. `diagnostics` holds what each fit says of itself.
+    `lulls` has how many a year last at least so many hours. The rest go by the hour of the day.
     """
 
-    stem = "validation"
-    speed: dict[str, Comparison]
-    output: dict[str, Comparison]
+    density: Curve
+    autocorrelation: Gappy
+    lulls: Curve
+    daily_profile: Gappy
+    next_hour_rank_correlation: Gappy
+    kruskal_wallis_p: Gappy
+
+
+class Validation(Result):
+    """Each wind model against the record, with `measured` first. Hours are those of the clock `zone`.
+
+    A quantity is "speed", in m/s at the height of measurement, or "output", as a share of the rating of
+    `turbine`, which is None for the generic one. `curves` goes by quantity and then by model, and
+    `rank_correlations` has each model's 24 by 24 matrix for speed. `fits` has what each fit says of itself.
+    """
+
+    kind = KINDS["validation"]
+    zone: str
     turbine: str | None
-    diagnostics: dict[str, dict[str, float]]
+    statistics: ShortTable
+    fits: ShortTable
+    curves: dict[str, dict[str, Curves]]
+    rank_correlations: dict[str, tuple[Gappy, ...]]
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row of statistics for each quantity and wind model."""
-        return self._stacked(lambda found: found.statistics.to_frame().T)
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        fits = [(label, *figure) for label, figures in self.diagnostics.items() for figure in figures.items()]
-        return {
-            "statistics": self.to_frame(),
-            "by_hour": self._stacked(_by_hour),
-            "autocorrelation": self._stacked(_autocorrelation),
-            "density": self._stacked(_density),
-            "lulls": self._stacked(lambda found: found.lulls.exceedance().reset_index()),
-            "fits": pd.DataFrame(fits, columns=["wind_model", "figure", "value"]),
-        }
-
-    def summary(self) -> dict[str, Any]:
-        return {"turbine": self.turbine, "statistics": self.to_frame(), "fits": self.diagnostics}
+        return self.statistics.copy()
 
     def report(self) -> "Page":
+        """Return the report. Its `figure(name)` gives any one chart."""
         from planner.report.validate import validation_page
 
         return validation_page(self)
 
-    def _stacked(self, table_of: Callable[[Comparison], pd.DataFrame]) -> pd.DataFrame:
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "statistics": self.to_frame(),
+            "by_hour": self._stacked(_by_hour),
+            "autocorrelation": self._stacked(_autocorrelation),
+            "density": self._stacked(lambda found: _points(found.density, "value", "density")),
+            "lulls": self._stacked(lambda found: _points(found.lulls, "at_least_hours", "per_year")),
+            "fits": self.fits,
+        }
+
+    def _stacked(self, table_of: Callable[[Curves], pd.DataFrame]) -> pd.DataFrame:
         tables = {
             (quantity, label): table_of(found)
-            for quantity, models in (("speed", self.speed), ("output", self.output))
+            for quantity, models in self.curves.items()
             for label, found in models.items()
         }
         return pd.concat(tables, names=["quantity", "wind_model"]).droplevel(-1).reset_index()
 
+    def __repr__(self) -> str:
+        return f"Validation({self.name!r}, wind_models={list(self.rank_correlations)})"
 
-def _by_hour(found: Comparison) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "hour": range(24),
-            "mean": found.daily_profile,
-            "rank_correlation_next_hour": found.next_hour_rank_correlation,
-            "kruskal_wallis_p": found.kruskal_wallis_p,
-        }
+
+def _by_hour(found: Curves) -> pd.DataFrame:
+    columns = {
+        "mean": found.daily_profile,
+        "rank_correlation_next_hour": found.next_hour_rank_correlation,
+        "kruskal_wallis_p": found.kruskal_wallis_p,
+    }
+    return pd.DataFrame(columns, dtype=float).reset_index(names="hour")
+
+
+def _autocorrelation(found: Curves) -> pd.DataFrame:
+    return pd.DataFrame({"autocorrelation": found.autocorrelation}, dtype=float).reset_index(
+        names="lag_hours"
     )
 
 
-def _autocorrelation(found: Comparison) -> pd.DataFrame:
-    return pd.Series(found.autocorrelation, name="autocorrelation").rename_axis("lag_hours").reset_index()
-
-
-def _density(found: Comparison) -> pd.DataFrame:
-    return found.density.rename("density").rename_axis("value").reset_index()
+def _points(curve: Curve, x: str, y: str) -> pd.DataFrame:
+    return pd.DataFrame({x: curve.x, y: curve.y}, dtype=float)

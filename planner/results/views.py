@@ -9,6 +9,7 @@ from planner.results.stored import Stored
 WIND_YEARS = 30  # of a wind model, at most
 
 Values = tuple[float, ...]
+Gappy = tuple[float | None, ...]
 
 
 class Week(Stored):
@@ -40,7 +41,7 @@ class Hours(Stored):
     ageing: bool
     part_years: tuple[int, ...]
     zone: str
-    monthly_kw: dict[str, tuple[float | None, ...]]
+    monthly_kw: dict[str, Gappy]
     typical_week: Week | None
     worst_lull: Week | None
     charge: ChargeMap | None
@@ -56,8 +57,18 @@ class Surface(Stored):
 
 
 class Curve(Stored):
+    """The points of a line."""
+
     x: Values
     y: Values
+
+
+class Stretch(Stored):
+    """Values from `start`, one every `step_minutes`, with gaps as None."""
+
+    start: NaiveDatetime
+    step_minutes: float
+    values: Gappy
 
 
 class WindCurves(Stored):

@@ -13,12 +13,14 @@ from planner.case import Case
 from planner.errors import InputError, did_you_mean
 from planner.execution import open_executor
 from planner.inputs import WindRecords, read_wind, sited_turbine
-from planner.results.mcp import Candidate, McpResults, Trial
-from planner.results.provenance import Provenance, provenance
+from planner.results.mcp import McpResults
+from planner.results.provenance import provenance
+from planner.studies.mcp_tables import Trial, method_table, reference_table, turbine_energy
 from planner.studies.wind import naming_the_model
+from planner.views.mcp import view_mcp
 from scenarios import MODEL_NAMES, WindDataError
 from scenarios.mcp import Verdict, rank_references
-from scenarios.mcp.dynamics import compare_dynamics, shared_embedding
+from scenarios.mcp.dynamics import Dynamics, compare_dynamics, shared_embedding
 from scenarios.mcp.embedding import Embedding
 from scenarios.mcp.energy import Energy, annual_energy
 from scenarios.mcp.filling import fill_record
@@ -52,7 +54,8 @@ def mcp(
     """Cross-validate MCP methods on the best reference, and reconstruct with the one of least RMSE.
 
     `methods` defaults to all eight and the case's own variants of them, `reference` to the best, and
-    `turbine` to the case's first. `shift_hours` moves the reference later, for every method.
+    `turbine` to the case's first. `shift_hours` moves the reference later, for every method. A method that
+    refuses the data is left out with a warning, unless `methods` names it.
     """
     if not 2 <= folds <= MOST_FOLDS:
         raise InputError(f"folds must be from 2 to {MOST_FOLDS}, and is {folds}.")
@@ -61,13 +64,15 @@ def mcp(
     verdicts = _verdicts(records)
     name = _reference(verdicts, reference)
     pair = pair_records(records.site, records.references[name])
+    turbine = turbine or case.first_turbine
     turbine_name, power = _turbine(case, records, turbine)
 
     hours = len(pair.overlap)
     split = dealt(hours, folds, stream(case.seed, "folds")) if random_folds else blocks(hours, folds)
     validation = _Validation(pair, shared_embedding(pair), power, split, case.seed)
     with open_executor(jobs=jobs, scheduler=scheduler) as executor:
-        trials = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
+        outcomes = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
+    trials, left_out = _accepted(outcomes, all_needed=bool(methods))
     best = min(trials, key=lambda trial: trial.scores.rmse_m_s)
 
     with naming_the_model(best.method):
@@ -78,22 +83,29 @@ def mcp(
     )
     verdict = judge(fit.pair, name=name)
     warnings = _warnings(verdict, verdicts, energy, random_folds=random_folds)
+    dynamics = _dynamics(verdicts, records)
+    filled = _mark_interpolated(fill_record(records.site, fit), case, records)
+    project_years = case.economics.years if case.economics else PROJECT_YEARS
+    held_out = pd.Series(best.held_out.estimate, pair.times)
     return McpResults(
-        provenance=Provenance(**provenance(case, records, *warnings)),
-        candidates=tuple(_candidate(one, records) for one in verdicts),
+        **provenance(case, records, *warnings, *left_out, turbine=turbine),
+        references=reference_table(verdicts, dynamics),
         verdict=verdict,
         shift_hours=fit.shift_hours,
         folds=folds,
         random_folds=random_folds,
-        trials=tuple(trials),
-        best=best,
+        methods=method_table(trials),
+        method=best.method,
         relation=str(fit.relation),
-        measured=pd.Series(pair.site_speed, pair.times),
+        first_year=long_term.index[0].year,
+        last_year=long_term.index[-1].year,
+        mean_m_s=long_term["best_estimate"].mean(),
+        measured_mean_m_s=np.nanmean(pair.site_speed),
+        steps_by_source=filled["source"].value_counts().to_dict(),
+        energy=turbine_energy(energy, turbine=turbine_name, project_years=project_years) if energy else None,
+        views=view_mcp(dynamics, reference=name, pair=pair, held_out=held_out),
         long_term=long_term,
-        filled=_mark_interpolated(fill_record(records.site, fit), case, records),
-        turbine=turbine_name,
-        project_years=case.economics.years if case.economics else PROJECT_YEARS,
-        energy=energy,
+        filled=filled,
     )
 
 
@@ -106,11 +118,15 @@ class _Validation:
     seed: int
 
 
-def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial:
+def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial | str:
+    """Return a method's trial, or why it refuses the data."""
     (label, method), pair = task, validation.pair
     rng = stream(validation.seed, "validate", label)
-    with naming_the_model(label):
-        held_out = cross_validate(method, pair, validation.folds, rng=rng)
+    try:
+        with naming_the_model(label):
+            held_out = cross_validate(method, pair, validation.folds, rng=rng)
+    except InputError as refusal:
+        return str(refusal)
 
     def scored(estimate: np.ndarray) -> Scores:
         span = pair.span
@@ -127,6 +143,15 @@ def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial:
         scores=scored(held_out.estimate),
         levels={level: scored(estimate) for level, estimate in held_out.parts.items()},
     )
+
+
+def _accepted(outcomes: Sequence[Trial | str], *, all_needed: bool) -> tuple[list[Trial], list[str]]:
+    """Return the trials, and a warning of each method that refused the data."""
+    trials = [outcome for outcome in outcomes if isinstance(outcome, Trial)]
+    refusals = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    if refusals and (all_needed or not trials):
+        raise InputError("\n".join(refusals))
+    return trials, [f"{refusal} It is left out." for refusal in refusals]
 
 
 def _methods(
@@ -164,15 +189,13 @@ def _reference(verdicts: list[Verdict], name: str | None) -> str:
     return name
 
 
-def _candidate(verdict: Verdict, records: WindRecords) -> Candidate:
-    if not verdict.paired:
-        return Candidate(verdict, None)
-    return Candidate(verdict, compare_dynamics(pair_records(records.site, records.references[verdict.name])))
+def _dynamics(verdicts: list[Verdict], records: WindRecords) -> dict[str, Dynamics]:
+    names = [verdict.name for verdict in verdicts if verdict.paired]
+    return {name: compare_dynamics(pair_records(records.site, records.references[name])) for name in names}
 
 
 def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, PowerCurve]:
     """Return what to call the turbine, and its output at speeds of the measurement height."""
-    name = name or case.first_turbine
     if name is None:
         assert case.wind
         return STAND_IN_NAME, replace(GENERIC_TURBINE, speed_ratio=case.wind.scale).output_kw

@@ -5,7 +5,7 @@ import pandas as pd
 
 from planner.case import Case
 from planner.errors import InputError, did_you_mean
-from planner.results.provenance import Provenance, provenance
+from planner.results.provenance import provenance
 from planner.results.reduction import ReductionSettings, ScenarioSet
 from planner.studies import reduce_series
 from planner.studies.periods import Periods, cut_into_days, cut_into_years
@@ -19,6 +19,7 @@ from scenarios.reduction.corrections import with_mean_of, worst_lull_period
 Profiles = dict[str, np.ndarray]  # by quantity, a row for each scenario or period
 
 _CUTTERS = {"days": cut_into_days, "years": cut_into_years}
+_QUANTITIES = ("speed", "output", "all")
 _MOST_PERIODS = 100_000  # the work grows with the square of the count
 _NOTABLE_ENERGY_ERROR = 0.05
 
@@ -44,6 +45,7 @@ def reduce(
     that mean kW, or mean cubed speed, is that of the originals.
     """
     label, model = one_model(case, wind_model)
+    _check(count, method=method, over=over, on=on, turbine=turbine, fuzziness=fuzziness)
     settings = ReductionSettings(
         wind_model=label,
         method=method,
@@ -53,7 +55,6 @@ def reduce(
         preserve_energy=preserve_energy,
         fuzziness=2.0 if fuzziness is None and method == "fuzzy-c-means" else fuzziness,
     )
-    _check(settings, count, turbine)
     series = _series(case, label, model, on=on, turbine=turbine)
     periods = _CUTTERS[over](series.realisations)
     _check_size(settings, count, len(periods.labels))
@@ -69,7 +70,7 @@ def reduce(
     means = _means(profiles, periods, found.probabilities)
     warnings = [*series.warnings, *periods.warnings, *_warnings(found, count, means)]
     return ScenarioSet(
-        provenance=Provenance(**provenance(case, series.inputs, *warnings)),
+        **provenance(case, series.inputs, *warnings, turbine=series.turbine),
         zone=series.realisations[0].index[0].tzname(),
         settings=settings,
         scenarios=_hours_table(profiles),
@@ -82,18 +83,24 @@ def reduce(
     )
 
 
-def _check(settings: ReductionSettings, count: int, turbine: str | None) -> None:
-    for key, choices in (("method", METHODS), ("over", _CUTTERS), ("on", ("speed", "output", "all"))):
-        if (value := getattr(settings, key)) not in choices:
+def _check(
+    count: int, *, method: str, over: str, on: str, turbine: str | None, fuzziness: float | None
+) -> None:
+    for key, value, choices in (
+        ("method", method, METHODS),
+        ("over", over, _CUTTERS),
+        ("on", on, _QUANTITIES),
+    ):
+        if value not in choices:
             raise InputError(f'{key} cannot be "{value}". {did_you_mean(value, choices)}')
     if not isinstance(count, int | np.integer) or count < 1:
         raise InputError(f"count must be a whole number of at least 1, and is {count}.")
-    if turbine and settings.on != "output":
+    if turbine and on != "output":
         raise InputError('turbine has no effect unless the reduction is on "output". Add --on output.')
-    if settings.fuzziness is not None and settings.method != "fuzzy-c-means":
+    if fuzziness is not None and method != "fuzzy-c-means":
         raise InputError('fuzziness has no effect unless the method is "fuzzy-c-means".')
-    if settings.fuzziness is not None and not 1 < settings.fuzziness <= 5:
-        raise InputError(f"fuzziness must be above 1 and at most 5, and is {settings.fuzziness:g}.")
+    if fuzziness is not None and not 1 < fuzziness <= 5:
+        raise InputError(f"fuzziness must be above 1 and at most 5, and is {fuzziness:g}.")
 
 
 def _check_size(settings: ReductionSettings, count: int, size: int) -> None:
@@ -110,9 +117,9 @@ def _check_size(settings: ReductionSettings, count: int, size: int) -> None:
 def _series(case: Case, label: str, model: WindModel, *, on: str, turbine: str | None) -> SeriesToReduce:
     if on == "output":
         return reduce_series.turbine_output(case, label, model, turbine=turbine)
-    return (reduce_series.wind_speed if on == "speed" else reduce_series.wind_sun_and_load)(
-        case, label, model
-    )
+    if on == "all":
+        return reduce_series.wind_sun_and_load(case, label, model)
+    return reduce_series.wind_speed(case, label, model)
 
 
 def _points(profiles: Profiles, series: SeriesToReduce) -> np.ndarray:
@@ -151,7 +158,9 @@ def _with_energy(
 
 
 def _means(profiles: Profiles, periods: Periods, probabilities: np.ndarray) -> pd.DataFrame:
-    quantities = [(name, name, 1) for name in profiles] + [(f"{SPEED}_cubed", SPEED, 3)] * (SPEED in profiles)
+    quantities = [(name, name, 1) for name in profiles]
+    if SPEED in profiles:
+        quantities.append((f"{SPEED}_cubed", SPEED, 3))
     table = pd.DataFrame(
         {
             "quantity": quantity,

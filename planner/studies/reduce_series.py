@@ -28,6 +28,8 @@ class SeriesToReduce:
     lull_threshold: float | None
     inputs: Inputs | WindRecords
     warnings: tuple[str, ...]
+    turbine: str | None = None
+    """The turbine whose curve was read beside `inputs`."""
 
 
 def wind_speed(case: Case, label: str, model: WindModel) -> SeriesToReduce:
@@ -62,6 +64,7 @@ def turbine_output(case: Case, label: str, model: WindModel, *, turbine: str | N
         lull_threshold=OUTPUT_LULL_SHARE * machine.curve.peak_kw,
         inputs=wind.inputs,
         warnings=wind.warnings,
+        turbine=name,
     )
 
 

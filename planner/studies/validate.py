@@ -9,16 +9,18 @@ from models.turbine import GENERIC_TURBINE, SitedTurbine
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
-from planner.results.provenance import Provenance, provenance
-from planner.results.validation import Validation
+from planner.results.provenance import provenance
+from planner.results.validation import Curves, Validation
 from planner.studies.wind import fit_wind, naming_the_model
 from planner.studies.workbench import WindModels, wind_models_of
+from planner.views.rounding import curve, gappy
 from scenarios import WindDataError
 from scenarios.metrics import Comparison, compare
 from scenarios.record import checked_speed
 
 GENERATORS = ("weibull", "arma", "markov", "gaussian", "copula", "fuzzy-days", "recommended")
 _MIN_DAYS = 7
+_DIGITS = 6  # the curves are saved as tables too
 
 
 def validate(
@@ -46,7 +48,7 @@ def validate(
     turbine = turbine or case.first_turbine
     machine = sited_turbine(case, records, turbine) if turbine else GENERIC_TURBINE
 
-    found, warnings, diagnostics = {"measured": _compare(measured, [measured], machine)}, [], {}
+    found, warnings, fits = {"measured": _compare(measured, [measured], machine)}, [], []
     for done, (label, model) in enumerate(models.items(), start=1):
         try:
             fitted = fit_wind(label, model, records, seed=case.seed)
@@ -58,20 +60,46 @@ def validate(
             warnings.append(f"{error} It is left out.")
         else:
             warnings += fitted.warnings
-            diagnostics[label] = dict(getattr(fitted.fit, "diagnostics", {}))
+            fits += [(label, *figure) for figure in getattr(fitted.fit, "diagnostics", {}).items()]
         if progress:
             progress(done, len(models))
     if not models:
         warnings.append(
             "There is no model beside the record. Name some with --model, or in study.wind_models."
         )
+    by_quantity = {
+        "speed": {label: speed for label, (speed, _) in found.items()},
+        "output": {label: output for label, (_, output) in found.items()},
+    }
     return Validation(
-        provenance=Provenance(**provenance(case, records, *warnings)),
-        speed={label: speed for label, (speed, _) in found.items()},
-        output={label: output for label, (_, output) in found.items()},
+        **provenance(case, records, *warnings, turbine=turbine),
         zone=measured.index[0].tzname(),
         turbine=turbine,
-        diagnostics=diagnostics,
+        statistics=pd.DataFrame(
+            {"quantity": quantity, "wind_model": label, **compared.statistics}
+            for quantity, by_model in by_quantity.items()
+            for label, compared in by_model.items()
+        ),
+        fits=pd.DataFrame(fits, columns=["wind_model", "figure", "value"]),
+        curves={
+            quantity: {label: _curves(compared) for label, compared in by_model.items()}
+            for quantity, by_model in by_quantity.items()
+        },
+        rank_correlations={
+            label: tuple(gappy(row, digits=3) for row in compared.rank_correlation)
+            for label, compared in by_quantity["speed"].items()
+        },
+    )
+
+
+def _curves(found: Comparison) -> Curves:
+    return Curves(
+        density=curve(found.density, digits=_DIGITS),
+        autocorrelation=gappy(found.autocorrelation, digits=_DIGITS),
+        lulls=curve(found.lulls.exceedance(), digits=_DIGITS),
+        daily_profile=gappy(found.daily_profile, digits=_DIGITS),
+        next_hour_rank_correlation=gappy(found.next_hour_rank_correlation, digits=_DIGITS),
+        kruskal_wallis_p=gappy(found.kruskal_wallis_p, digits=_DIGITS),
     )
 
 

@@ -6,17 +6,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.case.sweep import Sampling
-from planner.output import output_folder
-from planner.results.display import Displayed
-from planner.results.provenance import Provenance
+from planner.results.folders import KINDS
+from planner.results.result import Result
 from planner.results.saved import load_saved
 from planner.sweeps.points import as_text
 from planner.sweeps.rows import Row
 
 if TYPE_CHECKING:
     from planner.report.page import Page
-
-FILE = "sweep.json"
 
 _CHIEF_FIGURES = ("storage_kwh", "npc", "lcoe", "unserved_fraction")
 # By the names that they have in plans.csv.
@@ -28,13 +25,14 @@ _FURTHER_FIGURES = {
 }
 
 
-class SweepResults(Provenance, Displayed):
+class SweepResults(Result):
     """A row for each point, wind model and method.
 
     `axes` has the varied keys, with linked keys together. `base` has the case's own value of each, and
     `points` its value at each point. `quality` and `choices` are those of the first point's data.
     """
 
+    kind = KINDS["sweep"]
     sampling: Sampling
     axes: tuple[tuple[str, ...], ...]
     base: dict[str, Any]
@@ -67,37 +65,22 @@ class SweepResults(Provenance, Displayed):
         ]
         return pd.concat([column.rename(name) for name, column in columns], axis="columns")
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table, by the name of its CSV file."""
-        return {"sweep": self.to_frame()}
-
     def report(self) -> "Page":
         """Return the report. Its `figure(name)` gives any one chart."""
         from planner.report.sweep import sweep_page
 
         return sweep_page(self)
 
-    def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
-        """Write `sweep.csv`, `sweep.json` and `report.html`, and on request a workbook."""
-        from planner.report.page import render
-
-        table = self.to_frame()
-        with output_folder(folder, replaces=["sweep.xlsx"]) as out:
-            out.text(FILE, self.model_dump_json(indent=1) + "\n")
-            out.csv("sweep.csv", table)
-            out.text("report.html", render(self.report()))
-            if xlsx:
-                out.workbook("sweep.xlsx", {"sweep": table})
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"sweep": self.to_frame()}
 
     def __repr__(self) -> str:
         return f"SweepResults({self.name!r}, points={len(self.points)}, rows={len(self.rows)})"
 
-    __str__ = __repr__
-
 
 def load_sweep(folder: str | Path) -> SweepResults:
     """Read the `sweep.json` that `sweep` saved in a folder."""
-    return load_saved(SweepResults, folder, name=FILE, command="sweep")
+    return load_saved(SweepResults, folder, name=SweepResults.kind.json_file, command="sweep")
 
 
 def _key_column(values: list[Any]) -> pd.Series:

@@ -11,7 +11,7 @@ from planner.trust.choice import is_model
 from planner.views.rounding import curve, rounded
 from scenarios import WindDataError
 from scenarios.marginals import spread_ties
-from scenarios.mcp.pairing import pair_records
+from scenarios.mcp.pairing import Pair, pair_records
 from scenarios.mcp.sectors import sector_of
 from scenarios.metrics.distribution import kernel_density
 from scenarios.metrics.lulls import SPEED_LULL_SHARE, Lulls, fair_threshold
@@ -92,6 +92,11 @@ def _scatter(records: WindRecords, reference: str) -> Scatter | None:
         pair = pair_records(records.site, records.references[reference])
     except WindDataError:  # a wind model that needs the overlap has said so
         return None
+    return view_scatter(pair, reference)
+
+
+def view_scatter(pair: Pair, reference: str) -> Scatter:
+    """Return how many hours have each whole speed at the site and at its `reference`."""
     at_site, at_reference, hours = pair.site_speed[pair.overlap], pair.speed[pair.overlap], pair.step / HOUR
     edges = [np.arange(-0.5, speed.max() + 1.5) for speed in (at_site, at_reference)]
     counts, *_ = np.histogram2d(at_site, at_reference, edges)

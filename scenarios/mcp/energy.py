@@ -1,9 +1,8 @@
 """A turbine's long-term annual energy, and the energy that it exceeds nine times in ten."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
 from scenarios.mcp.folds import blocks
 from scenarios.mcp.metrics import PowerCurve
@@ -18,8 +17,7 @@ WHOLE_YEAR = 0.9  # the share of its hours that makes a calendar year count
 USUAL_SPEED_VARIABILITY = 0.06  # of annual mean speeds: the wind industry's customary figure
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Energy:
+class Energy(BaseModel, frozen=True):
     """Annual energy of one turbine. The uncertainties are standard deviations, as shares of P50.
 
     `fit_error` is that of learning the relation from a short overlap, `climate_error` that of taking
@@ -28,7 +26,7 @@ class Energy:
     """
 
     p50_kwh: float
-    by_year_kwh: pd.Series
+    by_year_kwh: dict[int, float]
     fit_error: float
     climate_error: float
     year_to_year: float
@@ -73,7 +71,7 @@ def annual_energy(
     unexplained = _yearly_error_kw(error_kw, years=measured_years) / mean_kw
     return Energy(
         p50_kwh=mean_kw * HOURS_A_YEAR,
-        by_year_kwh=by_year_kw * HOURS_A_YEAR,
+        by_year_kwh=(by_year_kw * HOURS_A_YEAR).to_dict(),
         fit_error=unexplained / measured_years**0.5,
         climate_error=explained / (len(pair.known) * pair.step / YEAR) ** 0.5,
         year_to_year=float(np.hypot(explained, unexplained)),

@@ -1,3 +1,4 @@
+import hashlib
 import json
 
 import numpy as np
@@ -5,9 +6,11 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from planner import load_case
+from planner import InputError, load_case, reduce, validate
 from planner.cli import main
 from planner.studies.mcp import mcp
+from scenarios import WindDataError
+from scenarios.mcp.rbf import Rbf
 from tests.browser import visit
 from tests.scenarios.mcp.records import site_of, windy
 
@@ -58,7 +61,7 @@ def test_the_best_reference_and_method_give_the_long_term_wind(folder, done):
         ("near", "good"),
         ("<b>far</b>", "useless"),
     ]
-    assert (saved["reference"], saved["method"]) == ("near", "linear")
+    assert (saved["verdict"]["name"], saved["method"]) == ("near", "linear")
     long_term = pd.read_csv(folder / "out" / "long_term.csv")
     assert len(long_term) == len(NEAR)
     assert long_term["best_estimate"].std() < long_term["wind_speed"].std()
@@ -81,7 +84,7 @@ def test_no_filled_value_passes_for_a_measurement(folder, done):
 
 
 def test_the_report_draws_and_warns_as_the_terminal_does(folder, done):
-    seen = visit(folder / "out" / "mcp.html")
+    seen = visit(folder / "out" / "report.html")
     assert seen.faults == []
     assert "<b>far</b>" in seen.charts["correlation"]
     assert "lacks seasons" in done.stderr
@@ -93,11 +96,42 @@ def test_a_chosen_reference_turbine_and_variant(folder):
     case = load_case(folder / "case.toml", {"turbines.big": TURBINE | PRICES, "wind_models.coarse": variant})
     results = mcp(case, methods=["coarse"], reference="<b>far</b>", folds=2)
     assert results.to_frame()["level"].tolist() == ["synthesis", "top", "middle", "bottom"]
-    assert results.turbine == "one big"
+    assert results.energy.turbine == "one big"
     assert 0.3 < results.energy.p50_kwh / (100 * 8760) < 0.9
     page = results.report()
     for words in ("is useless", "fewer than 3 whole years"):
         assert any(words in warning for warning in page.sections[0].blocks[1].messages)
+
+
+def test_a_method_that_refuses_the_data_drops_out_unless_it_was_asked_for(folder, monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise WindDataError("It needs more days.")
+
+    monkeypatch.setattr(Rbf, "fit_pair", refuse)
+    monkeypatch.setattr("planner.studies.mcp.MODEL_NAMES", ("linear", "rbf"))
+    case = load_case(folder / "case.toml")
+    results = mcp(case)
+    assert results.to_frame()["method"].tolist() == ["linear"]
+    assert 'Wind model "rbf": It needs more days. It is left out.' in results.warnings
+    with pytest.raises(InputError, match="needs more days"):
+        mcp(case, methods=["linear", "rbf"])
+    monkeypatch.setattr("planner.studies.mcp.MODEL_NAMES", ("rbf",))
+    with pytest.raises(InputError, match="needs more days"):
+        mcp(case)
+
+
+def test_each_wind_study_has_the_hash_of_the_curve_that_it_used(folder):
+    curve = b"speed,power\n3,0\n12,100\n25,100\n"
+    (folder / "curve.csv").write_bytes(curve)
+    case = load_case(
+        folder / "case.toml", {"turbines.own": {"curve": "curve.csv", "hub_height_m": 10} | PRICES}
+    )
+    for results in (
+        mcp(case, methods=["linear"]),
+        validate(case, wind_models=["measured"]),
+        reduce(case, 2, wind_model="measured", on="output"),
+    ):
+        assert results.inputs["curve.csv"] == hashlib.sha256(curve).hexdigest()
 
 
 def test_a_shift_mends_a_wrong_clock(folder):
@@ -105,7 +139,7 @@ def test_a_shift_mends_a_wrong_clock(folder):
     case = load_case(folder / "case.toml", {"reference": {"file": "late.csv"}})
     as_stamped, shifted = (mcp(case, methods=["linear"], shift_hours=shift) for shift in (None, "best"))
     assert (as_stamped.shift_hours, shifted.shift_hours) == (0, -7)
-    assert shifted.best.scores.rmse_m_s < as_stamped.best.scores.rmse_m_s / 2
+    assert shifted.to_frame()["rmse_m_s"].item() < as_stamped.to_frame()["rmse_m_s"].item() / 2
     assert [any("7 h earlier" in line for line in one.warnings) for one in (as_stamped, shifted)] == [
         True,
         False,
@@ -134,6 +168,13 @@ def test_bad_input_exits_2_and_writes_nothing(folder, tmp_path, flags, words):
     assert result.exit_code == 2
     assert words in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_another_command_is_refused_the_folder_before_any_work(folder, done, monkeypatch):
+    monkeypatch.setattr("planner.studies.validate.validate", None)
+    result = CliRunner().invoke(main, ["validate", str(folder / "case.toml"), "--out", str(folder / "out")])
+    assert result.exit_code == 2
+    assert "holds another study's results (mcp.json)" in result.stderr
 
 
 def test_the_case_is_not_overwritten_by_its_results(folder, done):

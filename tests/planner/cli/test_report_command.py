@@ -7,8 +7,24 @@ import pytest
 from openpyxl import load_workbook
 
 import planner
+from planner.report.page import Chart
 from tests.planner.report.villages import village
 from tests.planner.village import microplan
+from tests.scenarios.mcp.records import site_of, windy
+
+COMMANDS = ["run", "simulate", "backtest", "sweep", "reduce", "validate", "mcp"]
+
+
+def _with_references(folder):
+    """A site with gaps, a reference that overlaps it, and one that does not."""
+    near = windy(400)
+    site = site_of(near).iloc[: 60 * 24].copy()
+    site.iloc[700:760] = None
+    for name, record in {"mast": site, "near": near, "late": near.iloc[-2000:]}.items():
+        record.round(3).to_csv(folder / f"{name}.csv", index_label="time")
+    text = '[wind]\nfile = "mast.csv"\n[[reference]]\nfile = "near.csv"\n[[reference]]\nfile = "late.csv"\n'
+    (folder / "mcp.toml").write_text(text, encoding="utf-8")
+    return planner.load_case(folder / "mcp.toml")
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +40,8 @@ def studies(tmp_path_factory):
             case.with_changes({"sweep": {"vary": {"economics.discount_rate": [0.04, 0.08]}}})
         ),
         "reduce": planner.reduce(case, count=3),
+        "validate": planner.validate(case, wind_models=["markov"]),
+        "mcp": planner.mcp(_with_references(data), methods=["linear", "variance-ratio"]),
     }
     for name, results in found.items():
         results.save(folder / name, xlsx=name != "simulate")
@@ -44,7 +62,7 @@ def sheets(file):
     return {sheet.title: list(sheet.values) for sheet in load_workbook(file, read_only=True)}
 
 
-@pytest.mark.parametrize("command", ["run", "simulate", "backtest", "sweep", "reduce"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_the_report_is_redrawn_to_the_byte_and_nothing_else_changes(saved, command):
     folder = saved(command)
     before = contents(folder)
@@ -54,13 +72,50 @@ def test_the_report_is_redrawn_to_the_byte_and_nothing_else_changes(saved, comma
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize("command", ["run", "backtest", "sweep"])
+@pytest.mark.parametrize("command", ["run", "backtest", "sweep", "validate"])
 def test_the_workbook_is_the_one_that_the_command_writes(saved, command):
     (file,) = saved(command).glob("*.xlsx")
     before = sheets(file)
     file.unlink()
     microplan("report", file.parent, "--xlsx")
     assert sheets(file) == before
+
+
+def test_the_workbook_of_mcp_gets_its_series_from_the_folder(saved):
+    file = saved("mcp") / "mcp.xlsx"
+    before = sheets(file)
+    microplan("report", file.parent, "--xlsx")
+    after = sheets(file)
+    assert {name: (rows[0], len(rows)) for name, rows in after.items()} == {
+        name: (rows[0], len(rows)) for name, rows in before.items()
+    }
+    assert after["long_term"][9][0] == before["long_term"][9][0]
+    assert after["long_term"][9][1:] == pytest.approx(before["long_term"][9][1:])
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_study_saves_only_the_files_listed_for_it_and_titles_its_charts(studies, command):
+    folder, found = studies
+    assert {file.name for file in (folder / command).iterdir()} <= set(found[command].kind.files)
+    blocks = [block for section in found[command].report().sections for block in section.blocks]
+    assert [block.name for block in blocks if isinstance(block, Chart) and not block.title] == []
+
+
+def test_a_folder_keeps_to_one_kind_of_study(saved, studies):
+    folder = saved("run")
+    before = contents(folder)
+    with pytest.raises(planner.InputError, match=r"another study's results \(results.json\)"):
+        studies[1]["reduce"].save(folder)
+    assert contents(folder) == before
+
+
+def test_only_the_tables_of_earlier_results_are_removed(saved, studies, tmp_path):
+    earlier = saved("simulate")
+    (tmp_path / "hourly.csv").write_text("mine", encoding="utf-8")
+    for folder in (earlier, tmp_path):
+        studies[1]["run"].save(folder)
+    assert not (earlier / "hourly.csv").exists()
+    assert (tmp_path / "hourly.csv").read_text(encoding="utf-8") == "mine"
 
 
 def test_a_simulations_workbook_gets_its_hours_from_the_folder(saved, studies):
@@ -73,7 +128,7 @@ def test_a_simulations_workbook_gets_its_hours_from_the_folder(saved, studies):
     assert [row[heading.index("soc")] for row in rows] == pytest.approx(hourly["soc"][:24].tolist())
     assert rows[5][0] == hourly.index[5].tz_localize(None)
     (folder / "hourly.csv").unlink()
-    assert "the workbook has no hours" in microplan("report", folder, "--xlsx").stderr
+    assert "hourly.csv cannot be read" in microplan("report", folder, "--xlsx").stderr
 
 
 def test_saved_results_come_back_equal_even_if_their_json_was_reformatted(saved, studies):
@@ -108,7 +163,7 @@ def test_a_folder_that_cannot_be_redrawn_gets_the_reason(saved, tmp_path):
     for folder, reason in [
         (tmp_path / "nowhere", "does not exist"),
         (tmp_path, "has none of results.json, backtest.json, sweep.json"),
-        (validation, "Run `microplan validate` on the case again"),
+        (validation, "does not hold the results of `validate`"),
         (reduction, "scenarios.csv is missing or damaged"),
         (both, "Name the file to draw it from"),
     ]:

@@ -143,7 +143,7 @@ def test_command_writes_the_same_files_twice_and_keeps_them_after_bad_input(case
 
     done, files = call("--count", "3")
     assert done.exit_code == 0 and "364 days reduced to 3" in done.stdout
-    assert len(json.loads(files["reduction.json"])["scenarios"]) == 3
+    assert len(json.loads(files["reduction.json"])["probabilities"]) == 3
     assert len(pd.read_csv(tmp_path / "scenarios.csv")) == 72
     assert call("--count", "3")[1] == files
     refused, left = call("--on", "output")

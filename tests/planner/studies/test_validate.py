@@ -34,13 +34,13 @@ def test_statistics_tell_the_models_apart_on_speed_and_output(tmp_path):
         assert rows["yearly_lull_hours"].idxmin() == "weibull"
         assert abs(rows.loc["copula", "rank_correlation_midnight"]) < 0.1
         assert rows.loc["mine", "rank_correlation_midnight"] > 0.9
-    assert result.diagnostics["mine"]["AR order"] == 1
+    assert result.fits.set_index(["wind_model", "figure"])["value"]["mine", "AR order"] == 1
 
 
 def test_model_that_lacks_data_drops_out_unless_it_was_asked_for(tmp_path):
     case = case_of(windy(20), tmp_path)
     result = validate(case)
-    assert list(result.speed)[:3] == ["measured", "weibull", "markov"]
+    assert list(result.curves["speed"])[:3] == ["measured", "weibull", "markov"]
     assert any('"copula" needs at least 30 days' in warning for warning in result.warnings)
     with pytest.raises(InputError, match='"copula" needs at least 30 days'):
         validate(case, wind_models=["copula"])

@@ -32,7 +32,7 @@ def test_the_tornado_goes_through_the_point_nearest_the_case(grid):
 
 def test_a_line_runs_along_its_key_in_order(grid):
     npc = figures_by_wind_and_fuel(grid, "npc")
-    (line,) = grid.report().figure(f"npc-by-{WIND}").data
+    (line,) = grid.report().figure(f"npc_by_{WIND}").data
     assert dict(zip(line.x, line.y, strict=True)) == {scale: npc[scale, 1.5] for scale in (0.6, 1.1, 1.6)}
     assert list(line.x) == sorted(line.x)
 

@@ -82,7 +82,7 @@ def test_p50_and_p90_by_hand():
     energy = energy_of(steady_years([4.0, 5, 6]), monthly_errors=errors)
     fit_error, years_differ = errors.std(ddof=1) / 12**0.5 / 5, 1 / 5
     assert energy.p50_kwh == pytest.approx(50 * 8760)
-    assert energy.by_year_kwh.to_dict() == {2021: 40 * 8760, 2022: 50 * 8760, 2023: 60 * 8760}
+    assert energy.by_year_kwh == {2021: 40 * 8760, 2022: 50 * 8760, 2023: 60 * 8760}
     for years in (1, 20):
         variance = fit_error**2 + years_differ**2 / 3 + (years_differ**2 + fit_error**2) / years
         assert energy.p90_kwh(years=years) == pytest.approx(50 * 8760 * (1 - 1.2816 * variance**0.5))
