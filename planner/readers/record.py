@@ -194,6 +194,8 @@ def _cure_for_impossible(name: str, request: Request) -> str:
 def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -> pd.DataFrame:
     """Return the table on the common grid, from its first step with all that is required to its last."""
     table, seconds = reading.table, reading.seconds
+    if request.wanted == ("load",):
+        table = _moved_onto_steps(table, seconds, notes, step_s=step_s)
     table = table.tz_convert(standard_time(reading.zone, table.index[-1].year))
     starts, usual = epoch_seconds(table.index), int(np.median(seconds))
     coverage = request.series.min_coverage
@@ -228,6 +230,17 @@ def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -
         return table
     notes.drop("empty step at the start or end", len(table) - (whole[-1] - whole[0] + 1))
     return table.iloc[whole[0] : whole[-1] + 1]
+
+
+def _moved_onto_steps(table: pd.DataFrame, seconds: np.ndarray, notes: Notes, *, step_s: int) -> pd.DataFrame:
+    """Move whole steps that straddle the grid's on to it. Sharing them between two would halve a peak."""
+    early_s = np.unique(-epoch_seconds(table.index) % step_s)
+    if (seconds % step_s).any() or len(early_s) > 1 or not early_s[0]:
+        return table
+    notes.choose(
+        f"the load is moved {describe_step(early_s[0])} later, to whole UTC hours, to keep its peaks."
+    )
+    return table.shift(int(early_s[0]), freq="s")
 
 
 def _coverage_by_month(table: pd.DataFrame) -> dict[str, float]:

@@ -192,9 +192,9 @@ def test_going_to_hours_conserves_energy(tmp_path, minutes):
 
 
 def test_hours_that_start_off_the_utc_hour_are_shared(tmp_path):
-    found = record(tmp_path, csv(load=[0, 4, 8, 0]), timezone="Asia/Kolkata")
+    found = record(tmp_path, csv(wind_speed=[0, 4, 8, 0]), "wind_speed", timezone="Asia/Kolkata")
     assert utc(found.table)[0] == "2021-02-28 18:00"
-    assert list(found.table.load) == [0, 2, 6, 4, 0]
+    assert list(found.table.wind_speed) == [0, 2, 6, 4, 0]
     assert "straddle whole UTC hours" in said(found)
 
 
@@ -251,3 +251,13 @@ def test_a_period_is_on_the_files_own_clock(tmp_path):
 def test_other_ways_to_say_that_stamps_are_ends(tmp_path, head, start):
     found = look(tmp_path, f"{head}\n2021-03-01 13:00,1\n2021-03-01 14:00,2\n")
     assert utc(found.table)[0] == f"2021-03-01 {start}"
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_an_hourly_load_on_a_half_hour_clock_keeps_its_peak(tmp_path, dated):
+    load = ([5] * 18 + [15] + [5] * 5) * 365
+    text = csv("2001-01-01", load=load) if dated else "\n".join(map(str, load))
+    found = record(tmp_path, text, timezone="Asia/Kolkata")
+    assert list(found.table.load) == load
+    assert utc(found.table)[0] == "2000-12-31 19:00"
+    assert "moved 30 min later" in said(found)
