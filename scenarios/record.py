@@ -7,6 +7,7 @@ from scenarios.protocol import WindDataError
 
 DAY = pd.Timedelta(days=1)
 HOUR = pd.Timedelta(hours=1)
+SEASONS = ("December to February", "March to May", "June to August", "September to November")
 _LONGEST_BRIDGE = pd.Timedelta(hours=2)
 _LEAST_SHARE_OF_A_DAY = 0.75
 
@@ -62,6 +63,11 @@ def step_of(series: pd.Series | pd.DataFrame) -> pd.Timedelta:
 def steps_per_day(series: pd.Series | pd.DataFrame) -> int:
     """Return 24 for an hourly series and 144 for a 10-minute one."""
     return DAY // step_of(series)
+
+
+def season_of(times: pd.DatetimeIndex) -> np.ndarray:
+    """Return the place in `SEASONS` of each time."""
+    return times.month.to_numpy() % 12 // 3
 
 
 def day_table(series: pd.Series) -> pd.DataFrame:

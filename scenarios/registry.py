@@ -20,10 +20,11 @@ _MODELS = {
     "ann": "mcp.ann.Ann",
     "svr": "mcp.svr.Svr",
     "rbf": "mcp.rbf.Rbf",
-    "granular": "mcp.granular.Granular",
+    "granular": "mcp.granular.model.Granular",
     "recommended": "recommended.Recommended",
 }
 MODEL_NAMES = tuple(_MODELS)
+"""The names that `wind_model` takes."""
 
 
 def model_class(name: str) -> type[ModelOptions]:
@@ -35,7 +36,11 @@ def model_class(name: str) -> type[ModelOptions]:
 
 
 def wind_model(name: str, /, **options: Any) -> WindModel:
-    """Return the wind model `name` with these options, ready to fit."""
+    """Return the wind model `name` with these options, ready to fit.
+
+    `name` is one of `MODEL_NAMES`, and the options are the keys of its `[wind_models.NAME]` table.
+    An unknown name, key or value is a ValueError.
+    """
     model = model_class(name)(**options)
     assert isinstance(model, WindModel)
     return model

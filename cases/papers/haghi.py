@@ -10,8 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cases.papers.records import run
-from cases.papers.tang_haghi_record import chosen_years, record_parser
+from cases.papers.records import chosen_years, record_parser, run
 from models.turbine import GENERIC_TURBINE
 from planner.output import write_text
 from planner.report.page import Chart, Page, Section, render

@@ -15,7 +15,7 @@ from planner.inputs.curves import catalogue
 from scenarios.mcp.ann import Ann
 from scenarios.mcp.embedding import Embedding
 from scenarios.mcp.folds import blocks, dealt
-from scenarios.mcp.granular import Granular
+from scenarios.mcp.granular.model import Granular
 from scenarios.mcp.linear import Linear, SectorLinear
 from scenarios.mcp.metrics import PowerCurve, score
 from scenarios.mcp.pairing import Pair, pair_records

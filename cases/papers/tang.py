@@ -8,8 +8,7 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from cases.papers.records import run
-from cases.papers.tang_haghi_record import chosen_years, record_parser
+from cases.papers.records import chosen_years, record_parser, run
 from scenarios.generators.markov import Markov, MarkovFit
 from scenarios.marginals import spread_ties
 from scenarios.metrics.distribution import density_rmse

@@ -7,11 +7,11 @@ import pandas as pd
 
 from planner.report.columns import Column
 from planner.report.numbers import money, percent
+from planner.report.page import Paragraph, Section, Table
 from planner.results.plan import Plan, describe_design
 from planner.results.program import Program
 
 if TYPE_CHECKING:
-    from planner.report.page import Section
     from planner.results.study import Results
 
 TITLE = "The stochastic program and its replay"
@@ -68,10 +68,8 @@ def program_lines(results: "Results") -> list[str]:
     return list(dict.fromkeys(lines))
 
 
-def program_section(results: "Results") -> "Section":
+def program_section(results: "Results") -> Section:
     """Return the report's section, which is empty if no program ran."""
-    from planner.report.page import Paragraph, Section, Table
-
     table, columns = program_table(results)
     return Section(TITLE, [Table(table, columns), *map(Paragraph, program_lines(results))] if columns else [])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.report.numbers import energy, fixed, money, percent
+from planner.report.numbers import energy, fixed, money, percent, with_unit
 from planner.report.page import (
     Block,
     Chart,
@@ -93,7 +93,9 @@ def failure_lines(results: SweepResults) -> list[str]:
         f"{rows[0].wind_model} by {rows[0].method}: {rows[0].reason}"
         for (status, _), rows in alike.items()
     ]
-    return found[:_MOST_REASONS] + ["sweep.csv has the other reasons."] * (len(found) > _MOST_REASONS)
+    if len(found) > _MOST_REASONS:
+        return [*found[:_MOST_REASONS], "sweep.csv has the other reasons."]
+    return found
 
 
 def _headlines(chief: Series) -> list[Block]:
@@ -173,7 +175,7 @@ def _figures(series: list[Series]) -> dict[str, str]:
 
 
 def _npc_title(results: SweepResults) -> str:
-    return f"NPC ({results.currency})" if results.currency else "NPC"
+    return with_unit("NPC", results.currency)
 
 
 def _place(results: SweepResults, point: int, without: list[Axis] | None = None) -> str:

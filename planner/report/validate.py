@@ -10,7 +10,7 @@ import pandas as pd
 from planner.report.numbers import fixed, number
 from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
 from planner.report.sources import data_section
-from planner.report.style import MUTED, figure, model_colours
+from planner.report.style import figure, level, model_colours
 from planner.report.wind_charts import as_series, model_lines
 from scenarios.metrics.comparison import SIGNIFICANCE
 
@@ -111,7 +111,6 @@ def _quantity_blocks(validation: "Validation", quantity: str) -> list[Block]:
         lines = model_lines({label: curve(found) for label, found in models.items()}, model_colours(models))
         return Chart(f"{quantity}_{name}", figure(lines, **layout), caption, title=title, half=True)
 
-    level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": SIGNIFICANCE, "y1": SIGNIFICANCE}
     return [
         _table(
             validation,
@@ -173,12 +172,12 @@ def _quantity_blocks(validation: "Validation", quantity: str) -> list[Block]:
         chart(
             "kruskal_wallis",
             "Kruskal–Wallis by hour",
-            "Below the dotted line, model and record differ.",
+            "Below the dashed line, model and record differ.",
             lambda found: as_series(found.kruskal_wallis_p).clip(_LEAST_P),
             x_title=_HOUR,
             y_title="p-value",
             yaxis=_LOG_AXIS,
-            shapes=[level | {"line": {"color": MUTED, "dash": "dot", "width": 1}}],
+            shapes=[level(SIGNIFICANCE)],
         ),
     ]
 

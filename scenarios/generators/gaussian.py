@@ -57,9 +57,8 @@ def _mean_warnings(days: pd.DataFrame) -> tuple[str, ...]:
 
     mean, deviation = days.mean(), days.std().clip(lower=1e-12)
     ratio = mean / deviation
-    rise = (
-        mean * ndtr(ratio) + deviation * np.exp(-(ratio**2) / 2) / np.sqrt(2 * np.pi)
-    ).sum() / mean.sum() - 1
+    raised = mean * ndtr(ratio) + deviation * np.exp(-(ratio**2) / 2) / np.sqrt(2 * np.pi)
+    rise = raised.sum() / mean.sum() - 1
     if rise <= _NOTABLE_MEAN_RISE:
         return ()
     return (

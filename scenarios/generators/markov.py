@@ -11,12 +11,12 @@ from pydantic import Field, model_validator
 from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings
 from scenarios.protocol import ModelOptions, WindDataError
-from scenarios.record import checked_speed, steps_per_day
+from scenarios.record import SEASONS, checked_speed, season_of, steps_per_day
 from scenarios.resolution import as_observed, resolution_m_s
 
 _MIN_DAYS = 14
 _NOTABLE_MEAN_ERROR = 0.05
-_SEASONS = ("December to February", "March to May", "June to August", "September to November")
+
 _SIZE_OPTION = {"quantiles": "count", "width": "width_m_s", "sigma": "width_sigmas"}
 
 
@@ -108,7 +108,7 @@ class MarkovFit:
         return float(np.sqrt((errors**2).mean()))
 
     def _seasons(self, times: pd.DatetimeIndex) -> np.ndarray:
-        return _season_of(times) % len(self.matrices)
+        return season_of(times) % len(self.matrices)
 
 
 class Markov(ModelOptions):
@@ -145,7 +145,7 @@ class Markov(ModelOptions):
         path = states.of(speed.to_numpy())
         periods = {"the record": np.ones(len(path), dtype=bool)}
         if self.seasonal:
-            periods = {name: _season_of(speed.index) == season for season, name in enumerate(_SEASONS)}
+            periods = {name: season_of(speed.index) == season for season, name in enumerate(SEASONS)}
         matrices = []
         for name, inside in periods.items():
             counts = _count_transitions(path, inside, size=len(states.counts))
@@ -163,10 +163,6 @@ class Markov(ModelOptions):
         width = self.width_sigmas * speeds.std()
         reach = np.ceil(np.ptp(speeds) / width)
         return speeds.mean() + width * np.arange(-reach, reach + 1)
-
-
-def _season_of(times: pd.DatetimeIndex) -> np.ndarray:
-    return times.month.to_numpy() % 12 // 3
 
 
 def _count_transitions(path: np.ndarray, inside: np.ndarray, *, size: int) -> np.ndarray:

@@ -11,14 +11,13 @@ import pandas as pd
 from scenarios.mcp.correlation import correlation, correlation_by_shift
 from scenarios.mcp.pairing import YEAR, Pair, pair_records
 from scenarios.protocol import WindDataError
-from scenarios.record import DAY
+from scenarios.record import DAY, SEASONS, season_of
 
 Grade = Literal["good", "weak", "useless"]
 GRADES: tuple[Grade, ...] = ("good", "weak", "useless")
 
 GOOD_R = 0.7  # the reference explains half of the site's variance
 USELESS_R = 0.3  # it explains less than a tenth
-SEASONS = ("December to February", "March to May", "June to August", "September to November")
 DAYS_THAT_COVER_A_SEASON = 30
 LONG_TERM_YEARS = 3
 NOTABLE_GAIN_IN_R = 0.05
@@ -62,7 +61,7 @@ def judge(pair: Pair, *, name: str = "reference") -> Verdict:
     by_shift = correlation_by_shift(pair)
     best_shift, best_r = float(by_shift.idxmax()), float(by_shift.max())
     grade: Grade = "good" if r >= GOOD_R else "weak" if r >= USELESS_R else "useless"
-    days_in_season = np.bincount(times.month % 12 // 3, minlength=4) * (pair.step / DAY)
+    days_in_season = np.bincount(season_of(times), minlength=4) * (pair.step / DAY)
     missing = tuple(SEASONS[at] for at in np.flatnonzero(days_in_season < DAYS_THAT_COVER_A_SEASON))
     warnings = [*_grade_warning(grade, r), *_season_warning(missing)]
     if best_r >= max(r + NOTABLE_GAIN_IN_R, USELESS_R):
@@ -92,7 +91,7 @@ def rank_references(site: pd.DataFrame, references: Mapping[str, pd.DataFrame]) 
 
     They rank by grade; within a grade, one that shares more seasons with the site comes first, then
     one of at least three years, then the higher r. If none can be paired with the site, the error
-    gives the reason for each.
+    gives the reason for each. All are records: tables of `wind_speed` (m/s), evenly spaced in time.
     """
     verdicts = []
     for name, reference in references.items():

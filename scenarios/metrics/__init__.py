@@ -1,4 +1,4 @@
-"""Statistics that tell wind models apart. Most take a day table: a row for each date, with gaps as NaN."""
+"""Statistics that tell wind models apart, and distances that judge a reduction."""
 
 from scenarios.metrics.comparison import Comparison, compare
 from scenarios.metrics.transport import paper_distance, transport_distance

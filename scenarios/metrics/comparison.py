@@ -20,7 +20,11 @@ _OUTPUT_BANDWIDTH = 0.03  # of rated power
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
-    """`statistics` holds the single figures by name; the other fields hold the curves behind them."""
+    """A modelled series against the record: the single `statistics` by name, and the curves behind them.
+
+    `density` is indexed by value, and `autocorrelation` goes by lag from 0 h. `rank_correlation` is
+    Spearman's ρ between each two hours of the day, and the three arrays after it have a value for each hour.
+    """
 
     statistics: pd.Series
     density: pd.Series

@@ -14,6 +14,7 @@ from scenarios.reduction.medoids import k_medoids
 
 _PICKERS = {"forward": forward_selection, "backward": backward_reduction, "k-medoids": k_medoids}
 METHODS = (*_PICKERS, "fuzzy-c-means")
+"""The names that `reduce_scenarios` takes as its `method`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +44,7 @@ def reduce_scenarios(
 ) -> Reduction:
     """Reduce the rows of `points` to `count` scenarios, by Euclidean distance. No method is random.
 
+    `method` is "forward", "backward", "k-medoids" or "fuzzy-c-means", whose exponent is `fuzziness`.
     Points are equally likely unless `probabilities` says otherwise. The rows in `keep` are always among
     the scenarios. Fewer than `count` come back if fewer rows differ or fuzzy centres stand for no point;
     but reducing N rows to N changes nothing. Forward selection lists its scenarios in the order picked.
