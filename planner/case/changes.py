@@ -48,6 +48,11 @@ def parse_value(text: str) -> Any:
     return parsed["value"] if len(parsed) == 1 and ("#" not in text or text[0] in "\"'[{") else text
 
 
+def as_typed(argument: str) -> str:
+    """Return a command's argument with the bytes that the locale could not decode read as UTF-8."""
+    return argument.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
 def split_assignment(text: str, flag: str) -> tuple[str, str]:
     """Split KEY=VALUE at the first = that is outside quotes."""
     quote = ""
@@ -62,7 +67,7 @@ def split_assignment(text: str, flag: str) -> tuple[str, str]:
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     """Return the changes that `--set KEY=VALUE` flags ask for, in the order in which they apply."""
     changes: dict[str, Any] = {}
-    for key, text in (split_assignment(setting, "--set") for setting in settings):
+    for key, text in (split_assignment(as_typed(setting), "--set") for setting in settings):
         changes.pop(key, None)
         changes[key] = parse_value(text)
     return changes

@@ -29,10 +29,13 @@ def command(case: "Case", out: Path, xlsx: bool) -> None:
     announce_compiling()
     with progress_bar("Sizing") as progress:
         results = run(case, progress=progress)
-    _show(results)
     if not results.plans and all(failure.status == "gave-up" for failure in results.failures):
+        _show(results)
         raise click.exceptions.Exit(BAD_INPUT)
-    results.save(out, xlsx=xlsx)
+    try:
+        _show(results)
+    finally:  # a pipe into `head` closes early, which must not cost the results
+        results.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
     if not results.plans:
         raise click.exceptions.Exit(NO_FEASIBLE_DESIGN)

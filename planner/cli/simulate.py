@@ -35,19 +35,23 @@ def command(
 
     announce_compiling()
     results = simulate(case, _parse_design(design), wind_model=model, strategy=strategy)
-    for warning in results.warnings:
-        warn(warning)
-    print_table(*plan_table(results), title=results.name)
-    say()
-    print_table(figure_table(results.plan, results.currency))
-    results.save(out, xlsx=xlsx)
+    try:
+        for warning in results.warnings:
+            warn(warning)
+        print_table(*plan_table(results), title=results.name)
+        say()
+        print_table(figure_table(results.plan, results.currency))
+    finally:  # a pipe into `head` closes early, which must not cost the results
+        results.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
 
 
 def _parse_design(flags: tuple[str, ...]) -> dict[str, int]:
+    from planner.case.changes import as_typed
+
     design: dict[str, int] = {}
     for flag in flags:
-        rest = flag.strip()
+        rest = as_typed(flag).strip()
         while rest:
             entry = re.match(r"(.+?)\s*=\s*([0-9]{1,18})\s*(?:,\s*|$)", rest, re.DOTALL)
             if entry is None:

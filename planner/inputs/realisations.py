@@ -37,12 +37,24 @@ class Realisation:
             out[block] = np.add.reduceat(values, edges[:-1] - edges[0]) / steps
 
 
+def check_realisations(realisations: Sequence[pd.Series]) -> None:
+    """Hold a wind model to the protocol, since bad wind would otherwise size a microgrid in silence."""
+    if not isinstance(realisations, list | tuple) or not realisations:
+        raise WindDataError("It must sample a list of pandas Series, one for each realisation.")
+    for speed in realisations:
+        index = getattr(speed, "index", None)
+        dated = isinstance(speed, pd.Series) and isinstance(index, pd.DatetimeIndex) and index.tz is not None
+        if not (dated and len(speed) and (speed.index.asi8[1:] > speed.index.asi8[:-1]).all()):
+            raise WindDataError("It must sample Series indexed by rising times that carry a time zone.")
+        values = speed.to_numpy(dtype=float)
+        if not 0 <= values.min() <= values.max() < np.inf:
+            raise WindDataError("It sampled a wind speed that is negative or missing. Leave such times out.")
+
+
 def by_hour(realisations: Sequence[pd.Series]) -> list[Realisation]:
-    """Group each realisation's steps by hour, refusing what breaks the protocol of wind models."""
-    found = [_by_hour(speed) for speed in realisations if len(speed)]
-    if not found:
-        raise WindDataError("The wind model gave no wind.")
-    return found
+    """Check the realisations, and group each one's steps by hour."""
+    check_realisations(realisations)
+    return list(map(_by_hour, realisations))
 
 
 def joined(realisations: Sequence[Realisation], function: Callable[[Floats, Ints], Floats]) -> Floats:
@@ -56,14 +68,6 @@ def joined(realisations: Sequence[Realisation], function: Callable[[Floats, Ints
 
 def _by_hour(series: pd.Series) -> Realisation:
     index, speed = series.index, series.to_numpy(dtype=float)
-    if (
-        not isinstance(index, pd.DatetimeIndex)
-        or index.tz is None
-        or (index.asi8[1:] <= index.asi8[:-1]).any()
-    ):
-        raise WindDataError("The wind model must give speeds on rising stamps that have a time zone.")
-    if not 0 <= speed.min() <= speed.max() < np.inf:
-        raise WindDataError("The wind model gave a negative or missing speed. It must leave such times out.")
     hours = utc_hours(index)
     new_hour = np.r_[True, hours[1:] != hours[:-1]]
     if new_hour.all():

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import WindRecords
+from planner.inputs.realisations import check_realisations
 from scenarios import WindDataError, WindFit, WindModel
 from scenarios.seeding import stream
 
@@ -27,7 +27,7 @@ class FittedWind:
         """Return realisations of wind speed. The same call gives the same wind."""
         with naming_the_model(self.label):
             realisations = self.fit.sample(years=years, rng=stream(self.seed, "sample", self.label))
-        _check(self.label, realisations)
+            check_realisations(realisations)
         return list(realisations)
 
 
@@ -84,20 +84,3 @@ def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -
         fit = model.fit(records.site.copy(), reference, rng=stream(seed, "fit", label))
     warnings = tuple(f"{label}: {warning}" for warning in getattr(fit, "warnings", ()))
     return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings)
-
-
-def _check(label: str, realisations: list[pd.Series]) -> None:
-    """Hold a user's own model to the protocol, since bad wind would otherwise size a microgrid in silence."""
-    if not isinstance(realisations, list | tuple) or not realisations:
-        raise InputError(
-            f'Wind model "{label}" must sample a list of pandas Series, one for each realisation.'
-        )
-    for speed in realisations:
-        index = getattr(speed, "index", None)
-        dated = isinstance(speed, pd.Series) and isinstance(index, pd.DatetimeIndex) and index.tz is not None
-        if not (dated and len(speed) and (np.diff(speed.index.asi8) > 0).all()):
-            raise InputError(
-                f'Wind model "{label}" must sample Series indexed by rising times that carry a zone.'
-            )
-        if not (np.isfinite(speed.to_numpy()).all() and speed.min() >= 0):
-            raise InputError(f'Wind model "{label}" sampled a wind speed that is negative or missing.')

@@ -19,7 +19,7 @@ def year_probabilities(problem: Problem) -> Floats:
     if len(stated) != timeline.years:
         raise InputError(
             f"stochastic.probabilities has {len(stated):,} values, but the wind model {problem.wind_model} "
-            f"gives {timeline.years:,} years. Give one for each year, or remove the key."
+            f"gives {timeline.years:,} year{'s' * (timeline.years > 1)}. Give one a year, or remove it."
         )
     return np.array(stated, float) / sum(stated)
 

@@ -190,3 +190,21 @@ def test_saved_results_open_whole(case, out):
     (out / "results.json").write_text(json.dumps(saved(out) | {"format": 2}), encoding="utf-8")
     with pytest.raises(planner.InputError, match="format 2"):
         planner.load_results(out)
+
+
+@pytest.mark.parametrize("words", [["run"], ["simulate", "--design", "mill=3,store=9"]])
+def test_a_closed_pipe_does_not_cost_the_results(case, out, monkeypatch, words):
+    def closed(*args, **kwargs):
+        raise SystemExit(1)  # as rich does
+
+    monkeypatch.setattr("planner.cli.terminal.print_table", closed)
+    microplan(*words, case, "--out", out, "--set", "trust.interval=false")
+    assert saved(out)["plans"]
+
+
+def test_an_ascii_locale_does_not_garble_arguments(case, out):
+    case.write_text(case.read_text(encoding="utf-8").replace(".mill", '."éole"'), encoding="utf-8")
+    words = ["--design", "éole=3,store=9", "--set", "economics.currency=€"]
+    microplan("simulate", case, "--out", out, *(w.encode().decode("ascii", "surrogateescape") for w in words))
+    assert saved(out)["plans"][0]["design"] == {"éole": 3, "store": 9}
+    assert saved(out)["case"]["economics"]["currency"] == "€"

@@ -97,7 +97,7 @@ def test_wind_with_gaps_is_warned_of_and_without_a_season_is_refused():
     "speed", [steady(-1), steady(np.nan), steady(5)[::-1], steady(5, tz=None), steady(5)[:0]]
 )
 def test_a_wind_model_that_breaks_the_protocol_is_refused(speed):
-    with pytest.raises(WindDataError, match="The wind model"):
+    with pytest.raises(WindDataError, match=r"negative or missing|rising times"):
         weather_of(windy_case(), speed)
 
 

@@ -37,7 +37,9 @@ def test_a_users_own_wind_model_is_sized_beside_ours(case):
 
 
 def test_bad_wind_from_a_users_model_is_refused(case):
-    with pytest.raises(planner.InputError, match=r'"mine" sampled a wind speed that is negative or missing'):
+    with pytest.raises(
+        planner.InputError, match=r'"mine": It sampled a wind speed that is negative or missing'
+    ):
         planner.run(case, wind_models={"mine": Scaled(float("nan"))})
 
 
