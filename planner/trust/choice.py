@@ -77,6 +77,9 @@ def choose(
         return _most_robust(bench, sound)
     label = trusted.label or plans[0].wind_model
     if own := [plan for plan in sound if plan.wind_model == label]:
+        if all(plan.method == "stochastic-days" for plan in own) and not bench.case.stochastic.cvar_weight:
+            # A few typical days can oversize by as much as they can undersize.
+            own += [found for found in [cheapest(bench.problem(label))] if isinstance(found, Plan)]
         return min(own, key=_cost)
     for failure in failures:
         searched = failure.method in ("exact", "ga") and failure.status == "infeasible"

@@ -33,8 +33,8 @@ class Context:
         limit = self.case.reliability.max_unserved_fraction
         return f"more than {100 * limit:g} % of the load" if limit else "some load"
 
-    def money(self, amount: float) -> str:
-        return money(amount, self.case.economics.currency if self.case.economics else "", digits=3)
+    def money(self, amount: float, *, digits: int = 3) -> str:
+        return money(amount, self.case.economics.currency if self.case.economics else "", digits=digits)
 
 
 def explain(advice: Advice, context: Context) -> tuple[str, ...]:
@@ -58,11 +58,12 @@ def explain_none(advice: Advice, failure: Failure, context: Context) -> tuple[st
     """Return the sentences on why no design is recommended, and what would give one."""
     where = "" if context.trusted.ground == "no-wind-speed" else f' for the wind of "{failure.wind_model}"'
     sentences = [f"No design can be recommended{where}.", failure.reason]
-    if advice.checks:
-        least = min(check.under[failure.wind_model].unserved_fraction for check in advice.checks)
+    replays = [check.under[failure.wind_model] for check in advice.checks]
+    if replays and not any(found.meets_requirements for found in replays):
+        least = min(found.unserved_fraction for found in replays)
         sentences.append(
-            f"The designs of this study do not hold on that wind: the most reliable leaves {percent(least)} "
-            "of the load unserved."
+            f"The designs of this study do not hold{' on that wind' * bool(where)}: the most reliable leaves "
+            f"{percent(least)} of the load unserved."
         )
     return tuple(sentences)
 
@@ -73,11 +74,15 @@ _TYPICAL_YEAR = (
 
 
 def _what(plan: Plan, context: Context) -> str:
-    parts = [f"Build {describe_design(plan.design)}"]
+    existing = {name: table.existing for name, (_, table) in context.case.components.items()}
+    bought = {name: count - existing[name] for name, count in plan.design.items()}
+    parts = [f"Build {describe_design(bought)}"]
+    if any(existing.values()):
+        parts.append(f" beside the existing {describe_design(existing)}")
     if len(context.case.dispatch.strategies) > 1:
         parts.append(f", run as {plan.strategy}")
     storage = f"{fixed(plan.storage_kwh)} kWh of storage, at " if plan.storage_kwh else ""
-    return f"{''.join(parts)}: {storage}a net present cost of {context.money(plan.npc)}."
+    return f"{''.join(parts)}: {storage}a net present cost of {context.money(plan.npc, digits=4)}."
 
 
 def _why(plan: Plan, context: Context) -> str:
@@ -98,7 +103,7 @@ def _why(plan: Plan, context: Context) -> str:
                 "because it keeps long lulls and bad years, which set the size of a microgrid."
             )
     return (
-        f"It was sized on the wind of {model}, and no design of this study holds under more of its wind "
+        f"It was sized on the wind of {model}, and of this study's designs it holds under the most wind "
         f"models. Take it as a first estimate. {context.trusted.obstacle}"
     )
 
@@ -183,7 +188,12 @@ def _on_the_record(advice: Advice, check: DesignCheck, context: Context) -> str:
         single_years = f" ({context.target} in {found.years_missed or 'none'} of them)"
     verdict = "meets the requirements." if found.meets_requirements else "misses the requirements."
     if not found.meets_requirements and found.years < FEWEST_YEARS:
-        verdict += " So short a record may be poorer than the long term."
+        # Only the trusted model gives ground to doubt the record rather than the model.
+        verdict += (
+            " So short a record may be poorer than the long term."
+            if context.trusted.ground == "modelled"
+            else " The wind that it was sized on may be kinder than the real one."
+        )
     if held_out > 1:
         verdict += " Remove wind.period to size on all these years."
     unserved = f"{percent(found.unserved_fraction)} of the load unserved{single_years}"
