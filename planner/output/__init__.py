@@ -2,7 +2,7 @@
 
     check_writable(path)                                # before the long work
     with output_folder(path, replaces=["hourly.csv"]) as out:
-        out.json("results.json", results)
+        out.text("results.json", json_text(results))
         out.csv("plans.csv", plans)
         out.text("report.html", html)
         out.workbook("results.xlsx", {"Plans": plans})

@@ -15,7 +15,6 @@ from planner.output.files import (
     staging_folder,
     write_chunks,
 )
-from planner.output.json_format import json_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,10 +32,6 @@ class OutputFolder:
         """Add a UTF-8 text file."""
         with self._new_file(name) as file:
             file.write_bytes(encode(text))
-
-    def json(self, name: str, value: object) -> None:
-        """Add a JSON file, as `json_text` writes it."""
-        self.text(name, json_text(value))
 
     def csv(self, name: str, table: "pd.DataFrame") -> None:
         """Add a CSV file."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.report.numbers import fixed, money, percent
+from planner.report.numbers import fixed, money, percent, with_unit
 from planner.report.page import (
     Block,
     Chart,
@@ -20,7 +20,8 @@ from planner.report.page import (
     Table,
     Warnings,
 )
-from planner.report.style import INK, figure, model_colours, translucent
+from planner.report.sources import data_section
+from planner.report.style import INK, figure, level, model_colours, translucent
 
 if TYPE_CHECKING:
     from planner.results.backtest import Backtest, Standing, Trial
@@ -56,6 +57,7 @@ def backtest_page(backtest: "Backtest") -> Page:
         Section("Ranking", ranking),
         Section("Errors and reliability", _spreads(backtest)),
         Section("Year by year", [*_intervals(backtest), *_trial_tables(backtest)]),
+        data_section(backtest),
     ]
     subtitle = f"Backtest of the wind models on {len(backtest.years)} years"
     return Page(backtest.name, subtitle, sections, footer=f"microplan {backtest.version}")
@@ -152,11 +154,10 @@ def _spread(
             traces += [{"type": "scatter", "mode": "markers"} | trace for trace in (dots, bar)]
     if not traces:
         return None
-    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": 100 * ideal, "x1": 100 * ideal}
     chart = figure(
         traces,
         x_title=title,
-        shapes=[line | {"line": {"color": INK, "dash": "dash", "width": 1}}],
+        shapes=[level(100 * ideal, axis="x")],
         xaxis={"zeroline": False},
         yaxis={"autorange": "reversed", "type": "category"},
         showlegend=False,
@@ -174,7 +175,7 @@ def _intervals(backtest: "Backtest") -> list[Block]:
     model = min((trial.wind_model for trial in with_interval), key=ranks.__getitem__)
     trials = [trial for trial in with_interval if trial.wind_model == model]
     axes = {"storage_kwh": "Storage (kWh)"} if backtest.case["batteries"] else {}
-    axes["npc"] = f"Net present cost ({backtest.currency})" if backtest.currency else "Net present cost"
+    axes["npc"] = with_unit("Net present cost", backtest.currency)
     caption = f'The design of "{model}" from each training year, with its 80 % interval.'
     colour = model_colours(ranks)[model]
     return [

@@ -9,7 +9,7 @@
             Chart("storage", figure(traces, y_title="Storage (kWh)"), caption="Storage by wind model."),
         ]),
     ])
-    out.text("report.html", render(page))
+    html = render(page)
     page.figure("storage").show()
 
 Every string is plain text, in charts too: escape nothing. Empty warnings, headlines and sections are left

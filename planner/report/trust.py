@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.report.numbers import fixed, money, percent
+from planner.report.numbers import fixed, money, percent, with_unit
 from planner.report.page import Block, Chart, Column, Headline, Section, Table
-from planner.report.style import ACCENT, DIVERGING, INK, MUTED, figure, model_colours, translucent
+from planner.report.style import ACCENT, DIVERGING, INK, MUTED, figure, level, model_colours, translucent
 from planner.results.plan import describe_design
 from planner.results.trust import Advice, DesignCheck, Interval, Range, Replay
 
@@ -119,7 +119,7 @@ def _interval_blocks(advice: Advice, currency: str) -> list[Block]:
         charts.append(
             Chart("interval_storage_kwh", chart, caption, title="Storage, and its interval", half=True)
         )
-    chart = _interval_figure(advice, interval, "npc", f"Net present cost ({currency})".removesuffix(" ()"))
+    chart = _interval_figure(advice, interval, "npc", with_unit("Net present cost", currency))
     caption = f"The last row has the best design for each of {dots}."
     return [
         *charts,
@@ -263,11 +263,10 @@ def _measured_blocks(advice: Advice, target: float) -> list[Block]:
             traces.append(
                 trace | {"type": "scatter", "mode": "markers", "marker": {"color": colour, "size": 8}}
             )
-    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100 * target, "y1": 100 * target}
     chart = figure(
         traces,
         y_title="Unserved (% of the load)",
-        shapes=[line | {"line": {"color": INK, "dash": "dash", "width": 1}}],
+        shapes=[level(100 * target)],
         xaxis={"type": "category"},
         showlegend=True,
     )

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.output import output_folder
-from planner.results.display import Displayed
-from planner.results.provenance import Provenance
+from planner.results.folders import KINDS
+from planner.results.result import Result
 from planner.results.saved import load_saved
 from planner.results.stored import Stored
 from planner.results.trust import Interval, Optimum, Replay
@@ -90,9 +89,10 @@ class Standing(Stored):
     npc_coverage: float | None
 
 
-class Backtest(Provenance, Displayed):
+class Backtest(Result):
     """The wind models, best first. `reference` names the record that stood in for the site's, if one did."""
 
+    kind = KINDS["backtest"]
     ranking: tuple[Standing, ...]
     sentences: tuple[str, ...]
     reference: str | None
@@ -104,35 +104,19 @@ class Backtest(Provenance, Displayed):
         """Return a row for each wind model, best first."""
         return pd.DataFrame(standing.model_dump() for standing in self.ranking)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Return every table, by the name of its CSV file."""
-        return {"ranking": self.to_frame(), "trials": pd.DataFrame(trial.summary() for trial in self.trials)}
-
     def report(self) -> "Page":
         """Return the report. Its `figure(name)` gives any one chart."""
         from planner.report.backtest import backtest_page
 
         return backtest_page(self)
 
-    def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
-        """Write `backtest.json`, the tables as CSV and `report.html`, and on request a workbook."""
-        from planner.report.page import render
-
-        tables = self.tables()
-        with output_folder(folder, replaces=["backtest.xlsx"]) as out:
-            out.json("backtest.json", self.model_dump(mode="json"))
-            for name, table in tables.items():
-                out.csv(f"{name}.csv", table)
-            out.text("report.html", render(self.report()))
-            if xlsx:
-                out.workbook("backtest.xlsx", tables)
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"ranking": self.to_frame(), "trials": pd.DataFrame(trial.summary() for trial in self.trials)}
 
     def __repr__(self) -> str:
         return f"Backtest({self.name!r}, ranking={[standing.wind_model for standing in self.ranking]})"
 
-    __str__ = __repr__
-
 
 def load_backtest(folder: str | Path) -> Backtest:
     """Read the `backtest.json` that `backtest` saved in a folder."""
-    return load_saved(Backtest, folder, name="backtest.json", command="backtest")
+    return load_saved(Backtest, folder, name=Backtest.kind.json_file, command="backtest")
