@@ -110,7 +110,7 @@ def _headlines(chief: Series) -> list[Block]:
         Headline("Least storage", energy(min(storage)), note=f"up to {most_storage}"),
         Headline("Commonest architecture", winner, note=f"at {wins:,} of {len(chief.rows):,} points"),
     ]
-    whose = Paragraph(f"These figures and the tornado charts are for {chief.name}.")
+    whose = Paragraph(f'These figures and the tornado charts are for "{chief.name}".')
     return [Headlines(figures), whose] if chief.name else [Headlines(figures)]
 
 
@@ -152,7 +152,7 @@ def _maps(series: list[Series]) -> Iterator[Block]:
     for one in shown:
         chart = architecture_map(one, axes, centre=chief.centre())
         name = "architectures" if one is chief else f"architectures_{one.wind_model}"
-        title = f"The cheapest design, {one.name}" if one.name else "The cheapest design"
+        title = f"The cheapest design ({one.name})" if one.name else "The cheapest design"
         yield Chart(name, chart, title=title, half=len(shown) > 1)
 
 
