@@ -32,10 +32,8 @@ def command(case: "Case", out: Path, xlsx: bool) -> None:
     if not results.plans and all(failure.status == "gave-up" for failure in results.failures):
         _show(results)
         raise click.exceptions.Exit(BAD_INPUT)
-    try:
-        _show(results)
-    finally:  # a pipe into `head` closes early, which must not cost the results
-        results.save(out, xlsx=xlsx)
+    _show(results)
+    results.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
     if not results.plans:
         raise click.exceptions.Exit(NO_FEASIBLE_DESIGN)

@@ -35,14 +35,12 @@ def command(
 
     announce_compiling()
     results = simulate(case, _parse_design(design), wind_model=model, strategy=strategy)
-    try:
-        for warning in results.warnings:
-            warn(warning)
-        print_table(*plan_table(results), title=results.name)
-        say()
-        print_table(figure_table(results.plan, results.currency))
-    finally:  # a pipe into `head` closes early, which must not cost the results
-        results.save(out, xlsx=xlsx)
+    for warning in results.warnings:
+        warn(warning)
+    print_table(*plan_table(results), title=results.name)
+    say()
+    print_table(figure_table(results.plan, results.currency))
+    results.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
 
 

@@ -7,6 +7,7 @@ with progress_bar("Sizing") as progress:            # stderr
     progress(done, total)
 """
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -47,6 +48,13 @@ _SECONDS_BETWEEN_LINES = 5.0
 _RULE = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
 _ASCII_RULE = box.Box(str(_RULE).replace("─", "-"), ascii=True)
 _BARS: list[Console] = []  # a message must go through the console of a live bar, or the bar overwrites it
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Go on unheard: a pipe into `head` closes early, which must not cost the results."""
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
 
 
 def say(message: str = "", *, bold: bool = False) -> None:
@@ -154,7 +162,7 @@ def _progress_lines(description: str) -> ProgressCallback:
 def _console(stream: TextIO) -> Console:
     if _BARS and _BARS[-1].file is stream:
         return _BARS[-1]
-    return Console(file=stream, markup=False, emoji=False, highlight=False, force_jupyter=False)
+    return _Console(file=stream, markup=False, emoji=False, highlight=False, force_jupyter=False)
 
 
 def _print(stream: TextIO, message: str, *, style: str = "", label: tuple[str, str] = ("", "")) -> None:

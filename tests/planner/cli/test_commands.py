@@ -1,6 +1,7 @@
 """The commands `run`, `simulate`, `generate`, `check` and `new`, as a user calls them."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import planner
-from planner.cli import COMMANDS
+from planner.cli import COMMANDS, main
 from planner.examples import example_names
 from tests.planner.village import microplan, write_village
 
@@ -194,11 +195,11 @@ def test_saved_results_open_whole(case, out):
 
 @pytest.mark.parametrize("words", [["run"], ["simulate", "--design", "mill=3,store=9"]])
 def test_a_closed_pipe_does_not_cost_the_results(case, out, monkeypatch, words):
-    def closed(*args, **kwargs):
-        raise SystemExit(1)  # as rich does
-
-    monkeypatch.setattr("planner.cli.terminal.print_table", closed)
-    microplan(*words, case, "--out", out, "--set", "trust.interval=false")
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w", encoding="utf-8") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        main([*words, str(case), "--out", str(out), "--set", "trust.interval=false"], standalone_mode=False)
     assert saved(out)["plans"]
 
 
