@@ -11,6 +11,7 @@ from planner.case.consistency import contradictions, misspelt_components, wind_m
 from planner.case.equipment import Battery, Generator, Inverter
 from planner.case.grid import Grid
 from planner.case.messages import COMPONENT_KINDS, explain, refuse
+from planner.case.paths import path_in
 from planner.case.policy import Dispatch, Economics, Limits, Reliability, Reserve
 from planner.case.priced import Counted
 from planner.case.renewables import PvArray, Turbine
@@ -110,7 +111,7 @@ class Case(Table):
     def files(self) -> set[Path]:
         """The case file and every file that it names."""
         named = [name for _, name in file_keys(self._tables)]
-        return {(self._folder / name).resolve() for name in [*named, Path(self._source).name]}
+        return {path_in(self._folder, name).resolve() for name in [*named, Path(self._source).name]}
 
     @property
     def references(self) -> tuple[Reference, ...]:

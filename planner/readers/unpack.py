@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from planner.case.paths import path_in
 from planner.errors import InputError, did_you_mean
 from planner.readers import limits
 from planner.readers.request import Request, quote
@@ -58,9 +59,7 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
             "read as an escape. Write the path with forward slashes."
         )
     try:
-        path = folder / file
-        if not path.exists() and "\\" in file:
-            path = folder / file.replace("\\", "/")
+        path = path_in(folder, file)
         if not path.exists():
             beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
             hint = did_you_mean(path.name, beside)

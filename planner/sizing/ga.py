@@ -37,7 +37,7 @@ def evolve(problem: Problem) -> tuple[Design, Search]:
             for child, score in zip(children, problem.score(child.design for child in children), strict=True):
                 child.fitness.values = score.violation, score.npc
             leader = population[0] if population else None
-            population = _survivors(population + children, breeder)
+            population = _survivors(population + children, options.population)
             stale = stale + 1 if population[0] is leader else 0
             history.append(_summary(population, len(breeder.bred)))
             if stale >= options.patience or len(history) > options.generations:
@@ -46,16 +46,14 @@ def evolve(problem: Problem) -> tuple[Design, Search]:
     return population[0].design, Search(designs_simulated=len(breeder.bred), history=tuple(history))
 
 
-def _survivors(candidates: list[Individual], breeder: Breeder) -> list[Individual]:
+def _survivors(candidates: list[Individual], size: int) -> list[Individual]:
     """Return the best candidates, best first, but not so many of one kind that the others die out."""
-    size = breeder.options.population
     members: Counter[tuple[int, ...]] = Counter()
     kept: list[Individual] = []
     crowded: list[Individual] = []
     for candidate in sorted(candidates, key=lambda individual: individual.fitness.wvalues, reverse=True):
-        niche = breeder.niche(candidate)
-        members[niche] += 1
-        (kept if members[niche] <= size // _NICHES else crowded).append(candidate)
+        members[candidate.niche] += 1
+        (kept if members[candidate.niche] <= size // _NICHES else crowded).append(candidate)
     return (kept + crowded)[:size]
 
 

@@ -23,12 +23,15 @@ class Fitness(base.Fitness):
 
 
 class Individual(list[int]):
-    """The count of each component, then the place of the strategy in the space's list."""
+    """The count of each component, then the place of the strategy in the space's list.
 
-    def __init__(self, genes: Iterable[int]) -> None:
+    Its `niche` is what makes it another kind of microgrid: its coarse counts, and which others are 0.
+    """
+
+    def __init__(self, genes: Iterable[int], *, design: Design, niche: tuple[int, ...]) -> None:
         super().__init__(genes)
         self.fitness = Fitness()
-        self.design: Design = ()
+        self.design, self.niche = design, niche
 
 
 class Breeder:
@@ -42,6 +45,8 @@ class Breeder:
         self.high.append(len(space.strategies) - 1)
         self.free = [i for i, (low, high) in enumerate(zip(self.low, self.high, strict=True)) if low < high]
         self.bred: set[Design] = set()
+        self._genomes: set[tuple[int, ...]] = set()
+        self._rivals = {i: [j for j in group if j != i] for group in space.rivals for i in group}
 
     def first_generation(self) -> list[Individual]:
         """Return the largest and smallest design of each choice of types, and random ones between."""
@@ -60,13 +65,13 @@ class Breeder:
         """Return a generation of designs that were not bred before, or fewer if they are hard to find."""
         niches: dict[tuple[int, ...], list[Individual]] = {}
         for parent in parents:
-            niches.setdefault(self.niche(parent), []).append(parent)
+            niches.setdefault(parent.niche, []).append(parent)
         children: list[Individual] = []
         for attempt in range(_TRIES * self.options.population if self.free else 0):
             mother = parents[attempt % len(parents)]
             genes = list(mother)
             if random.random() < self.options.crossover:
-                genes = self._crossed(mother, niches[self.niche(mother)], parents)
+                genes = self._crossed(mother, niches[mother.niche], parents)
             if random.random() < self.options.mutation or genes == mother:
                 self._mutate(genes)
             if (child := self._if_new(genes)) is not None:
@@ -74,10 +79,6 @@ class Breeder:
                 if len(children) == self.options.population:
                     break
         return children
-
-    def niche(self, genes: Sequence[int]) -> tuple[int, ...]:
-        """Return what makes a design another kind of microgrid: its coarse counts, and which others are 0."""
-        return tuple(genes[i] if self.high[i] - self.low[i] < _COARSE else genes[i] > 0 for i in self.free)
 
     def _crossed(
         self, mother: Individual, kin: Sequence[Individual], everyone: Sequence[Individual]
@@ -94,26 +95,23 @@ class Breeder:
         for i in random.sample(self.free, min(random.choice((1, 2)), len(self.free))):
             step = int(math.exp(random.random() ** 2 * math.log(self.high[i] - self.low[i] + 1)))
             genes[i] += random.choice((-step, step))
-            for columns in self.space.rivals:
-                if i in columns and genes[i] > 0:
-                    # A new type takes over from the old at the same place in its range.
-                    for other in columns:
-                        if other != i and genes[other] > 0:
-                            genes[i], genes[other] = (
-                                max(round(genes[other] * self.high[i] / max(self.high[other], 1)), 1),
-                                0,
-                            )
+            for rival in self._rivals.get(i, ()) if genes[i] > 0 else ():
+                if genes[rival] > 0:  # the new type takes over from the old, at the same place in its range
+                    genes[i] = max(round(genes[rival] * self.high[i] / max(self.high[rival], 1)), 1)
+                    genes[rival] = 0
 
     def _if_new(self, genes: list[int]) -> Individual | None:
-        child = Individual(
-            min(max(gene, low), high) for gene, low, high in zip(genes, self.low, self.high, strict=True)
-        )
-        for columns in self.space.rivals:
-            present = [column for column in columns if child[column]]
-            for column in random.sample(present, len(present) - 1) if len(present) > 1 else ():
-                child[column] = 0
-        child.design = self.space.design(child[:-1], self.space.strategies[child[-1]])
-        if child.design in self.bred:
+        genes = list(map(min, map(max, genes, self.low), self.high))
+        if tuple(genes) in self._genomes:  # most attempts end here, once the search has closed in
             return None
-        self.bred.add(child.design)
-        return child
+        for columns in self.space.rivals:
+            present = [column for column in columns if genes[column]]
+            for column in random.sample(present, len(present) - 1) if len(present) > 1 else ():
+                genes[column] = 0
+        self._genomes.add(tuple(genes))
+        design = self.space.design(genes[:-1], self.space.strategies[genes[-1]])
+        if design in self.bred:
+            return None
+        self.bred.add(design)
+        niche = tuple(genes[i] if self.high[i] - self.low[i] < _COARSE else genes[i] > 0 for i in self.free)
+        return Individual(genes, design=design, niche=niche)

@@ -17,6 +17,7 @@ from planner.case.sweep import Sweep
 from planner.errors import InputError
 from planner.execution import Executor, open_executor
 from planner.output import json_text
+from planner.results.folders import check_folder
 from planner.results.provenance import provenance
 from planner.studies.workbench import WindModels
 from planner.sweeps.groundwork import grouped
@@ -56,6 +57,8 @@ def sweep(
     sized again, and the table and report are written at the end. `jobs` processes do the work, or the
     workers of a dask `scheduler`. `progress(done, total)` counts the rows that are still to be sized.
     """
+    if out is not None:
+        check_folder(out, "sweep", reads=case.files)
     table = _sweep_table(case, vary, sampling=sampling, samples=samples, link=link)
     case = case.with_changes({"sweep": None} | ({} if methods is None else {"study.methods": methods}))
     variants = Variants(case, points_of(case, table), wind_models)

@@ -203,6 +203,15 @@ def test_a_closed_pipe_does_not_cost_the_results(case, out, monkeypatch, words):
     assert saved(out)["plans"]
 
 
+@pytest.mark.skipif(sys.getfilesystemencoding() != "utf-8", reason="the test must be able to name the file")
+def test_an_ascii_locale_finds_a_file_with_an_accent(case):
+    (case.parent / "wind.csv").rename(case.parent / "vént.csv")
+    case.write_text(case.read_text(encoding="utf-8").replace("wind.csv", "vént.csv"), encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    words = [sys.executable, "-c", "from planner.cli import main; main()", "check", case]
+    assert b"are valid" in subprocess.run(words, env=ascii_only, capture_output=True).stdout
+
+
 def test_an_ascii_locale_does_not_garble_arguments(case, out):
     case.write_text(case.read_text(encoding="utf-8").replace(".mill", '."éole"'), encoding="utf-8")
     words = ["--design", "éole=3,store=9", "--set", "economics.currency=€"]
