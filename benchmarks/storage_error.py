@@ -6,13 +6,15 @@ Files are hourly CSV with `time` and `wind_speed` (perhaps `wind_direction`), or
 Storage is the smallest battery that leaves 1 % of the load unserved, as a geometric mean over three
 mixes of wind and PV. The sky is always clear and every site is scaled to 7 m/s, so only the wind's
 pattern differs. The measure uses nothing of the planner. It is first worked out on the site's years that
-are 95 % complete, and then on what each model makes of one of them.
+are 95 % complete, and then on what each model makes of one of them. Of the figures printed, "mean"
+is that of |ln(model's storage / true storage)|, which is steadier than the median of few fits.
 """
 
 import argparse
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 from pathlib import Path
 from time import process_time
 
@@ -104,9 +106,13 @@ class Site:
         good = self.reference is not None and judge(pair_records(self.record, self.reference)).grade == "good"
         return "good reference" if good else "poor or none"
 
-    def training_years(self, which: str) -> np.ndarray:
+    def training_records(self, which: str) -> dict[str, pd.DataFrame]:
+        """Return what each fit is shown, by name: single years, or for "whole" all of them at once."""
+        if which == "whole":
+            return {which: self.record[self.record.index.year.isin(self.years)].asfreq("h")}
         four = self.years[np.unique(np.linspace(0, len(self.years) - 1, 4).round().astype(int))]
-        return {"four": four, "others": np.setdiff1d(self.years, four), "all": self.years}[which]
+        years = {"four": four, "others": np.setdiff1d(self.years, four), "all": self.years}[which]
+        return {str(year): self.record.loc[str(year)] for year in years}
 
     def error(self, realisations: list[pd.Series]) -> float:
         """Return the relative error in storage, over the site's own years if the sample has them all."""
@@ -121,12 +127,13 @@ def trials(name: str, site: Site, options: argparse.Namespace) -> Iterator[dict[
     model = wind_model(name)
     if site.reference is None and getattr(model, "needs_reference", False):
         return
-    for year in site.training_years(options.train):
-        rng, start = stream(options.seed, name, site.name, str(year)), process_time()
-        fit = model.fit(site.record.loc[str(year)], site.reference, rng=rng)
+    four = site.training_records("four")
+    for seed, (label, record) in product(options.seeds, site.training_records(options.train).items()):
+        rng, start = stream(seed, name, site.name, label), process_time()
+        fit = model.fit(record, site.reference, rng=rng)
         sample = fit.sample(years=40, rng=rng)
-        row = {"site": site.name, "grade": site.grade, "seconds": process_time() - start}
-        row["years"] = "four years" if year in site.training_years("four") else "other years"
+        row = {"site": site.name, "grade": site.grade, "seed": seed, "seconds": process_time() - start}
+        row["years"] = "four years" if label in four else "other years"
         row["error"] = site.error(sample)
         if options.climates and hasattr(fit, "plausible_climates"):
             climates = fit.plausible_climates(
@@ -143,6 +150,7 @@ def trials(name: str, site: Site, options: argparse.Namespace) -> Iterator[dict[
 def summary(label: str, rows: pd.DataFrame) -> str:
     error = rows["error"]
     parts = [f"{label:28} {len(rows):3} fits", f"median {error.abs().median():6.1%}"]
+    parts += [f"mean {np.log1p(error).abs().mean():6.1%}"]
     parts += [f"bias {error.median():+6.1%}", f"worst {error.abs().max():4.0%}"]
     parts += [f"{key} {rows[key].mean():4.0%}" for key in rows if key.startswith("held")]
     parts += [f"{key} ×{rows[key].median():.2f}" for key in rows if key.startswith("width")][-1:]
@@ -155,7 +163,10 @@ def main() -> None:
     parser.add_argument("sites", nargs="+", metavar="SITE[,REFERENCE]")
     parser.add_argument("--models", nargs="+", default=["recommended"], choices=[*MODEL_NAMES, "all"])
     parser.add_argument(
-        "--train", default="four", choices=["four", "others", "all"], help="four: evenly spread"
+        "--train",
+        default="four",
+        choices=["four", "others", "all", "whole"],
+        help="four: evenly spread years; whole: one fit on every year at once",
     )
     parser.add_argument(
         "--climates", nargs="+", type=int, help="test the 80 %% interval from this many draws"
@@ -165,10 +176,10 @@ def main() -> None:
         "--by",
         nargs="+",
         default=["grade"],
-        choices=["grade", "site", "years"],
+        choices=["grade", "site", "years", "seed"],
         help="how to break results down",
     )
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1], help="repeat every fit with each")
     options = parser.parse_args()
     load_by_day = read(options.load)["load"].to_numpy().reshape(-1, 24)
     sites = []
