@@ -28,4 +28,4 @@ def claim_names() -> None:
         if name in sys.modules:
             raise ImportError(f"{clash} Yours is imported already: rename it.")
         warnings.warn(f"{clash} Rename yours if this program imports it.", stacklevel=3)
-        sys.meta_path.insert(0, _Ours(name))  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _Ours(name))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.case.priced import Count, Counted, Life, Priced
-from planner.case.table import Efficiency, Fraction, NonNegative, Positive
+from planner.case.table import Efficiency, Fraction, NonNegative, Positive, stated
 
 Loss = Annotated[float, Field(ge=0, lt=1)]
 
@@ -92,7 +92,7 @@ class Inverter(Counted):
 
     @model_validator(mode="after")
     def _is_rated_if_priced(self) -> Self:
-        idle = sorted(self.model_fields_set - {"efficiency", "rated_kw"})
+        idle = stated(self, *Counted.model_fields, "life_years")
         if self.rated_kw is None and idle:
             raise ValueError(f"{idle[0]} is per unit, so it needs rated_kw")
         return self

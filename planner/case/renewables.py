@@ -5,8 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from planner.case.priced import Priced
-from planner.case.table import Efficiency, NonNegative, Positive
-from planner.case.weather import Column, Height, refuse_beside
+from planner.case.table import Efficiency, NonNegative, Positive, refuse_beside
+from planner.case.weather import Column, Height
 
 _READY = "a ready series is used as it is"
 

@@ -25,3 +25,15 @@ class Table(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+
+def stated(table: Table, *keys: str) -> list[str]:
+    """Return those of `keys` that differ from their defaults."""
+    fields = type(table).model_fields
+    return [key for key in keys if getattr(table, key) != fields[key].get_default(call_default_factory=True)]
+
+
+def refuse_beside(table: Table, key: str, *others: str, why: str) -> None:
+    """Raise if `key` is stated together with any of `others`."""
+    if stated(table, key) and (clashing := stated(table, *others)):
+        raise ValueError(f"has both {key} and {', '.join(clashing)}, but {why}. Remove one or the other")

@@ -5,22 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from planner.case.series import Series, Zone
-from planner.case.table import NonNegative, Positive, Table
+from planner.case.table import NonNegative, Positive, Table, refuse_beside, stated
 
 Height = Annotated[float, Field(ge=1, le=500)]
 _STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
-
-
-def stated(table: Table, *keys: str) -> list[str]:
-    """Return those of `keys` that differ from their defaults."""
-    fields = type(table).model_fields
-    return [key for key in keys if getattr(table, key) != fields[key].get_default(call_default_factory=True)]
-
-
-def refuse_beside(table: Table, key: str, *others: str, why: str) -> None:
-    """Raise if `key` is stated together with any of `others`."""
-    if stated(table, key) and (clashing := stated(table, *others)):
-        raise ValueError(f"has both {key} and {', '.join(clashing)}, but {why}. Remove one or the other")
 
 
 def _refuse_without_file(table: Series, *others: str) -> None:

@@ -17,7 +17,7 @@ def _hours_or_best(text: str) -> float | str:
     try:
         return text if text == "best" else float(text)
     except ValueError:
-        raise ValueError(f'"{text}" is neither a number of hours nor "best".') from None
+        raise click.BadParameter(f'"{text}" is neither a number of hours nor "best".') from None
 
 
 @click.command()

@@ -10,6 +10,7 @@ import pandas as pd
 
 from models.timeline import Floats
 from models.turbine import CubicCurve, PowerCurve, TabulatedCurve
+from planner.case.paths import path_in
 from planner.case.quantities import UNITS, find_unit, fold
 from planner.case.renewables import Turbine
 from planner.errors import InputError, did_you_mean
@@ -60,7 +61,7 @@ def _find(name: str, *, key: str, folder: Path) -> _Points:
     known = catalogue()
     if name in known:
         return _from_catalogue(known[name])
-    if Path(name).suffix[1:].isalpha() or (len(name) < 200 and (folder / name).is_file()):
+    if Path(name).suffix[1:].isalpha() or (len(name) < 200 and path_in(folder, name).is_file()):
         return _from_file(name, key=key, folder=folder)
     containing = [other for other in known if name.lower() in other.lower()]
     hint = f"Did you mean {' or '.join(f'{other!r}' for other in containing)}?".replace("'", '"')
@@ -100,7 +101,7 @@ def _from_file(file: str, *, key: str, folder: Path) -> _Points:
         speed=speed * (_unit_factor(names[0], "wind_speed", file=file) or 1),
         power=power * (power_factor or share or 1),
         normalised=power_factor is None and share is not None,
-        path=folder / file,
+        path=path_in(folder, file),
     )
 
 

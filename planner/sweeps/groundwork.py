@@ -61,7 +61,8 @@ class Unfitted:
     model: WindModel
 
     def fit(self, case: Case) -> FittedWind | None:
-        return self.inputs.wind and fit_wind(self.label, self.model, self.inputs.wind, seed=case.seed)
+        records = self.inputs.wind
+        return fit_wind(self.label, self.model, records, seed=case.seed) if records else None
 
     def finish(self, case: Case) -> Ready:
         return Sampled(self.label, self.inputs, *_sample(self.fit(case), case.study.years)).finish(case)

@@ -33,6 +33,12 @@ def test_every_curve_of_the_catalogue_gives_about_its_rating_and_stops(name):
     assert not output[252:].any()
 
 
+def test_a_curve_is_found_by_a_windows_path(tmp_path):
+    (tmp_path / "data").mkdir()
+    from_text(tmp_path / "data", "3,0\n10,50\n20,50\n")
+    assert read("data\\curve.csv", folder=tmp_path).output_kw([10]).tolist() == [50]
+
+
 def test_catalogue_values_by_hand():
     assert read("NPS100C-24_95kW_24.4").output_kw([0, 25, 25.1]) == pytest.approx([-0.6, 71.7, 0])
 

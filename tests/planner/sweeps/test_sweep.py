@@ -241,10 +241,3 @@ def test_a_damaged_or_newer_folder_is_refused_and_a_damaged_row_is_sized_again(c
     (tmp_path / "sweep.json").write_text(json.dumps({"format": 2}), encoding="utf-8")
     with pytest.raises(InputError, match="is of format 2"):
         load_sweep(tmp_path)
-
-
-def test_a_sweep_saved_in_format_1_still_opens(request):
-    results = load_sweep(request.path.with_name("format-1.json"))
-    table = results.to_frame()
-    assert table.status.tolist() == ["ok", "infeasible"]
-    assert "tornado" in results.report().figure_names

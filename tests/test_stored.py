@@ -1,0 +1,50 @@
+"""What users stored with a release opens whole. The files under stored/ are never edited, only added to."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import planner
+from tests.planner.village import microplan
+
+STORED = Path(__file__).with_name("stored")
+LOADERS = {"results": planner.load_results, "backtest": planner.load_backtest, "sweep": planner.load_sweep}
+
+
+def holds(now, then):
+    """Whether `now` has all that `then` has. It may have gained keys."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == then
+
+
+def folders(*names):
+    found = sorted(folder for name in names for folder in STORED.glob(f"*/{name}"))
+    return pytest.mark.parametrize("folder", found, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
+
+
+@folders(*LOADERS)
+def test_nothing_that_was_saved_is_lost(folder):
+    then = json.loads((folder / f"{folder.name}.json").read_bytes())
+    assert holds(LOADERS[folder.name](folder).model_dump(mode="json"), then)
+
+
+@folders(*LOADERS, "mcp", "validation", "reduction")
+def test_the_report_is_redrawn_without_a_warning(folder, tmp_path):
+    done = microplan("report", shutil.copytree(folder, tmp_path / "copy"))
+    assert (done.exit_code, done.stderr) == (0, f"Wrote {tmp_path / 'copy' / 'report.html'}\n")
+
+
+@folders("results")
+def test_every_key_that_a_case_had_is_still_taken(folder):
+    resolved = json.loads((folder / "results.json").read_bytes())["case"]
+    assert holds(planner.Case.from_tables(resolved).resolved(), resolved)
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("*/case.toml")))
+def test_a_case_file_still_checks(file):
+    assert microplan("check", file).exit_code == 0
