@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from planner.case.table import NonNegative, Table, stated, check_magnitude
+from planner.case.table import NonNegative, Table, check_magnitude, stated
 from planner.case.weather import Column
 
 Hours = Annotated[int, Field(ge=1, le=8760)]
