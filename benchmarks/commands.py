@@ -59,7 +59,8 @@ def main() -> None:
         print(f"{'microplan':28}{'Seconds':>8}{'MB':>7}")
         for label, (words, runs, environment) in rows.items():
             seconds, megabytes = measure(words, runs, **environment)
-            print(f"{label:28}{seconds:8.2f}{megabytes:7.0f}", flush=True)
+            # A child's peak starts from this process's own, which is more than --help needs.
+            print(f"{label:28}{seconds:8.2f}" + f"{megabytes:7.0f}" * (label != "--help"), flush=True)
 
 
 if __name__ == "__main__":

@@ -87,16 +87,21 @@ def microseconds(system: System, timeline: Timeline, threads: int) -> float:
 
 
 def vector_share(level: int) -> str:
-    """Compile a kernel afresh, and count its arithmetic that works on several numbers at once."""
+    """Compile a kernel afresh, and count the arithmetic of its main loop that works on vectors."""
     cached = block_kernel(level, COSTS)
     fresh = numba.njit(cached.signatures[0], nogil=True, error_model="numpy")(cached.py_func)
-    code = fresh.inspect_asm(fresh.signatures[0])
-    packed = len(
-        re.findall(r"\b(?:v?(?:add|sub|mul|min|max)pd\b|f(?:add|sub|mul|min|max)\S*\s+v\d+\.2d)", code)
-    )
-    single = len(re.findall(r"\b(?:v?(?:add|sub|mul|min|max)sd\b|f(?:add|sub|mul|min|max)\S*\s+d\d+)", code))
-    width = next((bits for name, bits in (("zmm", 512), ("ymm", 256)) if name in code), 128)
-    return f"{packed} of {packed + single}, {width} bits"
+    arithmetic = r"^\s*v?f?n?(?:add|sub|mul|min|max|ml[as]|m(?:add|sub)\d*)(?:[ps]d|\s+[vd]\d).*"
+    loops = [
+        re.findall(arithmetic, part, re.MULTILINE)
+        for part in re.split(r"\n\.?LBB", fresh.inspect_asm(fresh.signatures[0]))
+    ]
+
+    def packed(loop: list[str]) -> int:
+        return sum(bool(re.search(r"pd\s|\.2d", line)) for line in loop)
+
+    loop = max(loops, key=packed)
+    width = next((bits for name, bits in (("zmm", 512), ("ymm", 256)) if name in "".join(loop)), 128)
+    return f"{packed(loop)} of {len(loop)}, {width} bits"
 
 
 def compare_with_peer(python: str, year: Timeline, ours: float) -> None:

@@ -1,18 +1,21 @@
 """Pack designs into blocks for the kernel, and run the blocks on all cores."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 
-from models.kernel import BLOCK, DESIGNS, RATINGS
+from models.kernel import BLOCK, DESIGNS, RATINGS, STATE, VECTOR
 from models.system import Battery, Generator, Inverter, System
 from models.timeline import Floats, Ints
 
 T = TypeVar("T")
 _CACHE_LINE = 64
+# Both in design-years: what repays starting a thread, and what keeps a share's totals in the cache.
+_WORTH_A_THREAD, _MOST_AT_ONCE = 100, 4096
 
 
 def ratings(system: System, designs: Ints) -> Floats:
@@ -58,33 +61,44 @@ def ratings(system: System, designs: Ints) -> Floats:
     return np.column_stack([columns[name] for name in RATINGS]).astype(float)
 
 
-def new_block(values: dict[tuple[str, ...], Floats]) -> Any:
-    """Return a block whose named fields, which must be neighbours, hold the columns of each array."""
-    memory = np.zeros(DESIGNS.itemsize + _CACHE_LINE, np.uint8)
+def in_blocks(columns: Floats) -> Floats:
+    """Return a table with a row per design as (block, column, design), filled up with zeros."""
+    padded = np.zeros((math.ceil(len(columns) / BLOCK) * BLOCK, columns.shape[1]))
+    padded[: len(columns)] = columns
+    return padded.reshape(-1, BLOCK, columns.shape[1]).transpose(0, 2, 1).copy()
+
+
+def by_design(blocked: Floats, designs: int) -> Floats:
+    """Undo `in_blocks`, for an array whose first axis is the block and whose last is the design."""
+    return np.moveaxis(blocked, -1, 1).reshape(-1, *blocked.shape[1:-1])[:designs]
+
+
+def new_blocks(ratings: Floats, states: Floats) -> Any:
+    """Return the blocks of these designs, each of which has a row of `RATINGS` and of `STATE`."""
+    size = math.ceil(len(ratings) / BLOCK) * DESIGNS.itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE  # a vector that straddles two cache lines loads slowly
-    block = memory[start : start + DESIGNS.itemsize].view(DESIGNS)
-    for names, columns in values.items():
-        fields(block, names)[:] = columns.T
-    return block
+    blocks = memory[start : start + size].view(DESIGNS)
+    fields(blocks, RATINGS)[:], fields(blocks, STATE)[:] = in_blocks(ratings), in_blocks(states)
+    return blocks
 
 
-def fields(block: Any, names: tuple[str, ...]) -> Floats:
-    """Return a view of neighbouring fields of a block: a row per field, a column per design."""
+def fields(blocks: Any, names: tuple[str, ...]) -> Floats:
+    """Return a view of neighbouring fields, as (block, field, design)."""
     assert DESIGNS.names
     first = DESIGNS.names.index(names[0])
-    return block.view(float).reshape(-1, BLOCK)[first : first + len(names)]
+    return blocks.view(float).reshape(len(blocks), -1, BLOCK)[:, first : first + len(names)]
 
 
-def block_rows(designs: int) -> Iterable[Ints]:
-    """Return the rows of each block. The last is filled up with copies of the last design."""
-    return np.minimum(np.arange(-(-designs // BLOCK) * BLOCK), designs - 1).reshape(-1, BLOCK)
-
-
-def on_all_cores(work: Callable[[Ints], T], designs: int, threads: int | None) -> list[T]:
-    """Call `work` on each block's rows. The kernel releases the GIL, so threads are enough."""
-    blocks = list(block_rows(designs))
-    threads = min(threads or numba.config.NUMBA_NUM_THREADS, len(blocks))  # type: ignore[attr-defined]
-    if threads == 1:
-        return [work(rows) for rows in blocks]
+def on_all_cores(work: Callable[[slice], T], designs: int, *, years: float, threads: int | None) -> list[T]:
+    """Call `work` on even shares of the designs. The kernel releases the GIL, so threads are enough."""
+    threads = threads or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    threads = max(min(threads, int(designs * years / _WORTH_A_THREAD)), 1)
+    rounds = math.ceil(designs * years / (threads * _MOST_AT_ONCE))
+    step = VECTOR if rounds == 1 else BLOCK
+    share = math.ceil(designs / (threads * rounds * step)) * step
+    shares = [slice(first, first + share) for first in range(0, designs, share)]
+    if threads == 1 or len(shares) == 1:
+        return list(map(work, shares))
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, blocks))
+        return list(pool.map(work, shares))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.compiled import inlined
+from models.compiled import inlined, multiply_add
 from models.system import Strategy
 
 STORAGE_ONLY, WITH_GENERATOR, EVERYTHING = range(3)
@@ -65,7 +65,8 @@ def most(a: float, b: float) -> float:
 @inlined
 def _units_for(design: Any, j: int, power_kw: float) -> float:
     """Return the fewest generator units that can give `power_kw`, or all of them."""
-    return least(most(np.ceil(power_kw * design.units_per_kw[j] - _ROUNDING), 0.0), design.generators[j])
+    needed = np.ceil(multiply_add(power_kw, design.units_per_kw[j], -_ROUNDING))
+    return least(most(needed, 0.0), design.generators[j])
 
 
 @inlined
@@ -90,12 +91,12 @@ def _run_generators(
     left_kw = deficit_kw - (0.0 if dear_grid else hour.import_limit_kw)
 
     # Battery first: the generators give only what nothing else can, and stand by for the reserve.
-    reserve_units = _units_for(design, j, deficit_kw + reserve_kw - can_give_kw - hour.import_limit_kw)
-    units = most(_units_for(design, j, left_kw - can_give_kw), reserve_units)
+    ready_kw = deficit_kw + reserve_kw - can_give_kw - hour.import_limit_kw
+    units = _units_for(design, j, most(left_kw - can_give_kw, ready_kw))
     output_kw = _output(design, j, units, left_kw - can_give_kw)
 
     # Load following: they take over the battery's part too, if the fuel costs less than its wear.
-    all_units = most(_units_for(design, j, left_kw), reserve_units)
+    all_units = _units_for(design, j, most(left_kw, ready_kw))
     all_kw = _output(design, j, all_units, left_kw)
     fuel_cost = (all_units - units) * design.idle_cost[j] + (all_kw - output_kw) * design.fuel_cost_per_kwh[j]
     spared_kw = least(most(left_kw - output_kw, 0.0), can_give_kw) - least(
@@ -116,15 +117,15 @@ def _run_generators(
 
 @inlined
 def dispatch(
-    design: Any, j: int, hour: Hour, renewable_kw: float, renewable_reserve_kw: float, level: int
+    design: Any, j: int, hour: Hour, net_kw: float, renewable_reserve_kw: float, level: int
 ) -> Flows:
-    """Return the flows of design `j` in this hour."""
+    """Return the flows of design `j` in this hour. `net_kw` is the load less the renewables' output."""
     stored_kwh = design.stored_kwh[j]
-    demand_kw = hour.load_kw
+    demand_kw, deficit_kw = hour.load_kw, net_kw
     if level == EVERYTHING:
         stored_kwh *= design.kept_per_hour[j]
         demand_kw = least(demand_kw, design.inverter_kw[j])
-    deficit_kw = demand_kw - renewable_kw
+        deficit_kw -= hour.load_kw - demand_kw
     can_give_kw = least(design.max_discharge_kw[j], stored_kwh)
     can_take_kw = least(
         design.max_charge_kw[j], (design.usable_kwh[j] - stored_kwh) * design.kw_per_kwh_in[j]
@@ -139,7 +140,7 @@ def dispatch(
         units, generator_kw = _run_generators(
             design, j, hour, deficit_kw, reserve_kw, can_give_kw, can_take_kw
         )
-        ready_kw = renewable_kw + can_give_kw + hour.import_limit_kw + units * design.rated_kw[j]
+        ready_kw = hour.load_kw - net_kw + can_give_kw + hour.import_limit_kw + units * design.rated_kw[j]
         shortage_kw = most(
             hour.load_kw + reserve_kw - most(ready_kw, 0.0),
             hour.load_kw + hour.load_reserve_kw - design.inverter_kw[j],
@@ -170,7 +171,8 @@ def dispatch(
         export_kw = least(spilled_kw, hour.export_limit_kw)
         spilled_kw -= export_kw
 
-    stored_kwh = least(stored_kwh - discharge_kw + charge_kw * design.round_trip[j], design.usable_kwh[j])
+    stored_kwh = multiply_add(charge_kw, design.round_trip[j], stored_kwh - discharge_kw)
+    stored_kwh = least(stored_kwh, design.usable_kwh[j])  # rounding can overshoot
 
     # A turbine's standby draw that cannot be met is not lost load.
     unserved_kw = least(short_kw, demand_kw)

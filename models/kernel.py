@@ -13,12 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from models import compiled
 from models import dispatch as rule
-from models.compiled import inlined, kernel
+from models.compiled import inlined, kernel, multiply_add
 from models.dispatch import EVERYTHING, STORAGE_ONLY, Flows, Hour, dispatch, least, most
 from models.timeline import Floats
 
 BLOCK = 32
+VECTOR = 8  # the most numbers in one instruction; a loop of whole vectors leaves no slow remainder
 COSTS, DETAILS, HOURS = range(
     3
 )  # what a kernel keeps: the totals that cost money, all totals, or a trace too
@@ -63,7 +65,8 @@ def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int, keep: int
     if level == EVERYTHING:
         design.import_kwh[j] += flows.import_kw
         design.export_kwh[j] += flows.export_kw
-        design.grid_cost[j] += flows.import_kw * hour.import_price - flows.export_kw * hour.export_price
+        earned = multiply_add(flows.export_kw, hour.export_price, -design.grid_cost[j])
+        design.grid_cost[j] = multiply_add(flows.import_kw, hour.import_price, -earned)
         design.charging[j] = flows.charging
     if keep != COSTS:
         lost = flows.unserved_kw > LOST_LOAD_KW
@@ -81,11 +84,12 @@ def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int, keep: int
 def block_kernel(level: int, keep: int) -> Callable[..., None]:
     """Return the kernel for a level of `models.dispatch`. To keep more than `COSTS` takes `EVERYTHING`."""
     traced = keep == HOURS
-    # numba's cache notices changes to this file and to closed-over values, but not to the rule's file.
-    rule_version = zlib.crc32(inspect.getsource(rule).encode())
+    # numba's cache notices changes to this file and to closed-over values, but not to the rule's files.
+    rule_version = zlib.crc32((inspect.getsource(rule) + inspect.getsource(compiled)).encode())
 
     def simulate_block(
         block: Any,
+        designs: int,
         counts: Floats,
         capacity_kwh: Floats,
         spans: Any,
@@ -97,7 +101,7 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
         totals: Floats,
         trace: Floats,
     ) -> None:
-        """Take one block through `spans` of hours, each of them in one year of the project.
+        """Take a block's first `designs` through `spans` of hours, each in one year of the project.
 
         By axis: counts (source, design), capacity_kwh (year, design), output_kw (source, hour),
         grid (limits and prices, hour), source_factors (year, source), reserve (sources, then load),
@@ -106,8 +110,7 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
         _ = rule_version
         design = block[0]
         numbers = block.view(np.float64)
-        # Given a constant, the compiler unrolls the loop over designs, and the result is slower.
-        width = 1 if traced else min(counts.shape[1], BLOCK)
+        width = 1 if traced else min(-(-designs // VECTOR) * VECTOR, BLOCK)
         for j in range(BLOCK):
             design.first_count[j] = counts[0, j]
             design.second_count[j] = counts[1, j]
@@ -153,13 +156,12 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
 
                 for j in range(width):
                     first, second = design.first_count[j], design.second_count[j]
-                    renewable_kw = first * first_kw + second * second_kw
+                    net_kw = multiply_add(second, -second_kw, multiply_add(first, -first_kw, load))
                     if level != STORAGE_ONLY:
-                        renewable_kw += design.other_kw[j]
-                    reserve_kw = (
-                        first * first_reserve_kw + second * second_reserve_kw + design.other_reserve_kw[j]
-                    )
-                    flows = dispatch(design, j, hour, renewable_kw, reserve_kw, level)
+                        net_kw -= design.other_kw[j]
+                    reserve_kw = multiply_add(first, first_reserve_kw, design.other_reserve_kw[j])
+                    reserve_kw = multiply_add(second, second_reserve_kw, reserve_kw)
+                    flows = dispatch(design, j, hour, net_kw, reserve_kw, level)
                     _record(design, j, hour, flows, level, keep)
                     if traced:
                         for f in range(_FLOWS):

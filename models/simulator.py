@@ -1,21 +1,20 @@
 """The hourly simulation of any number of designs."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.blocks import fields, new_block, on_all_cores, ratings
+from models.blocks import by_design, fields, in_blocks, new_blocks, on_all_cores, ratings
 from models.cyclic import settle
 from models.dispatch import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR, Flows
-from models.kernel import BLOCK, COSTS, DETAILS, HOURS, RATINGS, SPAN, STATE, TOTALS, block_kernel
+from models.kernel import BLOCK, COSTS, DETAILS, HOURS, SPAN, STATE, TOTALS, block_kernel
 from models.operation import Operation, ratio
 from models.system import Battery, Generator, Strategy, System
-from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline, whole_years
 
-WHOLE_YEAR_HOURS = 0.9 * HOURS_PER_YEAR
 _WARM_UP_HOURS = 21 * 24
 _DETAILED = ("shortage_kwh", "lost_load_hours", "spilled_kwh", "generator_hours", "generator_starts")
 _AT_THE_LOAD = ("unserved_kwh", "shortage_kwh")
@@ -44,12 +43,6 @@ class _Batch:
     totals: Floats
     unserved_kwh: Floats
     longest_outage_hours: Floats
-
-
-def whole_years(timeline: Timeline) -> Ints:
-    """Return the years that have nearly all their hours, or every year if none has."""
-    whole = np.flatnonzero(np.diff(timeline.year_edges) >= WHOLE_YEAR_HOURS)
-    return whole if len(whole) else np.arange(timeline.years)
 
 
 def _without_rounding(lacking_kwh: Floats, load_kwh: Floats) -> Floats:
@@ -105,7 +98,7 @@ class Simulator:
         spans, hours, before = self.spans[years], self.span_hours[years], self.spans[: years.start or 0]
         start = self._run_rows(batch, np.zeros(1, int), batch.start, before)
         rows = np.empty((hours.sum(), len(Flows._fields)))
-        self._run_block(batch, np.zeros(BLOCK, int), start, spans, trace=rows)
+        self._run_blocks(batch, np.zeros(1, int), start, spans, trace=rows)
         flows = dict(zip(Flows._fields, rows.T, strict=True))
         hour = np.concatenate([np.arange(first, stop) for first, stop, *_ in spans.tolist()])
         year = np.repeat(spans["year"], hours)
@@ -142,11 +135,13 @@ class Simulator:
             [hourly[..., start:stop].sum(axis=-1) for start, stop, *_ in self.spans.tolist()], axis=-1
         )
 
-    def annual(self, by_span: Floats) -> Floats:
-        """Turn totals for each span (the last axis) into totals per 8760 hours for each project year."""
-        shape = (-1, self.project_years)
-        hours = self.span_hours.reshape(shape).sum(axis=0)
-        return by_span.reshape(*by_span.shape[:-1], *shape).sum(axis=-2) * (HOURS_PER_YEAR / hours)
+    def annual(self, by_span: Floats, axis: int = -1) -> Floats:
+        """Turn totals for each span, along `axis`, into totals per 8760 hours for each project year."""
+        hours = self.span_hours.reshape(-1, self.project_years).sum(axis=0)
+        spans = np.moveaxis(by_span, axis, 0)
+        # One by one, since NumPy's order of summing depends on how many designs stand side by side.
+        by_year = np.moveaxis(reduce(np.add, spans.reshape(-1, self.project_years, *spans.shape[1:])), 0, -1)
+        return np.moveaxis(by_year * (HOURS_PER_YEAR / hours), -1, axis)
 
     def _plan_spans(self) -> Any:
         if self.project_years == 1:
@@ -251,26 +246,32 @@ class Simulator:
     def _run_rows(self, batch: _Batch, rows: Ints, start: Floats, spans: Any) -> Floats:
         """Run these rows through `spans`, and return their states at the end. A full run is recorded."""
 
-        def work(some: Ints) -> Floats:
-            block, totals = self._run_block(batch, rows[some], start[some], spans)
+        def work(share: slice) -> Floats:
+            some = rows[share]
+            blocks, totals = self._run_blocks(batch, some, start[share], spans)
             if spans is self.spans:
-                batch.totals[rows[some]] = self.annual(np.ascontiguousarray(totals.T))
-                batch.unserved_kwh[rows[some]] = totals[:, TOTALS.index("unserved_kwh")].T
-                batch.longest_outage_hours[rows[some]] = block["longest_outage_hours"][0]
-            return fields(block, STATE).T
+                batch.totals[some] = by_design(self.annual(totals, axis=1), len(some)).transpose(0, 2, 1)
+                batch.unserved_kwh[some] = by_design(totals[:, :, TOTALS.index("unserved_kwh")], len(some))
+                batch.longest_outage_hours[some] = by_design(blocks["longest_outage_hours"], len(some))
+            return by_design(fields(blocks, STATE), len(some))
 
-        return np.concatenate(on_all_cores(work, len(rows), self.threads))[: len(rows)]
+        years = max((spans["stop"] - spans["start"]).sum(), 1) / HOURS_PER_YEAR
+        return np.concatenate(on_all_cores(work, len(rows), years=years, threads=self.threads))
 
-    def _run_block(
+    def _run_blocks(
         self, batch: _Batch, rows: Ints, start: Floats, spans: Any, trace: Floats = _NO_TRACE
     ) -> tuple[Any, Floats]:
-        block = new_block({RATINGS: batch.ratings[rows], STATE: start})
-        totals = np.empty((len(spans), len(TOTALS), BLOCK))
-        counts, capacity_kwh = batch.counts[rows].T.copy(), batch.capacity_kwh[rows].T.copy()
+        """Return the blocks of these rows after `spans`, and their totals as (block, span, total, design)."""
+        blocks = new_blocks(batch.ratings[rows], start)
+        counts, capacity_kwh = in_blocks(batch.counts[rows]), in_blocks(batch.capacity_kwh[rows])
+        totals = np.empty((len(blocks), len(spans), len(TOTALS), BLOCK))
         hours = self._bus_load_kw, self._output_kw, self._grid, self._source_factors, self._reserve
         keep = HOURS if trace is not _NO_TRACE else DETAILS if batch.detailed else COSTS
-        block_kernel(batch.level, keep)(block, counts, capacity_kwh, spans, *hours, totals, trace)
-        return block, totals
+        simulate = block_kernel(batch.level, keep)
+        for b in range(len(blocks)):
+            designs = len(rows) - b * BLOCK
+            simulate(blocks[b : b + 1], designs, counts[b], capacity_kwh[b], spans, *hours, totals[b], trace)
+        return blocks, totals
 
     def _operation(self, batch: _Batch, designs: Ints) -> Operation:
         efficiency = self.system.inverter_efficiency

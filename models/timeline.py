@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 HOURS_PER_YEAR = 8760
+WHOLE_YEAR_HOURS = 0.9 * HOURS_PER_YEAR
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -70,3 +71,9 @@ class Timeline:
             grid=self.grid and GridHours(**{name: values[hours] for name, values in vars(self.grid).items()}),
             hour_of_day=None if self.hour_of_day is None else self.hour_of_day[hours],
         )
+
+
+def whole_years(timeline: Timeline) -> Ints:
+    """Return the years that have nearly all their hours, or every year if none has."""
+    whole = np.flatnonzero(np.diff(timeline.year_edges) >= WHOLE_YEAR_HOURS)
+    return whole if len(whole) else np.arange(timeline.years)

@@ -1,5 +1,7 @@
 """The `microplan` command. Each subcommand is a module here, loaded only when it is called."""
 
+import atexit
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -57,3 +59,7 @@ def main() -> None:
 
     Exit status: 0 done, 2 bad input, 3 no feasible design.
     """
+    # The libraries make millions of objects that live as long as the process. Looking through them for
+    # garbage, again and again and once more at exit, would take a tenth of a study's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)

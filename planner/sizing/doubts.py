@@ -1,11 +1,15 @@
 """Settings that are valid, but give an answer that their author hardly meant."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from models.costs import unit_cost
-from models.simulator import Simulator, whole_years
+from models.timeline import whole_years
 from planner.case import Case
 from planner.sizing.catalogue import finance_of, system_of
+
+if TYPE_CHECKING:  # `check` uses this module, and has no need of numba
+    from models.simulator import Simulator
 
 
 def case_doubts(case: Case) -> list[str]:
@@ -13,7 +17,7 @@ def case_doubts(case: Case) -> list[str]:
     return [*_idle_batteries(case), *_free_shedding(case), *_profitable_salvage(case)]
 
 
-def left_out_years(simulator: Simulator) -> list[str]:
+def left_out_years(simulator: "Simulator") -> list[str]:
     """Return a warning if the simulation passes over years of its timeline."""
     timeline = simulator.timeline
     partial = timeline.years - len(whole_years(timeline))

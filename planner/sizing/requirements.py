@@ -8,8 +8,7 @@ import numpy as np
 
 from models.costs import Costs
 from models.operation import Operation
-from models.simulator import WHOLE_YEAR_HOURS
-from models.timeline import Floats, Ints
+from models.timeline import WHOLE_YEAR_HOURS, Floats, Ints
 from planner.case import Case
 from planner.report.numbers import number, percent
 

@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from models.simulator import WHOLE_YEAR_HOURS
-from models.timeline import Timeline
+from models.timeline import WHOLE_YEAR_HOURS, Timeline
 from planner.case import Case
 from planner.inputs import Inputs, build_weather
 from planner.results.plan import Plan

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from models.simulator import WHOLE_YEAR_HOURS
+from models.timeline import WHOLE_YEAR_HOURS
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import build_weather, read_wind

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.simulator import WHOLE_YEAR_HOURS
+from models.timeline import WHOLE_YEAR_HOURS
 from planner.results.plan import Plan
 from planner.results.trust import Replay
 from planner.sizing.problem import Problem

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from models.simulator import WHOLE_YEAR_HOURS
-from models.timeline import HOURS_PER_YEAR
+from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS
 
 LEAST_COVERAGE = WHOLE_YEAR_HOURS / HOURS_PER_YEAR
 _DAY = pd.Timedelta(days=1)

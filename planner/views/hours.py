@@ -5,8 +5,8 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from models.simulator import WHOLE_YEAR_HOURS, Trace
-from models.timeline import Floats, Ints
+from models.simulator import Trace
+from models.timeline import WHOLE_YEAR_HOURS, Floats, Ints
 from planner.inputs import Weather
 from planner.inputs.clock import standard_zone
 from planner.results.plan import Plan

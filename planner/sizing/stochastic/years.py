@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.simulator import WHOLE_YEAR_HOURS
-from models.timeline import Floats
+from models.timeline import WHOLE_YEAR_HOURS, Floats
 from planner.errors import InputError
 from planner.sizing.problem import Problem
 from planner.sizing.stochastic.scenario_set import Hours, Scenarios

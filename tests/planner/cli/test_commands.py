@@ -184,6 +184,16 @@ def test_help_loads_no_heavy_library():
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_check_loads_no_library_that_only_a_study_needs(case):
+    script = (
+        "import sys; from planner.cli import main; main(['check', sys.argv[1]], standalone_mode=False)\n"
+        "print(sorted({'numba', 'pvlib', 'plotly', 'pyomo', 'sklearn', 'statsmodels'} & set(sys.modules)))"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", script, case], capture_output=True).stdout.split()[-1] == b"[]"
+    )
+
+
 def test_saved_results_open_whole(case, out):
     results = planner.run(planner.load_case(case))
     results.save(out)
