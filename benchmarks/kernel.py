@@ -99,7 +99,9 @@ def vector_share(level: int) -> str:
     def packed(loop: list[str]) -> int:
         return sum(bool(re.search(r"pd\s|\.2d", line)) for line in loop)
 
-    loop = max(loops, key=packed)
+    loop = max(
+        (loop for loop in loops if "sub" in "".join(loop)), key=packed
+    )  # the set-up has no subtraction
     width = next((bits for name, bits in (("zmm", 512), ("ymm", 256)) if name in "".join(loop)), 128)
     return f"{packed(loop)} of {len(loop)}, {width} bits"
 

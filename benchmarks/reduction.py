@@ -62,6 +62,7 @@ def main() -> None:
     if options.peer_python:
         compare_with_peer(options.peer_python, days[:TWENTY_YEARS])
         return
+    reduce_scenarios(days[:50], 10)  # loads the libraries
     for size, method in product((FIVE_YEARS, TWENTY_YEARS), METHODS):
         timed(days[:size], method)
     tracemalloc.start()

@@ -1,8 +1,10 @@
 """Pack designs into blocks for the kernel, and run the blocks on all cores."""
 
 import math
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, TypeVar
 
 import numba
@@ -100,5 +102,15 @@ def on_all_cores(work: Callable[[slice], T], designs: int, *, years: float, thre
     shares = [slice(first, first + share) for first in range(0, designs, share)]
     if threads == 1 or len(shares) == 1:
         return list(map(work, shares))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, shares))
+    # The caller takes a turn itself. A GA's generation lasts milliseconds, and would end before new
+    # threads had reached another core.
+    turns = [shares[first::threads] for first in range(threads)]
+    helped = [_helpers(os.getpid(), threads - 1).submit(list, map(work, turn)) for turn in turns[1:]]
+    done = [list(map(work, turns[0])), *(future.result() for future in helped)]
+    return [done[number % threads][number // threads] for number in range(len(shares))]
+
+
+@cache
+def _helpers(_process: int, threads: int) -> ThreadPoolExecutor:
+    """Return threads that stay for the next call. A forked process has none of its parent's."""
+    return ThreadPoolExecutor(threads)

@@ -40,4 +40,4 @@ def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
 @inlined
 def multiply_add(a: float, b: float, c: float) -> float:
     """Return a × b + c, in one instruction where the processor has it."""
-    return _multiply_add(a, b, c)
+    return _multiply_add(a, b, c)  # type: ignore[call-arg]

@@ -19,7 +19,7 @@ from models.compiled import inlined, kernel, multiply_add
 from models.dispatch import EVERYTHING, STORAGE_ONLY, Flows, Hour, dispatch, least, most
 from models.timeline import Floats
 
-BLOCK = 32
+BLOCK = 64
 VECTOR = 8  # the most numbers in one instruction; a loop of whole vectors leaves no slow remainder
 COSTS, DETAILS, HOURS = range(
     3
@@ -143,7 +143,7 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
                     unit_kw = output_kw[k, t] * source_factors[year, k]
                     unit_reserve_kw = most(unit_kw, 0.0) * reserve[k]
                     kept = 1.0 if k > 2 else 0.0
-                    for j in range(BLOCK):
+                    for j in range(width):
                         design.other_kw[j] = design.other_kw[j] * kept + counts[k, j] * unit_kw
                         if level == EVERYTHING:
                             design.other_reserve_kw[j] = (

@@ -12,8 +12,7 @@ from planner.results.plan import Failure, Plan
 from planner.results.provenance import provenance
 from planner.results.trust import Optimum
 from planner.sizing.catalogue import require_sizing_tables
-from planner.studies.wind import require_records
-from planner.studies.workbench import WindModels, wind_models_of
+from planner.studies.wind import WindModels, require_records, wind_models_of
 from planner.trust.interval import FEWEST_YEARS
 from planner.trust.measured import without_period
 from planner.trust.proving_ground import ProvingGround, proving_ground

@@ -6,8 +6,8 @@ from planner.case import Case
 from planner.inputs import Inputs, WindRecords, read_inputs, read_wind
 from planner.sizing.catalogue import require_sizing_tables
 from planner.sizing.doubts import case_doubts
-from planner.studies.wind import require_records
-from planner.studies.workbench import require_room, wind_models_of
+from planner.studies.memory import require_room
+from planner.studies.wind import require_records, wind_models_of
 
 
 def check(case: Case) -> Inputs | WindRecords:

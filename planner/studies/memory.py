@@ -1,15 +1,23 @@
 """Refuse a study whose years would fill a computer's memory, before any of them is drawn."""
 
+from collections.abc import Iterable
+
 from models.timeline import HOURS_PER_YEAR
 from planner.case import Case
 from planner.errors import InputError
+from scenarios import WindModel
+from scenarios.registry import model_class
 
 _MOST_BYTES = 4e9
 _VALUE_BYTES = 8
 
 
-def require_room_for_weather(case: Case, *, models: int, more_columns: int = 0) -> None:
-    """Refuse `study.years` of weather for so many wind `models`, with `more_columns` of hourly results."""
+def require_room(case: Case, wind_models: Iterable[WindModel], *, more_columns: int = 0) -> None:
+    """Refuse `study.years` of weather for these models, with `more_columns` of hourly results."""
+    # The measured wind is as long as it is, and does not count.
+    models = sum(not isinstance(model, model_class("measured")) for model in wind_models)
+    if not (models and case.needs_wind_speed):
+        return
     # Each series is held twice: in the timeline, and as the kernel takes it.
     series = 2 + len(case.turbines) + len(case.pv) + 4 * bool(case.grid)
     values = models * 2 * series + more_columns + _wind_values_per_hour(case)

@@ -12,7 +12,8 @@ from planner.results.study import Results
 from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
 from planner.studies.views import with_views
-from planner.studies.workbench import WindModels, Workbench
+from planner.studies.wind import WindModels
+from planner.studies.workbench import Workbench
 from planner.trust.advice import advise
 from planner.trust.choice import trusted_wind
 

@@ -17,9 +17,10 @@ from planner.results.study import Simulation
 from planner.sizing.assessment import assess
 from planner.sizing.problem import Problem
 from planner.sizing.space import Design
+from planner.studies.memory import require_room
 from planner.studies.views import with_views
 from planner.studies.wind import one_model
-from planner.studies.workbench import Workbench, require_room
+from planner.studies.workbench import Workbench
 from scenarios import WindModel
 
 _HOURLY_COLUMNS = 45  # the table of hours, and the trace that it is made from

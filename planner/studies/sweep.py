@@ -19,7 +19,7 @@ from planner.execution import Executor, open_executor
 from planner.output import json_text
 from planner.results.folders import check_folder
 from planner.results.provenance import provenance
-from planner.studies.workbench import WindModels
+from planner.studies.wind import WindModels
 from planner.sweeps.groundwork import grouped
 from planner.sweeps.jobs import Job, Variants
 from planner.sweeps.points import own_value, points_of, sweep_warnings

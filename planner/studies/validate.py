@@ -11,8 +11,7 @@ from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
 from planner.results.provenance import provenance
 from planner.results.validation import Curves, Validation
-from planner.studies.wind import fit_wind, naming_the_model
-from planner.studies.workbench import WindModels, wind_models_of
+from planner.studies.wind import WindModels, fit_wind, naming_the_model, wind_models_of
 from planner.views.rounding import curve, gappy
 from scenarios import WindDataError
 from scenarios.metrics import Comparison, compare

@@ -1,6 +1,6 @@
 """Fit a case's wind models on its records, and sample them from the case's seed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ from planner.inputs import WindRecords
 from planner.inputs.realisations import check_realisations
 from scenarios import WindDataError, WindFit, WindModel
 from scenarios.seeding import stream
+
+WindModels = Sequence[str] | Mapping[str, WindModel | str]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +31,19 @@ class FittedWind:
             realisations = self.fit.sample(years=years, rng=stream(self.seed, "sample", self.label))
             check_realisations(realisations)
         return list(realisations)
+
+
+def wind_models_of(case: Case, chosen: WindModels | None = None) -> dict[str, WindModel]:
+    """Return wind models by label: the study's, or those named, or a mapping of labels to models or names."""
+    chosen = case.wind_model_labels if chosen is None else [chosen] if isinstance(chosen, str) else chosen
+    if not chosen:
+        raise InputError("wind_models must name at least one.")
+    pairs = chosen.items() if isinstance(chosen, Mapping) else zip(chosen, chosen, strict=True)
+    models = {label: case.wind_model(model) if isinstance(model, str) else model for label, model in pairs}
+    for label, model in models.items():
+        if not isinstance(model, WindModel):
+            raise InputError(f'Wind model "{label}" has no fit method. See scenarios.WindModel.')
+    return models
 
 
 def one_model(case: Case, chosen: str | WindModel | None) -> tuple[str, WindModel]:

@@ -1,39 +1,12 @@
 """A case with its data read, which makes each wind model's weather and sizing problem once."""
 
-from collections.abc import Iterable, Mapping, Sequence
-
 from planner.case import Case
-from planner.errors import InputError
 from planner.inputs import Inputs, Weather, build_weather, read_inputs
 from planner.sizing.catalogue import require_sizing_tables
 from planner.sizing.doubts import case_doubts, left_out_years
 from planner.sizing.problem import Problem
-from planner.studies.memory import require_room_for_weather
-from planner.studies.wind import FittedWind, fit_wind, naming_the_model
-from scenarios import WindModel
-from scenarios.registry import model_class
-
-WindModels = Sequence[str] | Mapping[str, WindModel | str]
-
-
-def wind_models_of(case: Case, chosen: WindModels | None = None) -> dict[str, WindModel]:
-    """Return wind models by label: the study's, or those named, or a mapping of labels to models or names."""
-    chosen = case.wind_model_labels if chosen is None else [chosen] if isinstance(chosen, str) else chosen
-    if not chosen:
-        raise InputError("wind_models must name at least one.")
-    pairs = chosen.items() if isinstance(chosen, Mapping) else zip(chosen, chosen, strict=True)
-    models = {label: case.wind_model(model) if isinstance(model, str) else model for label, model in pairs}
-    for label, model in models.items():
-        if not isinstance(model, WindModel):
-            raise InputError(f'Wind model "{label}" has no fit method. See scenarios.WindModel.')
-    return models
-
-
-def require_room(case: Case, models: Iterable[WindModel], *, more_columns: int = 0) -> None:
-    """Refuse more years than memory holds. The measured wind is as long as it is, and does not count."""
-    drawn = sum(not isinstance(model, model_class("measured")) for model in models)
-    if drawn and case.needs_wind_speed:
-        require_room_for_weather(case, models=drawn, more_columns=more_columns)
+from planner.studies.memory import require_room
+from planner.studies.wind import FittedWind, WindModels, fit_wind, naming_the_model, wind_models_of
 
 
 class Workbench:

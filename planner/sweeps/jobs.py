@@ -19,7 +19,8 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, read_inputs, reading_key, weather_key
 from planner.inputs.files import TableReader
-from planner.studies.workbench import WindModels, Workbench
+from planner.studies.wind import WindModels
+from planner.studies.workbench import Workbench
 from planner.sweeps.points import Point, case_at, describe_point
 from scenarios import WindModel
 from scenarios.protocol import ModelOptions

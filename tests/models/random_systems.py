@@ -22,7 +22,7 @@ def random_timeline(rng, names, *, hours=120, years=2, standby=True):
 
 
 def random_microgrid(seed, *, ageing=False):
-    """Return a system, a timeline and forty designs."""
+    """Return a system, a timeline and more designs than one block holds."""
     rng = np.random.default_rng(seed)
     plain = rng.random() < 0.3  # these take the leaner kernels
 
@@ -87,6 +87,6 @@ def random_microgrid(seed, *, ageing=False):
         load_growth_per_year=ageing * some(0, 0.1),
         fuel_escalation_per_year=ageing * some(0, 0.1),
     )
-    designs = rng.integers(0, 4, (40, len(system.components) + 1))
+    designs = rng.integers(0, 4, (75, len(system.components) + 1))
     designs[:, -1] %= 1 if plain else 3
     return system, random_timeline(rng, [source.name for source in sources]), designs

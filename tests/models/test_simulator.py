@@ -22,7 +22,7 @@ def test_kernel_equals_the_plain_loop(seed):
     system = replace(system, batteries=(replace(system.batteries[0], initial_soc=soc),))
     simulator = Simulator(system, timeline)
     operation = simulator.run(designs)
-    for row in (0, 1, 2, 17, 39):
+    for row in (0, 1, 2, 17, 74):
         expected, trace = (
             reference_loop.simulate(system, timeline, designs[row], soc),
             simulator.trace(designs[row]),
@@ -83,10 +83,12 @@ def test_a_cyclic_run_takes_no_free_energy(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_design_does_not_depend_on_its_company_the_threads_or_the_kernel(seed):
+def test_a_design_does_not_depend_on_its_company_the_threads_or_the_kernel(seed, monkeypatch):
+    monkeypatch.setattr("models.blocks._WORTH_A_THREAD", 1e-9)  # these few hours would get no threads
+    monkeypatch.setattr("models.blocks._MOST_AT_ONCE", (4096, 0.1)[seed % 2])
     system, timeline, designs = random_microgrid(seed, ageing=True)
-    together = Simulator(system, timeline, project_years=3, threads=2).run(designs)
-    alone = Simulator(system, timeline, project_years=3, threads=1).run(designs[[37]], detailed=True)
+    together = Simulator(system, timeline, project_years=3, threads=1 + seed % 3).run(designs)
+    alone = Simulator(system, timeline, project_years=3, threads=1).run(designs[[70]], detailed=True)
     for name in (
         "unserved_kwh",
         "battery_kwh",
@@ -95,7 +97,7 @@ def test_a_design_does_not_depend_on_its_company_the_threads_or_the_kernel(seed)
         "grid_cost",
         "unserved_by_year",
     ):
-        assert_array_equal(getattr(together, name)[37], getattr(alone, name)[0], err_msg=name)
+        assert_array_equal(getattr(together, name)[70], getattr(alone, name)[0], err_msg=name)
 
 
 def one_hour_years(load_kw, output_kw):
