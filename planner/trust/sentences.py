@@ -163,10 +163,15 @@ def _bad_years(check: DesignCheck, context: Context) -> str:
 
 
 def _other_designs(advice: Advice, plan: Plan) -> str:
-    others = [check for check in advice.checks if check.wind_model != plan.wind_model]
+    # A design that fails on its own wind shows a fault of its method, and says nothing of the wind model.
+    others = [
+        check
+        for check in advice.checks
+        if check.wind_model != plan.wind_model and check.under[check.wind_model].meets_requirements
+    ]
     missing = [check for check in others if not check.under[plan.wind_model].meets_requirements]
     if not missing:
-        return "The designs of the other wind models hold on this wind too." if others else ""
+        return "The other wind models' feasible designs hold on this wind too." if others else ""
     shares = {check.under[plan.wind_model].unserved_fraction for check in missing}
     names = list(dict.fromkeys(check.wind_model for check in missing))
     subject = "designs of {} miss" if len(names) > 1 else "design of {} misses"

@@ -40,6 +40,14 @@ def test_a_study_without_recommended_gets_its_design_on_the_side(case, results):
     assert [check.recommended for check in advice.checks] == [False, False, True]
 
 
+def test_a_wind_model_is_not_blamed_for_the_miss_of_a_method(case):
+    study = case.with_changes(QUICK | {"trust.wind_model": "measured", "stochastic.storage": "daily"})
+    models = {"measured": "measured", "same": Scaled(1)}
+    results = run(study, wind_models=models, methods=["exact", "stochastic-days"])
+    assert [plan.feasible for plan in results.plans] == [True, False, True, False]
+    assert "feasible designs hold on this wind too" in str(results.advice)
+
+
 def test_the_interval_spans_the_climates_and_the_design(results):
     plan, interval = results.advice.plan, results.advice.interval
     assert len(interval.optima) == 9
