@@ -41,7 +41,7 @@ def test_a_study_without_recommended_gets_its_design_on_the_side(case, results):
 
 
 def test_a_wind_model_is_not_blamed_for_the_miss_of_a_method(case):
-    study = case.with_changes(QUICK | {"trust.wind_model": "measured", "stochastic.storage": "daily"})
+    study = case.with_changes(QUICK | {"trust.wind_model": "measured", "stochastic.days": 1})
     models = {"measured": "measured", "same": Scaled(1)}
     results = run(study, wind_models=models, methods=["exact", "stochastic-days"])
     assert [plan.feasible for plan in results.plans] == [True, False, True, False]
