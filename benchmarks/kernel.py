@@ -2,7 +2,8 @@
 
 python benchmarks/kernel.py [--peer-python PATH]
 
-PATH is a Python that has Microgrids.py. Each time is the best of several runs, the peer's too.
+PATH is a Python that has Microgrids.py. Each time is the best of 20 runs, the peer's too; the median is for
+one core.
 """
 
 import argparse
@@ -27,7 +28,7 @@ from models.system import Battery, Generator, GridLink, Inverter, Reserve, Sourc
 from models.timeline import GridHours, Timeline
 from planner.studies.workbench import Workbench
 
-DESIGNS, YEARS = 1024, 20
+DESIGNS, YEARS, ROUNDS = 1024, 20, 20
 FINANCE = Finance(years=25, discount_rate=0.05)
 WIND = Source(name="wind", kind="wind", capital=3500, replacement=3500, om_per_year=100, life_years=20)
 PV = Source(name="pv", kind="pv", capital=1200, replacement=1200, om_per_year=20, life_years=25)
@@ -78,12 +79,9 @@ def microseconds(system: System, timeline: Timeline, threads: int) -> float:
     simulator = Simulator(
         system, timeline, project_years=FINANCE.years if system.ages else 1, threads=threads
     )
-    designs, seconds = designs_of(system), []
-    for _ in range(8):
-        start = perf_counter()
-        net_present_costs(simulator.run(designs), FINANCE)
-        seconds.append(perf_counter() - start)
-    return 1e6 * min(seconds) / DESIGNS / len(simulator.spans)
+    designs, start = designs_of(system), perf_counter()
+    net_present_costs(simulator.run(designs), FINANCE)
+    return 1e6 * (perf_counter() - start) / DESIGNS / len(simulator.spans)
 
 
 def vector_share(level: int) -> str:
@@ -143,14 +141,24 @@ def main() -> None:
         f"With generators; {YEARS} years": (replace(PLAIN, generators=(DIESEL,)), years, WITH_GENERATOR),
         f"Every feature; {FINANCE.years} years": (FULL, years, EVERYTHING),
     }
-    print(f"{'µs per design-year':32}{'1 core':>8}{'2 cores':>9}{'Gain':>6}  Vector instructions")
-    single = []
-    for name, (system, timeline, level) in rows.items():
-        one, two = (microseconds(system, timeline, threads) for threads in (1, 2))
-        print(f"{name:32}{one:8.1f}{two:9.1f}{one / two:6.2f}  {vector_share(level)}", flush=True)
-        single.append(one)
+    print(
+        f"{'µs per design-year':32}{'1 core':>8}{'2 cores':>9}{'Gain':>6}{'Median':>8}  Vector instructions"
+    )
+    # The rows take turns, so that a busy spell of the machine cannot fall on all the runs of one of them.
+    rounds = [
+        [
+            [microseconds(system, timeline, threads) for threads in (1, 2)]
+            for system, timeline, _ in rows.values()
+        ]
+        for _ in range(ROUNDS)
+    ]
+    best, usual = np.min(rounds, axis=0), np.median(rounds, axis=0)
+    for (name, (*_, level)), (one, two), (median, _) in zip(rows.items(), best, usual, strict=True):
+        print(
+            f"{name:32}{one:8.1f}{two:9.1f}{one / two:6.2f}{median:8.1f}  {vector_share(level)}", flush=True
+        )
     if options.peer_python:
-        compare_with_peer(options.peer_python, year, single[0])
+        compare_with_peer(options.peer_python, year, best[0, 0])
 
 
 if __name__ == "__main__":
