@@ -1,6 +1,7 @@
 """What designs did in a simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -79,6 +80,10 @@ class Operation:
             worn = np.where(worn > 1e-12, worn, 0)  # the last traces of a charge that has leaked away
             lives[:, column] = np.minimum(lives[:, column], ratio(np.ones_like(worn), worn, otherwise=np.inf))
         return lives
+
+    def select(self, rows: Ints | list[int]) -> Self:
+        """Return the operation of these designs, in this order."""
+        return replace(self, **{name: value[rows] for name, value in vars(self).items() if name != "system"})
 
     def share_of_load(self, energy_kwh: Floats) -> Floats:
         return ratio(energy_kwh.sum(axis=1), self.load_kwh.sum(axis=1))

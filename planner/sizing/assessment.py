@@ -9,6 +9,7 @@ import numpy as np
 from models.costs import KINDS, SITE_COSTS, Costs, net_present_costs, payments
 from models.operation import Operation
 from models.system import Battery, Strategy
+from models.timeline import HOURS_PER_YEAR
 from planner.results.plan import CashFlowRow, CostParts, OperatingYear, Plan
 from planner.sizing.baseline import compare_with_baseline
 from planner.sizing.problem import Problem
@@ -92,7 +93,7 @@ def _autonomy_hours(operation: Operation) -> float:
     delivered_kwh = (
         usable_kwh * system.chosen(designs, Battery, "discharge_efficiency") * system.inverter_efficiency
     )
-    load_kw = operation.load_kwh.mean() / 8760
+    load_kw = operation.load_kwh.mean() / HOURS_PER_YEAR
     return float(delivered_kwh[0] / load_kw) if load_kw else 0.0
 
 

@@ -28,7 +28,7 @@ def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | 
     tried = problem.simulator.run(candidates)
     npc = net_present_costs(tried, finance).npc
     best = np.lexsort((npc, problem.requirements[0].excess(tried.unserved_fraction)))[0]
-    base = problem.simulator.run(candidates[[best]])
+    base = tried.select([best])
 
     saved = [(paid.year, paid.amount) for paid in payments(base, finance)]
     saved += [(paid.year, -paid.amount) for paid in payments(operation, finance)]

@@ -89,8 +89,7 @@ class Bounds:
             np.hstack([*columns, np.zeros((len(high), 1), int)]), axis=0, return_inverse=True
         )
         self.simulated += len(designs)
-        run = simulator.run(designs)
-        return replace(run, **{name: value[rows] for name, value in vars(run).items() if name != "system"})
+        return simulator.run(designs).select(rows)
 
     def _running_cost(self, high: Ints) -> Floats:
         """Return the least that designs up to `high` spend on energy, or infinity if all are infeasible."""

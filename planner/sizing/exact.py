@@ -1,6 +1,7 @@
 """The proven cheapest design, by best-first branch and bound on boxes of counts."""
 
 import heapq
+import math
 from collections.abc import Iterable, Iterator
 from itertools import product
 
@@ -64,10 +65,7 @@ def _most_promising(queue: list[tuple[float, Box]], to_beat: float) -> Iterator[
 
 
 def _volume(box: Box) -> int:
-    volume = 1
-    for low, high in zip(*box, strict=True):
-        volume *= high - low + 1
-    return volume
+    return math.prod(high - low + 1 for low, high in zip(*box, strict=True))
 
 
 def _designs_in(problem: Problem, box: Box) -> Iterable[Design]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.costs import Costs
 from models.operation import Operation
-from models.timeline import WHOLE_YEAR_HOURS, Floats, Ints
+from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Floats, Ints
 from planner.case import Case
 from planner.report.numbers import number, percent
 
@@ -76,7 +76,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 what="lost load",
                 limit=reliability.max_lost_load_hours,
                 measure=lambda operation, _: operation.lost_load_hours.mean(axis=1),
-                scale=8760,
+                scale=HOURS_PER_YEAR,
                 show=lambda hours: f"{number(hours)} hours a year",
                 needs_detail=True,
             )
