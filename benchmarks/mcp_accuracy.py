@@ -13,12 +13,11 @@ import pandas as pd
 
 from models.turbine import GENERIC_TURBINE
 from scenarios import wind_model
-from scenarios.mcp.energy import HOURS_A_YEAR, annual_energy
-from scenarios.mcp.folds import blocks
 from scenarios.mcp.linear import SectorLinear
+from scenarios.mcp.long_term import HOURS_A_YEAR, annual_energy
 from scenarios.mcp.pairing import pair_records
-from scenarios.mcp.residuals import learn_scatter
-from scenarios.mcp.validation import cross_validate
+from scenarios.mcp.residuals import learn_distribution
+from scenarios.mcp.validation import block_split, cross_validate
 
 METHODS = [
     *((name, {}) for name in ("linear", "sector-linear", "variance-ratio", "weibull-scale")),
@@ -54,9 +53,11 @@ def check_p90(site: pd.DataFrame, reference: pd.DataFrame) -> None:
         fit = SectorLinear().fit_pair(pair, rng=rng)
         energy = annual_energy(
             fit.sample(years=1, rng=rng)[0],
-            scatter=learn_scatter(estimate=fit.predict(pair.overlap), site=pair.site_speed[pair.overlap]),
+            scatter=learn_distribution(
+                estimate=fit.predict(pair.overlap), site=pair.site_speed[pair.overlap]
+            ),
             pair=pair,
-            held_out=cross_validate(SectorLinear(), pair, blocks(len(pair.overlap)), rng=rng).estimate,
+            held_out=cross_validate(SectorLinear(), pair, block_split(len(pair.overlap)), rng=rng).estimate,
             power=POWER,
         )
         assert energy

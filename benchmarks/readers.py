@@ -19,7 +19,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
 from planner.readers import limits, read_record
 
@@ -79,7 +79,7 @@ def measure(path: Path, *, zone: str) -> tuple[str, float, float, float]:
     """Return the outcome, wall and CPU seconds, and the process's peak megabytes."""
     wall, cpu = time.perf_counter(), time.process_time()
     try:
-        series, optional = Series(file=path.name, timezone=zone), ["wind_direction", "temp_air"]
+        series, optional = SeriesTable(file=path.name, timezone=zone), ["wind_direction", "temp_air"]
         record = read_record(
             series, key="wind", folder=path.parent, required=["wind_speed"], optional=optional
         )

@@ -12,8 +12,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from planner.case import Case
-from planner.case.messages import tables_in
-from planner.case.series import Series
+from planner.case.faults import tables_in
+from planner.case.series import SeriesTable
 
 PAGE = Path(__file__).with_name("case-file.md")
 INTRODUCTION = """\
@@ -75,14 +75,16 @@ def lines() -> Iterator[str]:
     for name, field in Case.model_fields.items():
         if table := next(tables_in(field.annotation), None):
             name += ".NAME" * (get_origin(field.annotation) is dict)
-            series = issubclass(table, Series)
-            keys = [key for key in table.model_fields if not (series and key in Series.model_fields)]
+            series = issubclass(table, SeriesTable)
+            keys = [key for key in table.model_fields if not (series and key in SeriesTable.model_fields)]
             note = summary(table) + " It also takes the [keys of a series](#a-series)." * series
             yield from section(f"`[{name}]`", table, keys, note)
             for key in keys:
                 for inner in tables_in(table.model_fields[key].annotation):
                     inline.setdefault(inner, []).append(f"`{name}.{key}`")
-    yield from section("A series", Series, list(Series.model_fields), "See [data files](data-files.md).")
+    yield from section(
+        "A series", SeriesTable, list(SeriesTable.model_fields), "See [data files](data-files.md)."
+    )
     for table, users in inline.items():
         note = f"{summary(table)} The form of {', '.join(users)}."
         yield from section(f"Inline table: {table.__name__.lower()}", table, list(table.model_fields), note)

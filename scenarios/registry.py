@@ -20,7 +20,7 @@ _MODELS = {
     "ann": "mcp.ann.Ann",
     "svr": "mcp.svr.Svr",
     "rbf": "mcp.rbf.Rbf",
-    "granular": "mcp.granular.model.Granular",
+    "granular": "mcp.granular.Granular",
     "recommended": "recommended.Recommended",
 }
 MODEL_NAMES = tuple(_MODELS)

@@ -14,8 +14,8 @@ from cases.papers.records import read_hourly, run, year_parser, years_of
 from models.turbine import GENERIC_TURBINE
 from scenarios import wind_model
 from scenarios.mcp.dynamics import shared_embedding
-from scenarios.mcp.metrics import score
 from scenarios.mcp.pairing import Pair, pair_records
+from scenarios.mcp.validation import score
 from scenarios.metrics import paper_distance, transport_distance
 from scenarios.record import day_table
 from scenarios.reduction import reduce_scenarios

@@ -13,14 +13,12 @@ from scipy.interpolate import PchipInterpolator
 from cases.papers.records import read_hourly, run, year_parser, years_of
 from planner.inputs.curves import catalogue
 from scenarios.mcp.ann import Ann
-from scenarios.mcp.embedding import Embedding
-from scenarios.mcp.folds import blocks, dealt
-from scenarios.mcp.granular.model import Granular
+from scenarios.mcp.dynamics import Embedding
+from scenarios.mcp.granular import Granular
 from scenarios.mcp.linear import Linear, SectorLinear
-from scenarios.mcp.metrics import PowerCurve, score
 from scenarios.mcp.pairing import Pair, pair_records
 from scenarios.mcp.svr import Svr
-from scenarios.mcp.validation import cross_validate
+from scenarios.mcp.validation import PowerCurve, block_split, cross_validate, random_split, score
 from scenarios.mcp.variance_ratio import VarianceRatio
 from scenarios.seeding import stream
 
@@ -47,7 +45,7 @@ def monotone_curve(name: str) -> PowerCurve:
 def table_6(pair: Pair, *, blocked: bool, seed: int) -> pd.DataFrame:
     """Return MRE, r, MREEP and RMSE of each method and of each granular level, over all folds together."""
     hours, power, rows = len(pair.overlap), monotone_curve(CURVE), {}
-    folds = blocks(hours, FOLDS) if blocked else dealt(hours, FOLDS, stream(seed))
+    folds = block_split(hours, FOLDS) if blocked else random_split(hours, FOLDS, stream(seed))
     for name, method in METHODS.items():
         held_out = cross_validate(method, pair, folds, rng=stream(seed, name))
         estimates = {f"{name}, {level}": speed for level, speed in held_out.parts.items()}

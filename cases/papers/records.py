@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
 from planner.readers import read_record
 from scenarios import WindDataError
@@ -54,14 +54,14 @@ def run(parser: argparse.ArgumentParser, report: Callable[[argparse.Namespace], 
 def read_hourly(file: str) -> pd.DataFrame:
     """Return a file's hourly speeds, with directions if it has them."""
     quantities = {"required": ["wind_speed"], "optional": ["wind_direction"]}
-    return read_record(Series(file=file), key="wind", folder=Path(), **quantities).table
+    return read_record(SeriesTable(file=file), key="wind", folder=Path(), **quantities).table
 
 
 def chosen_years(options: argparse.Namespace) -> list[pd.DataFrame]:
     """Return the year asked for, or all whole calendar years, or the record as it is if it has none."""
     if options.draws < 1:
         raise InputError("--draws must be at least 1.")
-    series, step = Series(file=options.file), options.step_minutes
+    series, step = SeriesTable(file=options.file), options.step_minutes
     table = read_record(series, key="wind", folder=Path(), required=["wind_speed"], step_minutes=step).table
     if options.year is not None:
         return [years_of(table, options.year, options.year, name=options.file)]

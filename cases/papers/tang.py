@@ -11,7 +11,7 @@ import pandas as pd
 from cases.papers.records import chosen_years, record_parser, run
 from scenarios.generators.markov import Markov, MarkovFit
 from scenarios.marginals import spread_ties
-from scenarios.metrics.distribution import density_rmse
+from scenarios.metrics.statistics import density_rmse
 from scenarios.record import steps_per_day
 
 HORIZONS_HOURS = (3, 6, 12, 24)

@@ -14,9 +14,8 @@ import pandas as pd
 from cases.papers.records import read_hourly, run, year_parser, years_of
 from planner.errors import InputError
 from scenarios.mcp.ann import Ann
-from scenarios.mcp.correlation import correlation
 from scenarios.mcp.linear import SectorLinear
-from scenarios.mcp.pairing import pair_records
+from scenarios.mcp.pairing import correlation, pair_records
 from scenarios.seeding import stream
 
 METHODS = {

@@ -7,16 +7,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from planner.case.table import NonNegative, Table, check_magnitude, stated
-from planner.case.weather import Column
+from planner.case.table import CaseTable, NonNegative, check_magnitude, stated
+from planner.case.weather import ColumnTable
 
 Hours = Annotated[int, Field(ge=1, le=8760)]
 
 
 def _check_price(value: Any) -> Any:
     """Tell the three forms apart here, so that a mistake gets one message and not three."""
-    if isinstance(value, dict | Column):
-        return Column.model_validate(value)
+    if isinstance(value, dict | ColumnTable):
+        return ColumnTable.model_validate(value)
     prices = value if isinstance(value, tuple) else (value,)
     if not all(type(price) in (int, float) and math.isfinite(price) for price in prices):
         raise ValueError('must be a number, 24 numbers, or { file = "...", column = "..." }')
@@ -28,7 +28,7 @@ def _check_price(value: Any) -> Any:
     return value
 
 
-Price = Annotated[float | tuple[float, ...] | Column, BeforeValidator(_check_price)]
+Price = Annotated[float | tuple[float, ...] | ColumnTable, BeforeValidator(_check_price)]
 
 
 def _read_start(text: str) -> tuple[int | None, int | None, int]:
@@ -47,7 +47,7 @@ def _check_start(text: str) -> str:
     return text
 
 
-class Outage(Table):
+class OutageTable(CaseTable):
     """A time at which the grid is down, on the local clock."""
 
     start: Annotated[str, AfterValidator(_check_start)]
@@ -67,7 +67,7 @@ class Outage(Table):
         return self
 
 
-class Grid(Table):
+class GridTable(CaseTable):
     """A link to a public grid."""
 
     import_limit_kw: NonNegative
@@ -82,7 +82,7 @@ class Grid(Table):
     """The emissions of a kWh bought."""
     fixed_per_year: NonNegative = 0
     """The standing charge."""
-    outages: tuple[Outage, ...] = ()
+    outages: tuple[OutageTable, ...] = ()
     """A schedule of outages, such as `[{ start = "07-15 14:00", hours = 6 }]`."""
     outages_per_year: NonNegative | None = None
     """How many outages to draw at random times in each year, beside any schedule."""

@@ -1,7 +1,110 @@
-"""A case's tables as a flat list of keys."""
+"""Work on a case's plain tables by dotted key."""
 
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import PurePath
 from typing import Any
+
+from planner.errors import InputError
+
+
+def frozen(value: Any) -> Any:
+    """Return a copy of TOML-like data as the schema takes it: tuples for lists, plain Python numbers."""
+    if isinstance(value, Mapping):
+        return {key: frozen(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return tuple(map(frozen, value))
+    if isinstance(value, PurePath):
+        return str(value)
+    return frozen(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def split_key(key: str) -> list[str]:
+    """Return the parts of a dotted key. A part that holds a dot is quoted, as in TOML."""
+    parts = [part.strip() for part in key.split(".")]
+    if '"' in key or "'" in key:
+        try:
+            parts, tree = [], tomllib.loads(f"{key} = 0")
+        except tomllib.TOMLDecodeError:
+            parts, tree = [""], {}
+        while isinstance(tree, dict) and tree:
+            part, tree = next(iter(tree.items()))
+            parts.append(part)
+    if not all(parts):
+        raise InputError(f'"{key}" is not a key. Write it with dots, as in economics.discount_rate.')
+    return parts
+
+
+def parse_value(text: str) -> Any:
+    """Return `text` as a TOML value. A bare word is a string, also in a list."""
+    text = text.strip()
+    try:
+        parsed = tomllib.loads(f"value = {text}")
+    except (tomllib.TOMLDecodeError, RecursionError):
+        if text.startswith("[") and text.endswith("]") and "[" not in text[1:]:
+            return [parse_value(item) for item in text[1:-1].split(",")]
+        return text
+    # TOML would take everything after a # for a comment, and drop it in silence.
+    return parsed["value"] if len(parsed) == 1 and ("#" not in text or text[0] in "\"'[{") else text
+
+
+def as_typed(argument: str) -> str:
+    """Return a command's argument with the bytes that the locale could not decode read as UTF-8."""
+    return argument.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def split_assignment(text: str, flag: str) -> tuple[str, str]:
+    """Split KEY=VALUE at the first = that is outside quotes."""
+    quote = ""
+    for place, character in enumerate(text):
+        if character == "=" and not quote:
+            return text[:place].strip(), text[place + 1 :]
+        if character in "\"'" and quote in ("", character):
+            quote = "" if quote else character
+    raise InputError(f'{flag} "{text}" has no value. Write KEY=VALUE, as in economics.discount_rate=0.06.')
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Return the changes that `--set KEY=VALUE` flags ask for, in the order in which they apply."""
+    changes: dict[str, Any] = {}
+    for key, text in (split_assignment(as_typed(setting), "--set") for setting in settings):
+        changes.pop(key, None)
+        changes[key] = parse_value(text)
+    return changes
+
+
+def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy of `tables` with each dotted key set. A number in a key counts into a list, from 0."""
+    for key, value in changes.items():
+        tables = _with(tables, split_key(key), value, key)
+    return frozen(tables)
+
+
+def _with(node: Any, parts: list[str], value: Any, key: str) -> Any:
+    if not parts:
+        return value
+    part, rest = parts[0], parts[1:]
+    if isinstance(node, Mapping):
+        if value is None and part not in node:
+            return node
+        return {**node, part: _with(node.get(part, {}), rest, value, key)}
+    if isinstance(node, list | tuple):
+        if not (part.isdecimal() and int(part) < len(node)):
+            raise InputError(f'{key}: "{part}" is not a place in a list of {len(node)}. Count from 0.')
+        return [_with(item, rest, value, key) if i == int(part) else item for i, item in enumerate(node)]
+    raise InputError(f'{key}: what stands before "{part}" is the value {node!r}, not a table.')
+
+
+def file_keys(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each key that names a file, with that name."""
+    if isinstance(node, dict):
+        for name, value in node.items():
+            yield from file_keys(value, f"{key}.{name}".lstrip("."))
+    elif isinstance(node, tuple):
+        for item in node:
+            yield from file_keys(item, key)
+    elif isinstance(node, str) and key.endswith((".file", ".curve")):
+        yield key, node
 
 
 def dotted_keys(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

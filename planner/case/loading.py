@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from planner.case.changes import changed, file_keys
+from planner.case.keys import changed, file_keys
 from planner.case.schema import Case
 from planner.errors import InputError
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.case.table import Fraction, NonNegative, Table
+from planner.case.table import CaseTable, Fraction, NonNegative
 from planner.errors import did_you_mean
 
 STRATEGIES = ("battery-first", "load-following", "cycle-charging")
@@ -13,7 +13,7 @@ Rate = Annotated[float, Field(ge=0, lt=1)]
 Change = Annotated[float, Field(gt=-0.5, lt=1)]
 
 
-class Economics(Table):
+class EconomicsTable(CaseTable):
     """The project's length and the time value of money. All prices are in today's money."""
 
     years: Annotated[int, Field(ge=1, le=100)]
@@ -53,7 +53,7 @@ def _check_strategy(value: Any) -> str | tuple[str, ...]:
     return value
 
 
-class Dispatch(Table):
+class DispatchTable(CaseTable):
     """When the generators run."""
 
     strategy: Annotated[str | tuple[str, ...], BeforeValidator(_check_strategy)] = "battery-first"
@@ -68,7 +68,7 @@ class Dispatch(Table):
         return (self.strategy,) if isinstance(self.strategy, str) else tuple(dict.fromkeys(self.strategy))
 
 
-class Reserve(Table):
+class ReserveTable(CaseTable):
     """Spare capacity to keep ready. Generators start for it, and what is lacking is capacity shortage."""
 
     load_fraction: Fraction = 0
@@ -79,7 +79,7 @@ class Reserve(Table):
     """As a share of the arrays' output."""
 
 
-class Reliability(Table):
+class ReliabilityTable(CaseTable):
     """How much load may go unserved."""
 
     max_unserved_fraction: Fraction = 0
@@ -94,7 +94,7 @@ class Reliability(Table):
     """The unserved load and lacking reserve allowed, as a share of the load."""
 
 
-class Limits(Table):
+class LimitsTable(CaseTable):
     """What else a design must keep to."""
 
     min_renewable_fraction: Fraction | None = None

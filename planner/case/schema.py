@@ -6,32 +6,41 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, ValidationError
 
-from planner.case.changes import changed, file_keys, frozen
-from planner.case.consistency import contradictions, misspelt_components, wind_model_faults
-from planner.case.equipment import Battery, Generator, Inverter
-from planner.case.grid import Grid
-from planner.case.messages import COMPONENT_KINDS, explain, refuse
-from planner.case.paths import path_in
-from planner.case.policy import Dispatch, Economics, Limits, Reliability, Reserve
-from planner.case.priced import Counted
-from planner.case.renewables import PvArray, Turbine
-from planner.case.stochastic import Stochastic
-from planner.case.study import Exact, Ga, Study
-from planner.case.sweep import Sweep
-from planner.case.table import Table
-from planner.case.trust import Trust
-from planner.case.weather import Load, Reference, Site, Solar, Wind
+from planner.case.equipment import (
+    BatteryTable,
+    ComponentTable,
+    GeneratorTable,
+    InverterTable,
+    PvArrayTable,
+    TurbineTable,
+)
+from planner.case.faults import (
+    COMPONENT_KINDS,
+    contradictions,
+    explain,
+    misspelt_components,
+    refuse,
+    wind_model_faults,
+)
+from planner.case.grid import GridTable
+from planner.case.keys import changed, file_keys, frozen
+from planner.case.policy import DispatchTable, EconomicsTable, LimitsTable, ReliabilityTable, ReserveTable
+from planner.case.series import path_in
+from planner.case.study import ExactTable, GaTable, StochasticTable, StudyTable, TrustTable
+from planner.case.sweep import SweepTable
+from planner.case.table import CaseTable
+from planner.case.weather import LoadTable, ReferenceTable, SiteTable, SolarTable, WindTable
 from planner.errors import InputError, did_you_mean
 from scenarios import MODEL_NAMES, WindModel, wind_model
 from scenarios.protocol import ModelOptions
 
 References = Annotated[
-    Annotated[Reference, Tag("<one>")] | Annotated[tuple[Reference, ...], Tag("<several>")],
+    Annotated[ReferenceTable, Tag("<one>")] | Annotated[tuple[ReferenceTable, ...], Tag("<several>")],
     Discriminator(lambda value: "<several>" if isinstance(value, tuple) else "<one>"),
 ]
 
 
-class Case(Table):
+class Case(CaseTable):
     """A planning study. Get one from `load_case` or `Case.from_tables`, and vary it with `with_changes`."""
 
     format: Literal[1] = 1
@@ -40,29 +49,29 @@ class Case(Table):
     """The title of the report."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Fixes every random draw."""
-    site: Site = Site()
-    wind: Wind | None = None
+    site: SiteTable = SiteTable()
+    wind: WindTable | None = None
     reference: References | None = None
-    solar: Solar | None = None
-    load: Load | None = None
-    economics: Economics | None = None
-    turbines: dict[str, Turbine] = Field(default_factory=dict)
-    pv: dict[str, PvArray] = Field(default_factory=dict)
-    batteries: dict[str, Battery] = Field(default_factory=dict)
-    generators: dict[str, Generator] = Field(default_factory=dict)
-    inverter: Inverter = Inverter()
-    grid: Grid | None = None
-    dispatch: Dispatch = Dispatch()
-    reserve: Reserve = Reserve()
-    reliability: Reliability = Reliability()
-    limits: Limits = Limits()
-    study: Study = Study()
+    solar: SolarTable | None = None
+    load: LoadTable | None = None
+    economics: EconomicsTable | None = None
+    turbines: dict[str, TurbineTable] = Field(default_factory=dict)
+    pv: dict[str, PvArrayTable] = Field(default_factory=dict)
+    batteries: dict[str, BatteryTable] = Field(default_factory=dict)
+    generators: dict[str, GeneratorTable] = Field(default_factory=dict)
+    inverter: InverterTable = InverterTable()
+    grid: GridTable | None = None
+    dispatch: DispatchTable = DispatchTable()
+    reserve: ReserveTable = ReserveTable()
+    reliability: ReliabilityTable = ReliabilityTable()
+    limits: LimitsTable = LimitsTable()
+    study: StudyTable = StudyTable()
     wind_models: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    ga: Ga = Ga()
-    exact: Exact = Exact()
-    stochastic: Stochastic = Stochastic()
-    trust: Trust = Trust()
-    sweep: Sweep | None = None
+    ga: GaTable = GaTable()
+    exact: ExactTable = ExactTable()
+    stochastic: StochasticTable = StochasticTable()
+    trust: TrustTable = TrustTable()
+    sweep: SweepTable | None = None
 
     _tables: dict[str, Any] = PrivateAttr(default_factory=dict)
     _folder: Path = PrivateAttr(default_factory=Path)
@@ -114,11 +123,11 @@ class Case(Table):
         return {path_in(self._folder, name).resolve() for name in [*named, Path(self._source).name]}
 
     @property
-    def references(self) -> tuple[Reference, ...]:
-        return (self.reference,) if isinstance(self.reference, Reference) else self.reference or ()
+    def references(self) -> tuple[ReferenceTable, ...]:
+        return (self.reference,) if isinstance(self.reference, ReferenceTable) else self.reference or ()
 
     @property
-    def components(self) -> dict[str, tuple[str, Counted]]:
+    def components(self) -> dict[str, tuple[str, ComponentTable]]:
         """Each component's key in the case and its table, by its name in a design."""
         named = {
             name: (f"{kind}.{name}", table)

@@ -1,17 +1,29 @@
 """The keys that say where a series is and how to read it."""
 
+import os
 import re
 from datetime import UTC, date, timedelta, timezone, tzinfo
+from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field, Strict, field_validator
 
 from planner.case.quantities import QUANTITIES, UNITS, find_unit
-from planner.case.table import Table
+from planner.case.table import CaseTable
 from planner.errors import did_you_mean
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+
+
+def path_in(folder: Path, name: str) -> Path:
+    """Return the path of `name`, which may have Windows' backslashes, or letters that the locale lacks."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        name = os.fsdecode(name.encode(errors="replace"))
+    path = folder / name
+    return folder / name.replace("\\", "/") if "\\" in name and not path.exists() else path
 
 
 def parse_zone(name: str) -> tzinfo:
@@ -47,7 +59,7 @@ Day = Annotated[date, Strict(False)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
-class Series(Table):
+class SeriesTable(CaseTable):
     """A time series in a file."""
 
     file: str | tuple[str, ...] | None = None

@@ -1,10 +1,11 @@
-"""The tables that say what a study does."""
+"""The tables that say what a study does, by which methods, and how it judges its own answer."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from planner.case.table import Fraction, Table
+from planner.case.table import CaseTable, Fraction, Positive
 
 MAX_YEARS = 2000
 
@@ -24,7 +25,7 @@ _DISTINCT = AfterValidator(_check_list)
 _ONE_OR_MORE = BeforeValidator(lambda value: (value,) if isinstance(value, str) else value)
 
 
-class Study(Table):
+class StudyTable(CaseTable):
     """Which wind models and sizing methods `run` compares."""
 
     wind_models: Annotated[tuple[str, ...], _ONE_OR_MORE, _DISTINCT] | None = None
@@ -39,7 +40,7 @@ class Study(Table):
     """What to trade cost against, if a front of best compromises is wanted."""
 
 
-class Ga(Table):
+class GaTable(CaseTable):
     """The genetic algorithm, and the NSGA-II search for a front."""
 
     population: Annotated[int, Field(ge=8, le=10_000)] = 64
@@ -54,8 +55,65 @@ class Ga(Table):
     """The chance that a child is mutated."""
 
 
-class Exact(Table):
+class ExactTable(CaseTable):
     """The search for the proven cheapest design."""
 
     max_design_years: Annotated[int, Field(ge=1)] = 2_000_000
     """The simulation after which it gives up, in designs × years."""
+
+
+def _check_probabilities(probabilities: tuple[float, ...]) -> tuple[float, ...]:
+    if min(probabilities, default=0) < 0:
+        raise ValueError(f"must not be negative, and one is {min(probabilities):g}")
+    if abs(math.fsum(probabilities) - 1) > 1e-6:
+        raise ValueError(f"must sum to 1, and sum to {math.fsum(probabilities):.7g}")
+    return probabilities
+
+
+class StochasticTable(CaseTable):
+    """The methods `stochastic` and `stochastic-days`."""
+
+    solver: Literal["l-shaped", "extensive"] = "l-shaped"
+    """Whether to decompose the program, or to hand it whole to HiGHS, which is far slower."""
+    gap: Annotated[float, Field(ge=1e-8, lt=1)] = 1e-4
+    """How far the objective may lie above its bound, as a share of it, for a design to count as proven."""
+    time_limit_s: Positive | None = None
+    """The seconds after which each program stops, with the best design so far."""
+    probabilities: Annotated[tuple[float, ...], AfterValidator(_check_probabilities)] | None = None
+    """The probability of each year of weather. Default: in proportion to its hours."""
+    cvar_weight: Fraction = 0
+    """The weight of the worst scenarios' mean (CVaR), against the mean of them all."""
+    cvar_level: Annotated[float, Field(ge=0, lt=1)] = 0.9
+    """Where the worst scenarios begin: 0.9 for the worst tenth."""
+    cvar_of: Literal["cost", "unserved"] | None = None
+    """What CVaR guards. Default: cost if running the microgrid costs anything, or else unserved energy."""
+    value_of_information: bool = False
+    """Whether to work out the value of the stochastic solution, and of perfect information."""
+    days: Annotated[int, Field(ge=1, le=1000)] = 10
+    """How many days `stochastic-days` reduces the weather to."""
+    reduction: Literal["forward", "backward", "k-medoids", "fuzzy-c-means"] = "forward"
+    """How those days are chosen."""
+    storage: Literal["linked", "daily"] = "linked"
+    """Whether charge passes along the real sequence of those days, or each day ends as it began."""
+
+    @model_validator(mode="after")
+    def _weighs_its_cvar(self) -> Self:
+        idle = sorted(self.model_fields_set & {"cvar_level", "cvar_of"})
+        if idle and "cvar_weight" not in self.model_fields_set:
+            raise ValueError(f"{idle[0]} has no effect without cvar_weight. Add one, such as 0.5")
+        return self
+
+
+class TrustTable(CaseTable):
+    """The recommended design, and the interval on its storage and cost."""
+
+    wind_model: Annotated[str, Field(min_length=1)] | None = None
+    """The wind model whose design is recommended. Default: `measured` where ten whole years are measured,
+    else `recommended`, whether or not the study lists it."""
+    interval: bool = True
+    """Whether to work out the 80 % interval on storage and NPC."""
+    climates: Annotated[int, Field(ge=9, le=1000)] = 9
+    """How many plausible climates are sized for. With more, the interval's ends vary less with the seed."""
+    years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = None
+    """How many years each climate is asked for. Default: 14, or `study.years` where
+    `reliability.years_meeting_target` is set."""

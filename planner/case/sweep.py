@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.case.changes import parse_value, split_key
-from planner.case.table import Table
+from planner.case.keys import parse_value, split_key
+from planner.case.table import CaseTable
 from planner.errors import did_you_mean
 
 MAX_POINTS = 100_000
@@ -99,7 +99,7 @@ def _as_groups(link: Any) -> Any:
     return (link,) if isinstance(link, tuple) and link and isinstance(link[0], str) else link
 
 
-class Sweep(Table):
+class SweepTable(CaseTable):
     """What `sweep` varies. It is not used when the command is given `--vary`."""
 
     vary: Annotated[dict[str, Any], BeforeValidator(_by_dotted_key)]

@@ -18,7 +18,7 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Efficiency = Annotated[float, Field(gt=0, le=1), AfterValidator(check_magnitude)]
 
 
-class Table(BaseModel):
+class CaseTable(BaseModel):
     """A table of the case file. The string under each field is its entry in the reference.
 
     Values are taken strictly, so `true` and `"5"` are not numbers. TOML arrays arrive as tuples.
@@ -27,13 +27,13 @@ class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
 
 
-def stated(table: Table, *keys: str) -> list[str]:
+def stated(table: CaseTable, *keys: str) -> list[str]:
     """Return those of `keys` that differ from their defaults."""
     fields = type(table).model_fields
     return [key for key in keys if getattr(table, key) != fields[key].get_default(call_default_factory=True)]
 
 
-def refuse_beside(table: Table, key: str, *others: str, why: str) -> None:
+def refuse_beside(table: CaseTable, key: str, *others: str, why: str) -> None:
     """Raise if `key` is stated together with any of `others`."""
     if stated(table, key) and (clashing := stated(table, *others)):
         raise ValueError(f"has both {key} and {', '.join(clashing)}, but {why}. Remove one or the other")

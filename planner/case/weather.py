@@ -4,15 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from planner.case.series import Series, Zone
-from planner.case.table import NonNegative, Positive, Table, refuse_beside, stated
+from planner.case.series import SeriesTable, Zone
+from planner.case.table import CaseTable, NonNegative, Positive, refuse_beside, stated
 
 Height = Annotated[float, Field(ge=1, le=500)]
 _STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
 
-def _refuse_without_file(table: Series, *others: str) -> None:
-    if table.file is None and (idle := stated(table, *Series.model_fields, *others)):
+def _refuse_without_file(table: SeriesTable, *others: str) -> None:
+    if table.file is None and (idle := stated(table, *SeriesTable.model_fields, *others)):
         raise ValueError(f"has {', '.join(idle)} but no file to apply it to. Give file, or remove it")
 
 
@@ -35,7 +35,7 @@ _MONTHLY = _one_for_each(12, "month from January")
 _HOURLY = _one_for_each(24, "hour from midnight")
 
 
-class Site(Table):
+class SiteTable(CaseTable):
     """Where the microgrid stands. What is left out is taken from the weather files, if they say."""
 
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
@@ -54,7 +54,7 @@ class Site(Table):
         return self
 
 
-class Wind(Series):
+class WindTable(SeriesTable):
     """The wind measured at the site. Only a `weibull` model from monthly means can do without a file."""
 
     height_m: Height | None = None
@@ -81,7 +81,7 @@ class Wind(Series):
         return self
 
 
-class Reference(Series):
+class ReferenceTable(SeriesTable):
     """A long wind record from nearby, for measure-correlate-predict. Write `[[reference]]` for several."""
 
     name: Annotated[str, Field(min_length=1)] | None = None
@@ -94,7 +94,7 @@ class Reference(Series):
         return self
 
 
-class Solar(Series):
+class SolarTable(SeriesTable):
     """The sun on level ground: a file with `ghi` and perhaps `dni`, `dhi`, `temp_air`, or monthly means."""
 
     monthly_kwh_m2_day: Annotated[tuple[Annotated[float, Field(ge=0, le=12)], ...], _MONTHLY] | None = None
@@ -113,7 +113,7 @@ class Solar(Series):
         return self
 
 
-class Load(Series):
+class LoadTable(SeriesTable):
     """The demand: a file, a typical day or a standard profile."""
 
     typical_day_kw: Annotated[tuple[NonNegative, ...], _HOURLY] | None = None
@@ -146,17 +146,17 @@ class Load(Series):
         return self
 
 
-class Column(Series):
+class ColumnTable(SeriesTable):
     """One column of a time series in a file. It takes the other keys of a series too, such as `timezone`."""
 
     column: str | None = None
     """The column's name, where the file has several."""
 
-    def as_series(self, quantity: str) -> Series:
+    def as_series(self, quantity: str) -> SeriesTable:
         """Return the series table that reads this column as `quantity`."""
         named = {} if self.column is None else {quantity: self.column}
-        keys = {key: getattr(self, key) for key in Series.model_fields}
-        return Series.model_validate(keys | {"columns": self.columns | named})
+        keys = {key: getattr(self, key) for key in SeriesTable.model_fields}
+        return SeriesTable.model_validate(keys | {"columns": self.columns | named})
 
     @model_validator(mode="after")
     def _names_one_column(self) -> Self:

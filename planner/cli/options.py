@@ -24,7 +24,7 @@ def takes_case(command: Command) -> Command:
     @wraps(command)
     def with_case(case: Path, settings: tuple[str, ...], **flags: Any) -> None:
         from planner.case import load_case
-        from planner.case.changes import parse_settings
+        from planner.case.keys import parse_settings
 
         command(case=load_case(case, parse_settings(settings)), **flags)
 

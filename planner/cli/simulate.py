@@ -45,7 +45,7 @@ def command(
 
 
 def _parse_design(flags: tuple[str, ...]) -> dict[str, int]:
-    from planner.case.changes import as_typed
+    from planner.case.keys import as_typed
 
     design: dict[str, int] = {}
     for flag in flags:

@@ -75,7 +75,7 @@ def command(case: "Case", vary: tuple[str, ...], link: tuple[str, ...], out: Pat
 
 
 def _by_key(flags: tuple[str, ...]) -> dict[str, str] | None:
-    from planner.case.changes import split_assignment
+    from planner.case.keys import split_assignment
 
     vary: dict[str, str] = {}
     for key, values in (split_assignment(flag, "--vary") for flag in flags):

@@ -1,5 +1,11 @@
-"""Workers on any machines, behind a dask.distributed scheduler."""
+"""Workers on any machines, behind a dask.distributed scheduler.
 
+Each thread of a dask worker hands its tasks to a process of its own. DEAP draws from the global `random`, and
+so do dask's threads: in the worker's own process, a GA's result would depend on the traffic on the network.
+"""
+
+import multiprocessing
+import threading
 import warnings
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
@@ -10,12 +16,31 @@ from typing import Any
 from distributed import Client, KilledWorker
 
 from planner.execution.executor import ExecutionError
-from planner.execution.pool import Parcel, Pool
-from planner.execution.relay import relay_task
+from planner.execution.pool import Pool, SharedData
+from planner.execution.processes import Processes
 
 PACKAGE = "microplan"
 CONNECT_SECONDS = 4
 SECONDS_WITHOUT_WORKERS = 30.0  # long enough for workers to start, or to be restarted
+
+
+class _Helper(threading.local):
+    process: Processes | None = None
+    parcel: SharedData | None = None
+
+
+_helper = _Helper()
+
+
+def relay_task(sender_release: str, name: str, parcel: bytes, task: bytes) -> bytes:
+    """Return what `run_task` gives in this thread's process."""
+    if _helper.process is None:
+        # A daemon may start no process, lest it leave orphans. These end with their parent.
+        multiprocessing.current_process().daemon = False
+        _helper.process = Processes(1)
+    if _helper.parcel is None or _helper.parcel.name != name:
+        _helper.parcel = _helper.process.send(name, parcel)
+    return _helper.process.submit(sender_release, name, _helper.parcel.place, task).result()
 
 
 class Cluster(Pool):
@@ -69,11 +94,11 @@ class Cluster(Pool):
             )
         return count
 
-    def send(self, name: str, data: bytes) -> Parcel:
+    def send(self, name: str, data: bytes) -> SharedData:
         # As a task, the data stay with the scheduler. Scattered, they would die with their worker.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return Parcel(name, self._client.submit(bytes, data, key=name))
+            return SharedData(name, self._client.submit(bytes, data, key=name))
 
     def submit(self, *arguments: Any) -> Future[bytes]:
         return self._executor.submit(relay_task, *arguments)

@@ -2,13 +2,25 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from planner.errors import InputError
-from planner.execution.threads import one_thread
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+
+def one_thread() -> threadpool_limits:
+    """Return a context in which BLAS has one thread.
+
+    Workers then do not crowd each other, and sums, whose last digits depend on the number of threads,
+    are the same wherever they are made.
+    """
+    import_module("scipy.linalg")  # it brings a BLAS of its own, which cannot be limited before it loads
+    return threadpool_limits(1)
 
 
 class ExecutionError(InputError):

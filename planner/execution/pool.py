@@ -1,23 +1,58 @@
-"""Keep workers supplied with tasks, and run again those that a dying worker took with it."""
+"""Keep workers supplied with tasks, and run again those that a dying worker took with it.
+
+Work travels as bytes, so that a scheduler on the way need not unpack it.
+"""
 
 import pickle
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from planner.execution.executor import ExecutionError, Executor, Result, Task
-from planner.execution.worker import pack, release
+import cloudpickle
+
+from planner.execution.executor import ExecutionError, Executor, Result, Task, one_thread
+
+_unpacked: dict[str, Any] = {}
 
 _TASKS_A_WORKER = 2  # one that runs and one that waits
 _TRIES_ALONE = 2
 _SECONDS_BETWEEN_CHECKS = 1.0
 
 
+@cache
+def release() -> str:
+    """Return the version of microplan in this process."""
+    return version("microplan")
+
+
+def run_task(sender_release: str, name: str, parcel: Path, task: bytes) -> bytes:
+    """Return the pickled result of a task. `parcel` holds its function and shared data, under `name`."""
+    if sender_release != release():
+        raise ExecutionError(
+            f"A worker has microplan {release()}, but this is {sender_release}, so their results "
+            "could differ. Install the same version on every machine."
+        )
+    if name not in _unpacked:
+        _unpacked.clear()
+        _unpacked[name] = pickle.loads(parcel.read_bytes())
+    function, shared = _unpacked[name]
+    with one_thread():
+        return pack(function(shared, pickle.loads(task)))
+
+
+def pack(value: Any) -> bytes:
+    """Return a pickle. Classes that a user defines in a script or a notebook travel in it whole."""
+    return cloudpickle.dumps(value)
+
+
 @dataclass(frozen=True, eq=False)
-class Parcel:
+class SharedData:
     """A function and its shared data, at the `place` where workers find them. It lasts while in use."""
 
     name: str
@@ -25,8 +60,8 @@ class Parcel:
 
 
 @dataclass(frozen=True, eq=False)
-class _Order:
-    parcel: Parcel
+class _Submission:
+    parcel: SharedData
     task: Any
 
 
@@ -41,12 +76,12 @@ class Pool(Executor):
         """Return how many tasks can run at once. Raises `ExecutionError` if none is to be hoped for."""
 
     @abstractmethod
-    def send(self, name: str, data: bytes) -> Parcel:
+    def send(self, name: str, data: bytes) -> SharedData:
         """Put `data` where the workers can get it."""
 
     @abstractmethod
     def submit(self, *arguments: Any) -> Future[bytes]:
-        """Have a worker call `worker.run_task`."""
+        """Have a worker call `run_task`."""
 
     def as_completed(
         self,
@@ -56,8 +91,8 @@ class Pool(Executor):
         on_crash: Callable[[Task], Result] | None = None,
     ) -> Iterator[tuple[Task, Result]]:
         orders = self._orders(function, groups)
-        running: dict[Future[bytes], _Order] = {}
-        suspects: list[_Order] = []
+        running: dict[Future[bytes], _Submission] = {}
+        suspects: list[_Submission] = []
         while True:
             if not suspects:
                 self._top_up(running, orders)
@@ -76,17 +111,17 @@ class Pool(Executor):
 
     def _orders(
         self, function: Callable[..., Any], groups: Iterable[tuple[Any, Iterable[Any]]]
-    ) -> Iterator[_Order]:
+    ) -> Iterator[_Submission]:
         for shared, tasks in groups:
             parcel = None
             for task in tasks:
                 parcel = parcel or self.send(f"microplan-{uuid4().hex}", pack((function, shared)))
-                yield _Order(parcel, task)
+                yield _Submission(parcel, task)
 
-    def _start(self, order: _Order) -> Future[bytes]:
+    def _start(self, order: _Submission) -> Future[bytes]:
         return self.submit(release(), order.parcel.name, order.parcel.place, pack(order.task))
 
-    def _top_up(self, running: dict[Future[bytes], _Order], orders: Iterator[_Order]) -> None:
+    def _top_up(self, running: dict[Future[bytes], _Submission], orders: Iterator[_Submission]) -> None:
         room = _TASKS_A_WORKER * max(self.count_workers(), 1)
         # Drawing an order can take long, and must not keep a finished result from being saved.
         while len(running) < room and not any(future.done() for future in running):
@@ -103,7 +138,7 @@ class Pool(Executor):
             raise ExecutionError("The scheduler dropped the work. Was it stopped or restarted? Run again.")
         return done
 
-    def _run_alone(self, order: _Order, on_crash: Callable[[Any], Any] | None) -> Any:
+    def _run_alone(self, order: _Submission, on_crash: Callable[[Any], Any] | None) -> Any:
         """Run a task with no other beside it, which shows whether the crash was its own doing."""
         for _ in range(_TRIES_ALONE):
             future = self._start(order)

@@ -15,8 +15,7 @@ from typing import Any
 from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 
-from planner.execution.pool import Parcel, Pool
-from planner.execution.worker import run_task
+from planner.execution.pool import Pool, SharedData, run_task
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -50,10 +49,10 @@ class Processes(Pool):
     def count_workers(self) -> int:
         return self._jobs
 
-    def send(self, name: str, data: bytes) -> Parcel:
+    def send(self, name: str, data: bytes) -> SharedData:
         file = Path(self._folder.name, name)
         file.write_bytes(data)
-        parcel = Parcel(name, file)
+        parcel = SharedData(name, file)
         weakref.finalize(parcel, file.unlink, missing_ok=True)
         return parcel
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.monthly_sun import MOST_MONTHLY_CLEARNESS, above_the_air_kwh_m2_day, draw_ghi
 from models.timeline import Floats
-from planner.case.renewables import PvArray
+from planner.case.equipment import PvArrayTable
 from planner.errors import InputError
 from planner.inputs.clock import nominal_years, utc_hours
 from planner.inputs.repeating import Repeating
@@ -35,7 +35,7 @@ class Sun:
     """The fixed offset on which days are drawn."""
     _outputs: dict[tuple[float, ...], Repeating] = field(default_factory=dict, init=False, repr=False)
 
-    def output_per_kw(self, array: PvArray, *, seed: int) -> Repeating:
+    def output_per_kw(self, array: PvArrayTable, *, seed: int) -> Repeating:
         """Return the array's output per rated kW, before derating."""
         mounting = {
             "tilt": abs(self.latitude) if array.tilt is None else array.tilt,

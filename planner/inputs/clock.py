@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.timeline import Ints
-from planner.readers.clock import standard_time
+from planner.readers.intervals import standard_time
 
 LEAP_DAY = 59
 """29 February, among the days of a leap year counted from 0."""

@@ -10,9 +10,9 @@ import pandas as pd
 
 from models.timeline import Floats
 from models.turbine import CubicCurve, PowerCurve, TabulatedCurve
-from planner.case.paths import path_in
+from planner.case.equipment import TurbineTable
 from planner.case.quantities import UNITS, find_unit, fold
-from planner.case.renewables import Turbine
+from planner.case.series import path_in
 from planner.errors import InputError, did_you_mean
 from planner.inputs.files import package_folder
 from planner.inputs.notes import Notes
@@ -41,7 +41,7 @@ def catalogue() -> dict[str, Path]:
 
 
 def read_curve(
-    turbine: Turbine, *, key: str, folder: Path, notes: Notes
+    turbine: TurbineTable, *, key: str, folder: Path, notes: Notes
 ) -> tuple[PowerCurve, dict[str, str]]:
     """Return the curve of the turbine table `key`, and the SHA-256 of its file if it has one."""
     if turbine.curve is None:
@@ -119,7 +119,7 @@ def _unit_factor(heading: str, quantity: str, *, file: str) -> float | None:
     return unit.factor if unit else None
 
 
-def _checked(points: _Points, turbine: Turbine, *, key: str) -> _Points:
+def _checked(points: _Points, turbine: TurbineTable, *, key: str) -> _Points:
     """Return the points in order of speed, if they can be a power curve."""
     place = f'{key}.curve "{turbine.curve}"'
     speed, power = np.unique(np.column_stack([points.speed, points.power]), axis=0).T
@@ -145,7 +145,7 @@ def _checked(points: _Points, turbine: Turbine, *, key: str) -> _Points:
     return replace(points, speed=speed, power=power)
 
 
-def _cut_out(points: _Points, turbine: Turbine, *, key: str, notes: Notes) -> float:
+def _cut_out(points: _Points, turbine: TurbineTable, *, key: str, notes: Notes) -> float:
     last, still_running = points.speed[-1], points.power[-1] > 0
     cut_out = turbine.cut_out or points.cut_out or float(last)
     if turbine.cut_out and turbine.cut_out > last and not still_running:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from planner.case.schema import Case
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
 from planner.readers import Record, read_record
 
@@ -29,7 +29,7 @@ class TableReader:
     def read(
         self,
         case: Case,
-        series: Series,
+        series: SeriesTable,
         key: str,
         *,
         required: str,
@@ -40,13 +40,13 @@ class TableReader:
         series, folder = _located(series, key, case.folder)
         how: dict[str, Any] = {"key": key, "folder": folder, "required": (required,), "optional": optional}
         how |= {"site_timezone": case.site.timezone, "step_minutes": step_minutes}
-        asked = repr((series.model_dump(include={*Series.model_fields, "height_m"}), how))
+        asked = repr((series.model_dump(include={*SeriesTable.model_fields, "height_m"}), how))
         record = self._records.pop(asked, None) or read_record(series, **how)
         self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
         return record
 
 
-def _located(series: Series, key: str, folder: Path) -> tuple[Series, Path]:
+def _located(series: SeriesTable, key: str, folder: Path) -> tuple[SeriesTable, Path]:
     """Return the series and the folder that it starts from: `package:pvlib/data/x.csv` is one of pvlib's."""
     if not (isinstance(series.file, str) and series.file.startswith(_PACKAGE)):
         return series, folder

@@ -8,22 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.timeline import HOURS_PER_YEAR, Floats, GridHours, Ints
-from planner.case.grid import Grid, Outage
-from planner.case.weather import Column
+from planner.case.grid import GridTable, OutageTable
+from planner.case.weather import ColumnTable
 from planner.inputs.clock import local_hours
 from planner.inputs.repeating import Repeating
 from scenarios.seeding import stream
 
 
 def grid_hours(
-    grid: Grid, hours: Ints, *, year_edges: Ints, zone: tzinfo, series: Mapping[str, Repeating], seed: int
+    grid: GridTable,
+    hours: Ints,
+    *,
+    year_edges: Ints,
+    zone: tzinfo,
+    series: Mapping[str, Repeating],
+    seed: int,
 ) -> GridHours:
     """Return the grid in these UTC hours. `series` has the prices from files, by the case's key."""
     local = local_hours(hours, zone)
 
     def price(key: str) -> Floats:
         stated = getattr(grid, key)
-        if isinstance(stated, Column):
+        if isinstance(stated, ColumnTable):
             return series[f"grid.{key}"].at(hours)
         return np.broadcast_to(np.asarray(stated, dtype=float), 24)[local % 24]
 
@@ -42,7 +48,7 @@ def outages_in(years: int, *, per_year: float) -> int:
     return int(years * per_year + 0.5)
 
 
-def _scheduled(outage: Outage, local: Ints) -> NDArray[np.bool_]:
+def _scheduled(outage: OutageTable, local: Ints) -> NDArray[np.bool_]:
     month, day, hour = outage.month_day_hour
     if month is None or day is None:
         return (local - hour) % 24 < outage.hours
@@ -52,7 +58,9 @@ def _scheduled(outage: Outage, local: Ints) -> NDArray[np.bool_]:
     return local - starts[np.searchsorted(starts, local, side="right") - 1] < outage.hours
 
 
-def _drawn_outages(grid: Grid, hours: Ints, year_edges: Ints, rng: np.random.Generator) -> NDArray[np.bool_]:
+def _drawn_outages(
+    grid: GridTable, hours: Ints, year_edges: Ints, rng: np.random.Generator
+) -> NDArray[np.bool_]:
     """Place each year's outages at random, without overlap, by the time since that year's first hour."""
     down = np.zeros(len(hours), dtype=bool)
     rate, length = grid.outages_per_year, grid.outage_hours

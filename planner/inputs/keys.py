@@ -4,12 +4,12 @@ import hashlib
 import json
 from typing import Any
 
-from planner.case.priced import Priced
+from planner.case.equipment import CalendarLifeTable
 from planner.case.schema import Case
-from planner.case.table import Table
-from planner.case.weather import Column
+from planner.case.table import CaseTable
+from planner.case.weather import ColumnTable
 
-_MONEY = {*Priced.model_fields, "degradation_per_year"}
+_MONEY = {*CalendarLifeTable.model_fields, "degradation_per_year"}
 _GRID_SIZES = {"import_limit_kw", "export_limit_kw", "co2_kg_per_kwh", "fixed_per_year"}
 
 
@@ -25,7 +25,7 @@ def reading_key(case: Case) -> str:
         _keys(case.load, "scale", "mean_kw", "growth_per_year"),
         {name: _keys(turbine, "derating", *_MONEY) for name, turbine in case.turbines.items()},
         {name: _keys(array.output_per_kw) for name, array in case.pv.items()},
-        [_keys(price) if isinstance(price, Column) else isinstance(price, tuple) for price in prices],
+        [_keys(price) if isinstance(price, ColumnTable) else isinstance(price, tuple) for price in prices],
         bool(case.grid and case.grid.outages),
     )
 
@@ -42,7 +42,7 @@ def weather_key(case: Case) -> str:
     )
 
 
-def _keys(table: Table | None, *left_out: str) -> dict[str, Any] | None:
+def _keys(table: CaseTable | None, *left_out: str) -> dict[str, Any] | None:
     return table.model_dump(mode="json", exclude=set(left_out)) if table else None
 
 

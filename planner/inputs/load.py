@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.timeline import Floats
-from planner.case.weather import Load
+from planner.case.weather import LoadTable
 from planner.inputs.repeating import Repeating
 
 _DAYS = pd.date_range("2001-01-01", "2001-12-31")
@@ -19,7 +19,7 @@ def by_month(values: tuple[float, ...]) -> Floats:
     return np.repeat(np.array(values, dtype=float)[_DAYS.month - 1], 24)
 
 
-def made_load(load: Load, *, zone: tzinfo, southern: bool) -> Repeating:
+def made_load(load: LoadTable, *, zone: tzinfo, southern: bool) -> Repeating:
     """Return the typical day or the profile as a year on the wall clock, before scaling."""
     if load.profile:
         year = np.roll(_standard_profile(load.profile), _HALF_YEAR_HOURS if southern else 0)

@@ -6,7 +6,7 @@ from datetime import tzinfo
 from models.timeline import HOURS_PER_YEAR
 from models.turbine import PowerCurve
 from planner.case.schema import Case
-from planner.case.weather import Column, Site
+from planner.case.weather import ColumnTable, SiteTable
 from planner.errors import InputError
 from planner.inputs.air import Density, find_density, find_temperature
 from planner.inputs.arrays import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
@@ -35,7 +35,7 @@ class Inputs:
     curves: dict[str, PowerCurve]
     density: Density | None
     sun: Sun | None
-    site: Site
+    site: SiteTable
     """The case's site, completed from the files."""
     zone: tzinfo
     """The local clock."""
@@ -89,14 +89,14 @@ def read_inputs(case: Case, reader: TableReader | None = None) -> Inputs:
     )
 
 
-def columns(case: Case) -> dict[str, Column]:
+def columns(case: Case) -> dict[str, ColumnTable]:
     """Return the ready outputs and the prices that come from files, by the case's key."""
     found = {
         f"turbines.{name}.output_per_kw": turbine.output_per_kw for name, turbine in case.turbines.items()
     }
     found |= {f"pv.{name}.output_per_kw": array.output_per_kw for name, array in case.pv.items()}
     found |= {f"grid.{key}": getattr(case.grid, key, None) for key in ("import_price", "export_price")}
-    return {key: column for key, column in found.items() if isinstance(column, Column)}
+    return {key: column for key, column in found.items() if isinstance(column, ColumnTable)}
 
 
 def _uses_sun(case: Case) -> bool:
@@ -129,7 +129,9 @@ def _read_records(case: Case, reader: TableReader) -> dict[str, Record]:
     return records
 
 
-def _check_clocks(case: Case, records: dict[str, Record], site: Site, zone: tzinfo, notes: Notes) -> None:
+def _check_clocks(
+    case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, notes: Notes
+) -> None:
     by_local_hour = {
         "load.typical_day_kw": case.load and case.load.typical_day_kw,
         "load.profile": case.load and case.load.profile,
@@ -155,7 +157,7 @@ def _check_clocks(case: Case, records: dict[str, Record], site: Site, zone: tzin
 
 
 def _repeating_series(
-    case: Case, records: dict[str, Record], site: Site, notes: Notes
+    case: Case, records: dict[str, Record], site: SiteTable, notes: Notes
 ) -> dict[str, Repeating]:
     series = {}
     for key in filter(records.__contains__, ["load", *columns(case)]):
@@ -173,7 +175,7 @@ def _repeating_series(
     return series
 
 
-def _sun(case: Case, records: dict[str, Record], site: Site, zone: tzinfo, notes: Notes) -> Sun:
+def _sun(case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, notes: Notes) -> Sun:
     assert case.solar
     latitude, longitude = coordinates(site)
     if record := records.get("solar"):
@@ -208,7 +210,7 @@ def _check_sunshine(record: Record, notes: Notes) -> None:
         )
 
 
-def _warn_of_sun_at_night(record: Record, *, key: str, site: Site, notes: Notes) -> None:
+def _warn_of_sun_at_night(record: Record, *, key: str, site: SiteTable, notes: Notes) -> None:
     if site.latitude is None or site.longitude is None:
         return
     if warning := sun_at_night_warning(record, latitude=site.latitude, longitude=site.longitude, key=key):

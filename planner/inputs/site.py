@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import UTC, timedelta, timezone, tzinfo
 
 from planner.case.series import parse_zone
-from planner.case.weather import Site
+from planner.case.weather import SiteTable
 from planner.errors import InputError
 from planner.inputs.clock import standard_zone
 from planner.inputs.notes import Notes
@@ -14,7 +14,7 @@ _FAR_DEGREES = 1
 _FAR_HOURS = 2.5  # few civil clocks stand further from the sun
 
 
-def locate(site: Site, records: Mapping[str, Record], notes: Notes) -> Site:
+def locate(site: SiteTable, records: Mapping[str, Record], notes: Notes) -> SiteTable:
     """Return the site, completed from the solar file or else the wind file."""
     for key in ("solar", "wind"):
         if (record := records.get(key)) is None:
@@ -37,14 +37,14 @@ def locate(site: Site, records: Mapping[str, Record], notes: Notes) -> Site:
     return site
 
 
-def coordinates(site: Site) -> tuple[float, float]:
+def coordinates(site: SiteTable) -> tuple[float, float]:
     """Return the latitude and longitude, which PV cannot do without."""
     if site.latitude is None or site.longitude is None:
         raise InputError("PV needs the sun's position. Set site.latitude and site.longitude.")
     return site.latitude, site.longitude
 
 
-def local_zone(site: Site, records: Mapping[str, Record]) -> tzinfo:
+def local_zone(site: SiteTable, records: Mapping[str, Record]) -> tzinfo:
     """Return `site.timezone`, else the zone of the first file that is not in UTC, else UTC."""
     if site.timezone:
         return parse_zone(site.timezone)
@@ -52,7 +52,7 @@ def local_zone(site: Site, records: Mapping[str, Record]) -> tzinfo:
     return next((zone for zone in zones if zone.utcoffset(None) != timedelta()), UTC)
 
 
-def clock_is_doubtful(site: Site, zone: tzinfo) -> bool:
+def clock_is_doubtful(site: SiteTable, zone: tzinfo) -> bool:
     """Return whether `zone` is only a guess at the local clock, and far from the sun."""
     return not site.timezone and site.longitude is not None and _far_from_the_sun(zone, site.longitude)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from planner.case.schema import Case
 from planner.case.series import parse_zone
-from planner.case.weather import Reference
+from planner.case.weather import ReferenceTable
 from planner.errors import InputError
 from planner.inputs.clock import standard_zone
 from planner.inputs.files import TableReader
@@ -70,7 +70,7 @@ def read_wind(case: Case, reader: TableReader | None = None) -> WindRecords:
     return WindRecords(site=_wind_columns(site), references=references, records=records)
 
 
-def _name(reference: Reference) -> str:
+def _name(reference: ReferenceTable) -> str:
     assert reference.file
     file = PurePath(reference.file if isinstance(reference.file, str) else reference.file[0])
     return reference.name or PurePath(file.name.removesuffix(".gz")).stem

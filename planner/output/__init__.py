@@ -13,8 +13,7 @@
 A table's index is written unless it merely numbers the rows. Importing this package loads no pandas.
 """
 
-from planner.output.files import check_writable, write_csv, write_text
-from planner.output.folder import OutputFolder, output_folder
+from planner.output.files import OutputFolder, check_writable, output_folder, write_csv, write_text
 from planner.output.json_format import json_text
 
 __all__ = ["OutputFolder", "check_writable", "json_text", "output_folder", "write_csv", "write_text"]

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from planner.readers import limits
 from planner.readers.dates import looks_like_clock, looks_like_date
-from planner.readers.unpack import Part
+from planner.readers.unpack import FileText
 
 MISSING_MARKS = frozenset(
     {"", "-", "--", "---", "----", "–", "—", ".", "?", "*", "**", "***", "****", "/", "//", "///", "\\n"}
@@ -27,7 +27,7 @@ _NUMBER = re.compile(r"[-+−]?((\d+|\d{1,3}([.,'’ ]\d{3})+)([.,]\d*)?|[.,]\d+
 _BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\r\n])')
 
 
-class Kind(Enum):
+class CellKind(Enum):
     EMPTY = 0
     NUMBER = 1
     STAMP = 2
@@ -35,22 +35,22 @@ class Kind(Enum):
 
 
 @lru_cache(maxsize=4096)
-def kind_of(cell: str) -> Kind:
+def kind_of(cell: str) -> CellKind:
     """Say what a trimmed cell looks like. A mark for a missing value counts as empty."""
     if cell.lower() in MISSING_MARKS:
-        return Kind.EMPTY
+        return CellKind.EMPTY
     if len(cell) > 80:
-        return Kind.WORD
+        return CellKind.WORD
     if _NUMBER.fullmatch(cell):
-        return Kind.NUMBER
+        return CellKind.NUMBER
     if re.search(r"[;|\t]|:\d\d.*,|\d{4}.*,.*,", cell):  # A stamp with the rest of its row.
-        return Kind.WORD
-    return Kind.STAMP if looks_like_date(cell) or looks_like_clock(cell) else Kind.WORD
+        return CellKind.WORD
+    return CellKind.STAMP if looks_like_date(cell) or looks_like_clock(cell) else CellKind.WORD
 
 
 def count_values(cells: Sequence[str]) -> int:
     """Return how many of `cells` are numbers or stamps."""
-    return sum(kind_of(cell) in {Kind.NUMBER, Kind.STAMP} for cell in cells)
+    return sum(kind_of(cell) in {CellKind.NUMBER, CellKind.STAMP} for cell in cells)
 
 
 def spread(length: int, most: int) -> np.ndarray:
@@ -64,7 +64,7 @@ class Cells:
     Lines and cells are views of the text, so a wide file costs little more memory than its size.
     """
 
-    def __init__(self, part: Part, *, min_columns: int = 1) -> None:
+    def __init__(self, part: FileText, *, min_columns: int = 1) -> None:
         limits.check(part.name, part.text.count(b"\n"), limits.MAX_ROWS, "rows")
         text = _with_whole_headings(part.text)
         edges = _edges(text, _ONE_COLUMN)
@@ -156,13 +156,13 @@ def _separator(lines: list[str], min_columns: int) -> str:
         for line in lines:
             pieces = _hide_quoted(line, separator).split(None if separator == SPACES else separator, 60)[:60]
             cells = [piece.strip(_PADDING).replace(_HIDDEN, separator) for piece in pieces]
-            others = [cell for cell in cells if kind_of(cell) in {Kind.WORD, Kind.STAMP}]
+            others = [cell for cell in cells if kind_of(cell) in {CellKind.WORD, CellKind.STAMP}]
             values = count_values(cells)
             prose = values <= len(cells) / 3 or re.search("[,;|]", "".join(others)) or ", " in line
             if len(cells) < 2 or (separator == SPACES and prose):
                 continue
             tabular, hopeful = tabular + (values >= 2), hopeful + (values >= 1)
-            words += sum(kind_of(cell) is Kind.WORD for cell in others) * (values >= 2)
+            words += sum(kind_of(cell) is CellKind.WORD for cell in others) * (values >= 2)
         return tabular, -words, hopeful
 
     scores = {mark: score(mark) for mark in "\t;|,"}
@@ -176,8 +176,8 @@ def _separator(lines: list[str], min_columns: int) -> str:
 def _is_one_column(lines: list[str]) -> bool:
     """Say whether lines are single numbers. `1,5` is, unless a heading or a counter shows two columns."""
     cells = [line.strip(_PADDING) for line in lines]
-    numbers = [cell for cell in cells if kind_of(cell) is Kind.NUMBER]
-    if len(numbers) <= sum(kind_of(cell) is not Kind.EMPTY for cell in cells) / 2:
+    numbers = [cell for cell in cells if kind_of(cell) is CellKind.NUMBER]
+    if len(numbers) <= sum(kind_of(cell) is not CellKind.EMPTY for cell in cells) / 2:
         return False
     if not all(re.fullmatch(r"\d+[, ][\d.]+", cell) for cell in numbers):
         return True

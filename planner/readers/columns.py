@@ -6,17 +6,25 @@ from dataclasses import dataclass, replace
 
 from planner.case.quantities import UNITLESS, fold
 from planner.errors import did_you_mean
-from planner.readers.cells import Kind
+from planner.readers.cells import CellKind
+from planner.readers.headings import (
+    COMPONENTS,
+    Heading,
+    Match,
+    is_time_name,
+    letters,
+    read_heading,
+    time_part,
+)
 from planner.readers.layout import Sheet
-from planner.readers.names import COMPONENTS, Heading, Match, is_time_name, letters, read_heading, time_part
-from planner.readers.request import Notes, Request, quote
+from planner.readers.request import FileNotes, Request, quote
 
 _GROUND_M = 10
 _COUNTER = re.compile("index|unnamed|record|row|id|no|nr|n|step|timestep|period|hours")
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     """A column by its place in the table, and what its heading says."""
 
     place: int
@@ -27,7 +35,7 @@ class Column:
         return self.heading.height_m or 0.0
 
 
-def named_column(sheet: Sheet, name: str, quantity: str, request: Request, notes: Notes) -> int:
+def named_column(sheet: Sheet, name: str, quantity: str, request: Request, notes: FileNotes) -> int:
     """Return the column that the user calls `name`: by its heading, loosely, or by its number from 1."""
     tests = (
         lambda heading: heading == name,
@@ -55,31 +63,35 @@ def _misread(name: str, page: str) -> str:
     return name.encode(page, errors="replace").decode("cp1252", errors="replace")
 
 
-def value_columns(sheet: Sheet, time: Collection[int]) -> list[Column]:
+def value_columns(sheet: Sheet, time: Collection[int]) -> list[FileColumn]:
     """Return every column that is not part of the time."""
     columns = [
-        Column(place, read_heading(label)) for place, label in enumerate(sheet.labels) if place not in time
+        FileColumn(place, read_heading(label))
+        for place, label in enumerate(sheet.labels)
+        if place not in time
     ]
     if any(column.heading.quantity == "wind_u" for column in columns):
         columns = [_as_component(column, sheet.labels[column.place]) for column in columns]
     return [column for column in columns if column.heading.quantity is None or _has_values(sheet, column)]
 
 
-def _as_component(column: Column, label: str) -> Column:
+def _as_component(column: FileColumn, label: str) -> FileColumn:
     """Beside a u, a v is the other component and not a speed."""
     if column.heading.quantity == "wind_speed" and re.fullmatch("v(wind|m|ms)?n?", letters(label)):
-        return Column(column.place, replace(column.heading, quantity="wind_v"))
+        return FileColumn(column.place, replace(column.heading, quantity="wind_v"))
     return column
 
 
-def _has_values(sheet: Sheet, column: Column) -> bool:
+def _has_values(sheet: Sheet, column: FileColumn) -> bool:
     """Leave out a column such as "Load type", whose heading is near but whose cells are words."""
-    if column.heading.match is Match.WHOLLY or sheet.kind(column.place) in {Kind.NUMBER, Kind.EMPTY}:
+    if column.heading.match is Match.WHOLLY or sheet.kind(column.place) in {CellKind.NUMBER, CellKind.EMPTY}:
         return True
-    return sheet.kind(column.place) is Kind.WORD and not sheet.sample(column.place)[0][0].isalpha()
+    return sheet.kind(column.place) is CellKind.WORD and not sheet.sample(column.place)[0][0].isalpha()
 
 
-def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> dict[str, Column]:
+def choose_columns(
+    sheet: Sheet, columns: list[FileColumn], request: Request, notes: FileNotes
+) -> dict[str, FileColumn]:
     """Return the column of each wanted quantity found. The wind may come as `wind_u` and `wind_v`."""
     unwanted = {quantity for quantity, name in request.series.columns.items() if not name}
     wanted = [quantity for quantity in request.wanted if quantity not in unwanted]
@@ -89,7 +101,7 @@ def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes:
     for quantity, name in request.series.columns.items():
         if quantity in wanted or (wind and name and quantity in COMPONENTS):
             place = named_column(sheet, name, quantity, request, notes)
-            chosen[quantity] = Column(place, read_heading(sheet.labels[place]))
+            chosen[quantity] = FileColumn(place, read_heading(sheet.labels[place]))
     free = [column for column in columns if column.place not in {c.place for c in chosen.values()}]
     if wind:
         chosen |= _wind_columns(sheet, free, chosen, request, notes)
@@ -107,21 +119,21 @@ def choose_columns(sheet: Sheet, columns: list[Column], request: Request, notes:
     return chosen
 
 
-def _is_worth_a_guess(quantity: str, chosen: dict[str, Column], request: Request) -> bool:
+def _is_worth_a_guess(quantity: str, chosen: dict[str, FileColumn], request: Request) -> bool:
     if quantity in chosen or (quantity.startswith("wind_") and "wind_u" in chosen):
         return False
     # Beside wind, a column of power that nobody asked for is more likely a turbine's than a load.
     return bool(request.required) or quantity != "load" or not any("wind" in name for name in chosen)
 
 
-def _candidates(columns: list[Column], quantity: str) -> list[Column]:
+def _candidates(columns: list[FileColumn], quantity: str) -> list[FileColumn]:
     return [c for c in columns if c.heading.quantity == quantity and c.heading.match > Match.BY_UNIT]
 
 
-def _best(columns: list[Column], quantity: str) -> Column | None:
+def _best(columns: list[FileColumn], quantity: str) -> FileColumn | None:
     """Return the column most plainly named, and of equals the first. Air is wanted near the ground."""
 
-    def merit(column: Column) -> tuple[float, ...]:
+    def merit(column: FileColumn) -> tuple[float, ...]:
         if quantity not in {"temp_air", "pressure"}:
             return (column.heading.match,)
         height_m = column.height_m
@@ -130,7 +142,9 @@ def _best(columns: list[Column], quantity: str) -> Column | None:
     return max(columns, key=merit, default=None)
 
 
-def _the_load(sheet: Sheet, columns: list[Column], request: Request, notes: Notes) -> Column | None:
+def _the_load(
+    sheet: Sheet, columns: list[FileColumn], request: Request, notes: FileNotes
+) -> FileColumn | None:
     best = [c for c in columns if c.heading.match == max(other.heading.match for other in columns)]
     if len(best) > 1:
         names = [sheet.names[column.place] for column in best]
@@ -146,8 +160,8 @@ def _the_load(sheet: Sheet, columns: list[Column], request: Request, notes: Note
 
 
 def _wind_columns(
-    sheet: Sheet, columns: list[Column], given: dict[str, Column], request: Request, notes: Notes
-) -> dict[str, Column]:
+    sheet: Sheet, columns: list[FileColumn], given: dict[str, FileColumn], request: Request, notes: FileNotes
+) -> dict[str, FileColumn]:
     """Return a speed and the direction nearest to it, or the components that stand for either."""
     if "wind_speed" in given:
         speeds = [given["wind_speed"]]
@@ -173,13 +187,13 @@ def _wind_columns(
 
 def _component_pairs(
     sheet: Sheet,
-    columns: list[Column],
-    given: dict[str, Column],
+    columns: list[FileColumn],
+    given: dict[str, FileColumn],
     request: Request,
-    notes: Notes,
+    notes: FileNotes,
     *,
     needed: bool,
-) -> list[tuple[Column, Column]]:
+) -> list[tuple[FileColumn, FileColumn]]:
     """Return each u with the v of its height. They are `needed` if the table has no speed."""
     east, north = ([given[name]] if name in given else _candidates(columns, name) for name in COMPONENTS)
     told = len(given.keys() & COMPONENTS)
@@ -197,10 +211,10 @@ def _component_pairs(
 
 
 def _by_elimination(
-    sheet: Sheet, columns: list[Column], quantity: str, request: Request, notes: Notes
-) -> Column | None:
+    sheet: Sheet, columns: list[FileColumn], quantity: str, request: Request, notes: FileNotes
+) -> FileColumn | None:
     """Return the only column whose unit fits, or else the only column of numbers."""
-    numeric = [column for column in columns if sheet.kind(column.place) is Kind.NUMBER]
+    numeric = [column for column in columns if sheet.kind(column.place) is CellKind.NUMBER]
     by_unit = [column for column in numeric if column.heading.quantity == quantity]
     if by_unit and quantity == "load":
         return _the_load(sheet, by_unit, request, notes)

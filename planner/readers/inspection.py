@@ -11,13 +11,12 @@ import pyarrow.compute as pc
 from pydantic import ValidationError
 
 from planner.case.quantities import QUANTITIES, UNITS
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError, did_you_mean
-from planner.readers.clock import show_offset
 from planner.readers.flags import find_flags
-from planner.readers.grid import epoch_seconds, offset_seconds
-from planner.readers.reading import Reading, read_series
-from planner.readers.request import Notes, Request, count, flag, quote
+from planner.readers.intervals import epoch_seconds, offset_seconds, show_offset
+from planner.readers.raw_series import RawSeries, read_series
+from planner.readers.request import FileNotes, Request, count, flag, quote
 from planner.readers.sun import night_warning
 
 _BLOCK_ROWS = 100_000
@@ -50,12 +49,12 @@ def _iso(index: pd.DatetimeIndex) -> pa.Array:
 def inspect_files(
     files: tuple[str, ...], quantities: tuple[str, ...], settings: Mapping[str, object]
 ) -> Inspection:
-    """Read `quantities`, or all that are found, with the command line's `settings` for a `Series`."""
+    """Read `quantities`, or all that are found, with the command line's `settings` for a `SeriesTable`."""
     for name in quantities:
         if name not in QUANTITIES:
             raise InputError(f"--quantity: {quote(name)} is not a quantity. {did_you_mean(name, QUANTITIES)}")
     try:
-        series = Series.model_validate({"file": files, **settings})
+        series = SeriesTable.model_validate({"file": files, **settings})
     except ValidationError as error:
         faults = [
             f"{flag(str(e['loc'][0]))}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors()
@@ -76,7 +75,7 @@ def inspect_files(
     return Inspection(table, tuple(notes.choices), tuple(notes.warnings))
 
 
-def _summarise(reading: Reading, table: pd.DataFrame, request: Request, notes: Notes) -> None:
+def _summarise(reading: RawSeries, table: pd.DataFrame, request: Request, notes: FileNotes) -> None:
     if reading.latitude is not None and reading.longitude is not None:
         altitude = "" if reading.altitude_m is None else f", {reading.altitude_m:g} m above the sea"
         notes.choose(f"the site is at {reading.latitude:g}°, {reading.longitude:g}°{altitude}.")

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.readers import limits
-from planner.readers.cells import SPACES, Cells, Kind, count_values, kind_of, spread
-from planner.readers.names import is_known_name, is_unit
-from planner.readers.request import Notes, count, quote
-from planner.readers.unpack import Part
+from planner.readers.cells import SPACES, CellKind, Cells, count_values, kind_of, spread
+from planner.readers.headings import is_known_name, is_unit
+from planner.readers.request import FileNotes, count, quote
+from planner.readers.unpack import FileText
 
 _HEADER_ROWS = 5
 _FOOT_ROWS = 100
@@ -47,10 +47,12 @@ class Sheet:
         """Return some cells from all over a column, without empty ones."""
         rows = self.rows[spread(int(np.searchsorted(self.rows, self.end)), 60)]
         return [
-            cell for cell in self.cells.column(column, rows).to_pylist() if kind_of(cell) is not Kind.EMPTY
+            cell
+            for cell in self.cells.column(column, rows).to_pylist()
+            if kind_of(cell) is not CellKind.EMPTY
         ]
 
-    def kind(self, column: int) -> Kind:
+    def kind(self, column: int) -> CellKind:
         """Return what most of a column's cells look like."""
         return _usual_kind(map(kind_of, self.sample(column)))
 
@@ -63,7 +65,9 @@ class Sheet:
         return f"column {quote(self.names[column]) if self.names[column] else column + 1}"
 
 
-def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_columns: int = 1) -> Sheet:
+def find_table(
+    part: FileText, notes: FileNotes, *, expected: tuple[str, ...] = (), min_columns: int = 1
+) -> Sheet:
     """Return the table in `part`. `expected` are headings that the user has named."""
     if not part.text or part.text.isspace():
         raise notes.nothing("the file is empty. Export it again.")
@@ -84,25 +88,25 @@ def find_table(part: Part, notes: Notes, *, expected: tuple[str, ...] = (), min_
     return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, end, part.typed)
 
 
-def _first_faulty_row(above: list[list[str]], header: int, model: list[Kind]) -> int:
+def _first_faulty_row(above: list[list[str]], header: int, model: list[CellKind]) -> int:
     """Return where the data start, so that a faulty first row is refused and not taken for a heading."""
     maybe_no_header = header == 0 and len(above[0]) == len(model) and count_values(above[0]) > 0
     suspects = range(0 if maybe_no_header else header + 1, len(above))
     return next((row for row in suspects if _is_faulty_data(above[row], model)), len(above))
 
 
-def _end_of_data(cells: Cells, start: int, model: list[Kind]) -> int:
+def _end_of_data(cells: Cells, start: int, model: list[CellKind]) -> int:
     ends = range(len(cells), max(start, len(cells) - _FOOT_ROWS), -1)
     return next((end for end in ends if _fits(cells.row(end - 1), model)), len(cells))
 
 
-def _model_row(cells: Cells) -> list[Kind]:
+def _model_row(cells: Cells) -> list[CellKind]:
     """Return the kind of each cell in a usual row of data: the shape that holds most of the values."""
     shapes: dict[tuple[int, int], list[list[str]]] = defaultdict(list)
     for row in map(cells.row, cells.sample):
         kinds = [kind_of(cell) for cell in row]
         if count_values(row):
-            shapes[len(row), kinds.index(Kind.STAMP) if Kind.STAMP in kinds else -1].append(row)
+            shapes[len(row), kinds.index(CellKind.STAMP) if CellKind.STAMP in kinds else -1].append(row)
     if not shapes:
         return []
     rows = max(shapes.values(), key=lambda rows: sum(count_values(row) ** 2 for row in rows))
@@ -112,25 +116,27 @@ def _model_row(cells: Cells) -> list[Kind]:
     return [_usual_kind(column) for column in columns]
 
 
-def _usual_kind(kinds: Iterable[Kind]) -> Kind:
-    filled = Counter(kind for kind in kinds if kind is not Kind.EMPTY)
-    return filled.most_common(1)[0][0] if filled else Kind.EMPTY
+def _usual_kind(kinds: Iterable[CellKind]) -> CellKind:
+    filled = Counter(kind for kind in kinds if kind is not CellKind.EMPTY)
+    return filled.most_common(1)[0][0] if filled else CellKind.EMPTY
 
 
-def _fits(row: list[str], model: list[Kind]) -> bool:
+def _fits(row: list[str], model: list[CellKind]) -> bool:
     """Say whether `row` looks like the model row: by its stamp if there is one, else by its numbers."""
-    kinds = [kind_of(cell) for cell in row[: len(model)]] + [Kind.EMPTY] * (len(model) - len(row))
-    if Kind.STAMP in model:
-        labelled = kinds[0] is Kind.WORD and model[0] is not Kind.WORD and count_values(row) < 2
-        return kinds[model.index(Kind.STAMP)] is Kind.STAMP and not labelled
-    found = [kind for kind, usual in zip(kinds, model, strict=True) if usual is Kind.NUMBER]
-    if found == [Kind.EMPTY]:  # A bare column may start with a missing value.
-        return any(row) and Kind.WORD not in kinds
-    numbers, words = found.count(Kind.NUMBER), found.count(Kind.WORD)
-    return numbers > 2 * words and numbers >= min(4, max(len(found) // 2, 1)) and found[0] is not Kind.WORD
+    kinds = [kind_of(cell) for cell in row[: len(model)]] + [CellKind.EMPTY] * (len(model) - len(row))
+    if CellKind.STAMP in model:
+        labelled = kinds[0] is CellKind.WORD and model[0] is not CellKind.WORD and count_values(row) < 2
+        return kinds[model.index(CellKind.STAMP)] is CellKind.STAMP and not labelled
+    found = [kind for kind, usual in zip(kinds, model, strict=True) if usual is CellKind.NUMBER]
+    if found == [CellKind.EMPTY]:  # A bare column may start with a missing value.
+        return any(row) and CellKind.WORD not in kinds
+    numbers, words = found.count(CellKind.NUMBER), found.count(CellKind.WORD)
+    return (
+        numbers > 2 * words and numbers >= min(4, max(len(found) // 2, 1)) and found[0] is not CellKind.WORD
+    )
 
 
-def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
+def _first_data_row(cells: Cells, model: list[CellKind]) -> int | None:
     head = np.cumsum(cells.widths[: limits.MAX_HEAD_LINES]) <= limits.MAX_HEAD_CELLS
     for number in range(np.count_nonzero(head)):
         if not _fits(cells.row(number), model) or (number == 0 and _is_numbered(cells.row(0))):
@@ -138,7 +144,7 @@ def _first_data_row(cells: Cells, model: list[Kind]) -> int | None:
         # A line of the head can look like data by chance; the header then follows it, and is not above it.
         before = [cells.row(row) for row in range(max(number - _HEADER_ROWS, 0), number)]
         after = [cells.row(row) for row in range(number + 1, min(number + 4, len(cells) - 1))]
-        headed = Kind.STAMP in model and any(_is_header(row, model) for row in before[-1:])
+        headed = CellKind.STAMP in model and any(_is_header(row, model) for row in before[-1:])
         if headed or not any(_is_header(row, model) and row not in before for row in after):
             return number
     return None
@@ -149,22 +155,22 @@ def _is_numbered(row: list[str]) -> bool:
     return len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
 
 
-def _is_faulty_data(row: list[str], model: list[Kind]) -> bool:
+def _is_faulty_data(row: list[str], model: list[CellKind]) -> bool:
     """Say whether a row that does not fit the model has values all the same, and so is no heading."""
-    key = model.index(Kind.STAMP) if Kind.STAMP in model else 0
+    key = model.index(CellKind.STAMP) if CellKind.STAMP in model else 0
     starts_with_digit = key < len(row) and row[key][:1].isdigit()
-    valued = 2 * count_values(row) >= model.count(Kind.NUMBER) + model.count(Kind.STAMP)
+    valued = 2 * count_values(row) >= model.count(CellKind.NUMBER) + model.count(CellKind.STAMP)
     return (starts_with_digit or valued) and not any(map(is_known_name, row)) and not _is_numbered(row)
 
 
-def _is_header(row: list[str], model: list[Kind]) -> bool:
+def _is_header(row: list[str], model: list[CellKind]) -> bool:
     return not _fits(row, model) and sum(map(is_known_name, row)) >= min(2, len(model))
 
 
-def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, ...]) -> int | None:
+def _header_row(above: list[list[str]], model: list[CellKind], expected: tuple[str, ...]) -> int | None:
     """Of the last rows above the data, return the one that reads most like names of columns."""
     wanted = {name.strip().casefold() for name in expected}
-    used = sum(kind is not Kind.EMPTY for kind in model)
+    used = sum(kind is not CellKind.EMPTY for kind in model)
 
     def score(number: int) -> tuple[bool, bool, int, bool, int]:
         row = [cell for cell in above[number] if cell]
@@ -175,7 +181,7 @@ def _header_row(above: list[list[str]], model: list[Kind], expected: tuple[str, 
     return max(_possible_headers(above, model, least_cells=min(2, used)), key=score, default=None)
 
 
-def _possible_headers(above: list[list[str]], model: list[Kind], *, least_cells: int) -> list[int]:
+def _possible_headers(above: list[list[str]], model: list[CellKind], *, least_cells: int) -> list[int]:
     rows = list(range(max(len(above) - _HEADER_ROWS, 0), len(above)))
     named = max((n for n in rows if any(map(is_known_name, above[n]))), default=None)
     if named is not None:
@@ -189,7 +195,7 @@ def _possible_headers(above: list[list[str]], model: list[Kind], *, least_cells:
 
 
 def _headings(
-    cells: Cells, header: int | None, start: int, model: list[Kind], notes: Notes
+    cells: Cells, header: int | None, start: int, model: list[CellKind], notes: FileNotes
 ) -> tuple[list[str], list[str]]:
     if header is None:
         return [""] * len(model), [""] * len(model)
@@ -235,7 +241,7 @@ def _align(line: str, first: list[str], width: int, widest: int) -> list[str]:
     return words if len(words) == widest else []
 
 
-def check_widths(sheet: Sheet, notes: Notes, *, ragged: bool = False) -> np.ndarray:
+def check_widths(sheet: Sheet, notes: FileNotes, *, ragged: bool = False) -> np.ndarray:
     """Refuse rows with cells beyond the header. Return which rows are too short to be trusted.
 
     In a `ragged` table the last column may come and go.

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from planner.case.quantities import fold
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
-from planner.readers.cells import Kind, count_values
+from planner.readers.cells import CellKind, count_values
 from planner.readers.layout import Sheet, check_widths, find_table
-from planner.readers.numbers import read_numbers
-from planner.readers.request import Notes, Request
+from planner.readers.request import FileNotes, Request
 from planner.readers.unpack import load_bytes, unpack
+from planner.readers.values import read_numbers
 
 _MOST_ROWS = 10_000
 _CURVE = (
@@ -29,13 +29,13 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
     Of more than two, they are those headed as speed and power, or else the first.
     `key` is the key of the case that names the file. Rows without any number are notes, and left out.
     """
-    request = Request(Series(file=file), key, has_settings=False)
+    request = Request(SeriesTable(file=file), key, has_settings=False)
     part = next(unpack(file, load_bytes(file, folder, key), request), None)
     if part is None:
         raise InputError(f"{file}: there is no table in it. Correct {key}.")
-    notes = Notes(part.name)
+    notes = FileNotes(part.name)
     sheet = find_table(part, notes, min_columns=2)
-    columns = [column for column in range(len(sheet.names)) if sheet.kind(column) is Kind.NUMBER]
+    columns = [column for column in range(len(sheet.names)) if sheet.kind(column) is CellKind.NUMBER]
     if len(columns) < 2 or len(sheet.rows) > _MOST_ROWS:
         raise notes.error(f"{key} needs two columns of numbers, of at most {_MOST_ROWS:,} rows.")
     if len(columns) > 2:

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 
 from planner.case.quantities import UNITS
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.readers import limits
-from planner.readers.clock import describe_step, standard_time
 from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
-from planner.readers.grid import epoch_seconds, fill_short_gaps, to_grid
-from planner.readers.reading import Reading, read_series
-from planner.readers.request import Notes, Request, count
+from planner.readers.intervals import describe_step, epoch_seconds, fill_short_gaps, standard_time, to_grid
+from planner.readers.raw_series import RawSeries, read_series
+from planner.readers.request import FileNotes, Request, count
 
 _KNOWN_TO_ZONES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
 _DARK_IS_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
@@ -64,7 +63,7 @@ class Record:
 
 
 def read_record(
-    series: Series,
+    series: SeriesTable,
     *,
     key: str,
     folder: Path,
@@ -114,7 +113,7 @@ def read_record(
     )
 
 
-def _in_nominal_year(reading: Reading, notes: Notes) -> Reading:
+def _in_nominal_year(reading: RawSeries, notes: FileNotes) -> RawSeries:
     """Move a typical year that has a leap day into the common nominal year, without that day."""
     index = reading.table.index
     if index[len(index) // 2].year == NOMINAL_YEAR:
@@ -136,7 +135,7 @@ def _period_bounds(request: Request, zone: tzinfo) -> tuple[float, float]:
     return first, last
 
 
-def _in_period(reading: Reading, request: Request, notes: Notes) -> Reading:
+def _in_period(reading: RawSeries, request: Request, notes: FileNotes) -> RawSeries:
     if request.series.period and reading.typical_year:
         raise notes.error(f"this is a typical year, whose dates are nominal. Remove {request.key}.period.")
     first, last = _period_bounds(request, reading.zone)
@@ -153,7 +152,7 @@ def _in_period(reading: Reading, request: Request, notes: Notes) -> Reading:
 
 
 def _cleaned(
-    reading: Reading, request: Request, notes: Notes
+    reading: RawSeries, request: Request, notes: FileNotes
 ) -> tuple[pd.DataFrame, dict[str, dict[str, int]], dict[str, int]]:
     """Return the wanted columns without their faulty values, and the counts flagged and removed."""
     wanted = [name for name in request.wanted if name in reading.table]
@@ -191,7 +190,7 @@ def _cure_for_impossible(name: str, request: Request) -> str:
     return f"It must lie from {low:g} to {high:g}. {cure} the column."
 
 
-def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -> pd.DataFrame:
+def _on_grid(reading: RawSeries, request: Request, notes: FileNotes, *, step_s: int) -> pd.DataFrame:
     """Return the table on the common grid, from its first step with all that is required to its last."""
     table, seconds = reading.table, reading.seconds
     if request.wanted == ("load",):
@@ -232,7 +231,9 @@ def _on_grid(reading: Reading, request: Request, notes: Notes, *, step_s: int) -
     return table.iloc[whole[0] : whole[-1] + 1]
 
 
-def _moved_onto_steps(table: pd.DataFrame, seconds: np.ndarray, notes: Notes, *, step_s: int) -> pd.DataFrame:
+def _moved_onto_steps(
+    table: pd.DataFrame, seconds: np.ndarray, notes: FileNotes, *, step_s: int
+) -> pd.DataFrame:
     """Move whole steps that straddle the grid's on to it. Sharing them between two would halve a peak."""
     early_s = np.unique(-epoch_seconds(table.index) % step_s)
     if (seconds % step_s).any() or len(early_s) > 1 or not early_s[0]:
@@ -250,7 +251,7 @@ def _coverage_by_month(table: pd.DataFrame) -> dict[str, float]:
     return {str(months[0] + n): round(float(share), 4) for n, share in enumerate(shares)}
 
 
-def _note_gaps(quality: Quality, request: Request, notes: Notes, *, step_minutes: int) -> None:
+def _note_gaps(quality: Quality, request: Request, notes: FileNotes, *, step_minutes: int) -> None:
     step = "hour" if step_minutes == 60 else "step"
     longest = f"{request.series.max_gap_hours:g} h"
     for name, filled in quality.filled.items():

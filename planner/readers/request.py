@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
 
 _FLAGS = {"columns": "column", "units": "unit"}
@@ -19,7 +19,7 @@ def flag(key: str) -> str:
 class Request:
     """The quantities wanted of a series. `key` is its table in the case, or None on the command line."""
 
-    series: Series
+    series: SeriesTable
     key: str | None
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
@@ -47,7 +47,7 @@ class Request:
 
 
 @dataclass
-class Notes:
+class FileNotes:
     """What was chosen, doubted and dropped in the file called `name`."""
 
     name: str

@@ -7,16 +7,15 @@ from datetime import UTC, tzinfo
 import numpy as np
 
 from planner.case.series import parse_zone
-from planner.readers.cells import Kind, count_values, kind_of
-from planner.readers.clock import Timeline, describe_step, make_timeline, usual_step
+from planner.readers.cells import CellKind, count_values, kind_of
 from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR
-from planner.readers.facts import zone_in_heading
+from planner.readers.headings import is_known_name, is_time_name, is_unit
+from planner.readers.intervals import Intervals, describe_step, make_intervals, usual_step
 from planner.readers.layout import Sheet, check_widths
-from planner.readers.names import is_known_name, is_time_name, is_unit
-from planner.readers.request import Notes, Request, count, quote
-from planner.readers.sources import Source
-from planner.readers.stamps import Stamps, read_stamps
-from planner.readers.time_columns import TimeColumns, names_an_end
+from planner.readers.metadata import zone_in_heading
+from planner.readers.request import FileNotes, Request, count, quote
+from planner.readers.sources import DataSource
+from planner.readers.stamps import Stamps, TimeColumns, names_an_end, read_stamps
 
 _MOST_NOTE_CELLS = 500_000
 _YEAR_STEPS_S = [60 * minutes for minutes in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180)]
@@ -29,8 +28,13 @@ _POSITIONS = {
 
 
 def dated_rows(
-    sheet: Sheet, where: TimeColumns, source: Source, stated: tzinfo | None, request: Request, notes: Notes
-) -> tuple[Sheet, Timeline]:
+    sheet: Sheet,
+    where: TimeColumns,
+    source: DataSource,
+    stated: tzinfo | None,
+    request: Request,
+    notes: FileNotes,
+) -> tuple[Sheet, Intervals]:
     """Return the sheet with only its rows of data, and their intervals. `stated` is the zone in its head."""
     stamps = read_stamps(sheet, where, request, notes)
     dated = np.isfinite(stamps.wall_s)
@@ -49,7 +53,7 @@ def dated_rows(
     stated = zone_in_heading(heading) or stated or (UTC if source.utc else None)
     zone = _zone(stated, source, request, notes, own_offsets=stamps.offset_s is not None)
     position = request.series.stamps or source.stamps or _position(stamps, heading, sheet, where, notes)
-    timeline = make_timeline(
+    timeline = make_intervals(
         stamps, zone=zone, position=position, typical=source.typical_year, request=request, notes=notes
     )
     step = describe_step(int(np.median(timeline.seconds)))
@@ -62,7 +66,7 @@ def dated_rows(
 
 
 def _zone(
-    stated: tzinfo | None, source: Source, request: Request, notes: Notes, *, own_offsets: bool
+    stated: tzinfo | None, source: DataSource, request: Request, notes: FileNotes, *, own_offsets: bool
 ) -> tzinfo:
     given, site = request.series.timezone, request.site_timezone
     zone = parse_zone(given) if given else stated or parse_zone(site or "UTC")
@@ -81,17 +85,17 @@ def _zone(
     return zone
 
 
-def _position(stamps: Stamps, heading: str, sheet: Sheet, where: TimeColumns, notes: Notes) -> str:
+def _position(stamps: Stamps, heading: str, sheet: Sheet, where: TimeColumns, notes: FileNotes) -> str:
     """Stamps are starts, unless the file says otherwise or the days run from hour 1 to hour 24."""
     first = stamps.wall_s.min() % DAY_S
     from_1 = stamps.counts_to_24 and (
-        first == usual_step(stamps.wall_s, Notes(notes.name)) or (first and "hour" in where.parts)
+        first == usual_step(stamps.wall_s, FileNotes(notes.name)) or (first and "hour" in where.parts)
     )
     return "end" if names_an_end(heading, sheet.remarks) or from_1 else "start"
 
 
 def _account_for(
-    sheet: Sheet, undated: np.ndarray, where: TimeColumns, request: Request, notes: Notes
+    sheet: Sheet, undated: np.ndarray, where: TimeColumns, request: Request, notes: FileNotes
 ) -> None:
     """Count the rows that have no stamp. Refuse one that looks like data, or like another table's header."""
     lost, head = [], {tuple(map(str.lower, row)) for row in [*sheet.above, sheet.names]}
@@ -106,7 +110,7 @@ def _account_for(
             continue
         _refuse_other_header(sheet, position, row, notes)
         if values and (
-            stamp[:1].isdigit() or kind_of(stamp) is Kind.STAMP or len(undated) == len(sheet.rows)
+            stamp[:1].isdigit() or kind_of(stamp) is CellKind.STAMP or len(undated) == len(sheet.rows)
         ):
             order = "" if request.series.day_first is None else ", or the order of day and month that is set"
             raise notes.error(
@@ -128,7 +132,7 @@ def _account_for(
         )
 
 
-def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: Notes) -> None:
+def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: FileNotes) -> None:
     last = position + 1 == len(sheet.rows)
     if last or count_values(row) or len(row) < 2 or not all(row[1:2]):
         return
@@ -143,12 +147,12 @@ def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: Not
 
 
 def bare_rows(
-    sheet: Sheet, source: Source, stated: tzinfo | None, request: Request, notes: Notes
-) -> tuple[Sheet, Timeline]:
+    sheet: Sheet, source: DataSource, stated: tzinfo | None, request: Request, notes: FileNotes
+) -> tuple[Sheet, Intervals]:
     """Return a table without dates as one typical year, its step told by its length."""
     for column, label in enumerate(sheet.labels):
         sample = sheet.sample(column)
-        if is_time_name(label) and sheet.kind(column) is Kind.WORD and re.search(r"\d", sample[0]):
+        if is_time_name(label) and sheet.kind(column) is CellKind.WORD and re.search(r"\d", sample[0]):
             raise notes.error(
                 f"{quote(sample[0])} in {sheet.title(column)} is not a date and time that is understood. "
                 "Write stamps as in 2024-01-31 13:00."
@@ -167,7 +171,7 @@ def bare_rows(
                 )
                 first = np.datetime64(str(NOMINAL_LEAP_YEAR + (days == 365)), "s").astype(int)
                 stamps = Stamps((first + places * step).astype(float))
-                return sheet, make_timeline(
+                return sheet, make_intervals(
                     stamps, zone=zone, position="start", typical=True, request=request, notes=notes
                 )
     raise notes.nothing(
@@ -177,7 +181,7 @@ def bare_rows(
     )
 
 
-def _without_notes(sheet: Sheet, notes: Notes) -> Sheet:
+def _without_notes(sheet: Sheet, notes: FileNotes) -> Sheet:
     """Leave out the notes and totals below a table that has no dates to tell its rows by."""
     rows = sheet.rows[sheet.rows < sheet.end]
     if not rows.size:

@@ -1,4 +1,4 @@
-"""What is known of each source of files. To add one, add a `Source` to the list at the end."""
+"""What is known of each source of files. To add one, add a `DataSource` to the list at the end."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from planner.readers.layout import Sheet
 
 
 @dataclass(frozen=True)
-class Source:
+class DataSource:
     """The habits of a source. `sign` is searched for in the head of a file: see `_head`."""
 
     name: str
@@ -31,7 +31,7 @@ class Source:
     read_head: Callable[[Sheet], Sheet] | None = None
 
 
-def recognise(sheet: Sheet) -> tuple[Source, Sheet]:
+def recognise(sheet: Sheet) -> tuple[DataSource, Sheet]:
     """Return the source of a sheet, and the sheet with that source's knowledge in its labels and facts."""
     head = _head(sheet)
     source = next(source for source in SOURCES if re.search(source.sign, head, re.MULTILINE))
@@ -190,7 +190,7 @@ _TOA5 = r"^,toa5,|,cpu:.*\.(cr\w+|dld),|^,timestamp,record,|^,ts,.*\n,,.*\b(avg|
 _UV = r"^(?=.*,u_?10+m?,)(?=.*,v_?10+m?,)"
 
 SOURCES = (
-    Source(
+    DataSource(
         "TMY3",
         r"^(?=.*,etrn)(?=.*,ghi.source,)",
         stamps="end",
@@ -198,8 +198,8 @@ SOURCES = (
         typical_year=True,
         read_head=_tmy3,
     ),
-    Source("EPW", r"^,data periods,", stamps="end", height_m=10, typical_year=True, read_head=_epw),
-    Source(
+    DataSource("EPW", r"^,data periods,", stamps="end", height_m=10, typical_year=True, read_head=_epw),
+    DataSource(
         "a PVGIS typical year",
         r"^,month,year,+\n,1,\d{4},|^(?=.*,time\(utc\),)(?=.*,(g\(h\)|ws10m),)",
         utc=True,
@@ -207,18 +207,18 @@ SOURCES = (
         labels=_PVGIS,
         typical_year=True,
     ),
-    Source("PVGIS", r",h_sun,", utc=True, stamps="within", labels=_PVGIS, read_head=_pvgis),
-    Source("SAM", r"^,source,.*\n,(tmy[23]|iwec),", stamps="within", height_m=10, typical_year=True),
-    Source("SolarAnywhere", r"averaging method: end of period", stamps="end", read_head=_tmy3),
-    Source("NSRDB", r"^(?=.*,source,)(?=.*,location id,)", stamps="within", height_m=2, read_head=_nsrdb),
-    Source("WIND Toolkit", r",siteid,.*,longitude,", stamps="within"),
-    Source("SAM .srw", _SRW, read_head=_srw),
+    DataSource("PVGIS", r",h_sun,", utc=True, stamps="within", labels=_PVGIS, read_head=_pvgis),
+    DataSource("SAM", r"^,source,.*\n,(tmy[23]|iwec),", stamps="within", height_m=10, typical_year=True),
+    DataSource("SolarAnywhere", r"averaging method: end of period", stamps="end", read_head=_tmy3),
+    DataSource("NSRDB", r"^(?=.*,source,)(?=.*,location id,)", stamps="within", height_m=2, read_head=_nsrdb),
+    DataSource("WIND Toolkit", r",siteid,.*,longitude,", stamps="within"),
+    DataSource("SAM .srw", _SRW, read_head=_srw),
     # Windographer keeps a logger's headings, so it must be tried before the loggers.
-    Source("Windographer", r"time stamps indicate the end", stamps="end"),
-    Source("Windographer", r"time stamps indicate the (middle|cent)", stamps="middle"),
-    Source("Windographer", r"time stamps indicate the (begin|start)", stamps="start"),
-    Source("MIDC", _MIDC, stamps="end", read_head=_midc),
-    Source(
+    DataSource("Windographer", r"time stamps indicate the end", stamps="end"),
+    DataSource("Windographer", r"time stamps indicate the (middle|cent)", stamps="middle"),
+    DataSource("Windographer", r"time stamps indicate the (begin|start)", stamps="start"),
+    DataSource("MIDC", _MIDC, stamps="end", read_head=_midc),
+    DataSource(
         "NASA POWER",
         r"nasa/power|^(?=.*,mo,)(?=.*,dy,)(?=.*,hr,)(?=.*,(t2m|w[sd]\d+m|allsky_\w+|ps),)",
         stamps="start",
@@ -226,14 +226,14 @@ SOURCES = (
         read_head=_nasa_power,
     ),
     # Open-Meteo and ERA5 give radiation for the hour before the stamp, and all else at the stamp.
-    Source(
+    DataSource(
         "Open-Meteo",
         r",utc_offset_seconds,[\s\S]*_(ir)?radia(tion|nce) \(",
         stamps="end",
     ),
-    Source("Open-Meteo", r",utc_offset_seconds,", stamps="within"),
-    Source("ERA5", r",(ssrd|surface_solar_radiation_downwards),", utc=True, stamps="end", labels=_ERA5),
-    Source(
+    DataSource("Open-Meteo", r",utc_offset_seconds,", stamps="within"),
+    DataSource("ERA5", r",(ssrd|surface_solar_radiation_downwards),", utc=True, stamps="end", labels=_ERA5),
+    DataSource(
         "Renewables.ninja",
         r"renewables\.ninja|^(?=.*,local_time,)(?=.*,electricity,)",
         utc=True,
@@ -241,7 +241,7 @@ SOURCES = (
         labels={"local_time": "", "electricity": "", "irradiance_direct": "", "irradiance_diffuse": ""},
         read_head=_ninja,
     ),
-    Source(
+    DataSource(
         "KNMI",
         r"^(?=.*,(# ?)?stn,)(?=.*,yyyymmdd,)",
         utc=True,
@@ -251,9 +251,9 @@ SOURCES = (
         no_direction=(0, 990),
         read_head=_knmi,
     ),
-    Source("DWD", r"^(?=.*,mess.datum,)(?=.*_10,)", utc=True, stamps="end", labels=_DWD, cet_before=2000),
-    Source("DWD", r",mess.datum,", utc=True, stamps="end", labels=_DWD, no_direction=(990,)),
-    Source(
+    DataSource("DWD", r"^(?=.*,mess.datum,)(?=.*_10,)", utc=True, stamps="end", labels=_DWD, cet_before=2000),
+    DataSource("DWD", r",mess.datum,", utc=True, stamps="end", labels=_DWD, no_direction=(990,)),
+    DataSource(
         "NDBC",
         r"^,#?yy(yy)?,mm,dd,hh,(mm,)?(wd|wdir|dir),w?spd,(gst|gdr),",
         utc=True,
@@ -261,12 +261,12 @@ SOURCES = (
         labels=_NDBC,
         ragged=True,
     ),
-    Source("Meteostat", r"^(?=.*,wspd,)(?=.*,wpgt,)", utc=True, labels={"wspd": "speed [km/h]"}),
-    Source("Campbell TOA5", _TOA5, stamps="end"),
-    Source("NRG", r",ch\d+(avg,|_\w+_)", stamps="start", read_head=_nrg),
-    Source("MERRA-2", r",([uv]50m|swgdn|ws50m_m/s),", utc=True, stamps="within"),
-    Source("ERA5", r",valid_time,|_component_of_wind,", utc=True, stamps="within", labels=_ERA5),
-    Source("ERA5 or MERRA-2", _UV, utc=True, stamps="within", labels=_ERA5),
-    Source("NSRDB's layout", r"^,year,month,day,hour,minute,(.*,)?ghi,", stamps="within"),
-    Source("a plain table", ""),
+    DataSource("Meteostat", r"^(?=.*,wspd,)(?=.*,wpgt,)", utc=True, labels={"wspd": "speed [km/h]"}),
+    DataSource("Campbell TOA5", _TOA5, stamps="end"),
+    DataSource("NRG", r",ch\d+(avg,|_\w+_)", stamps="start", read_head=_nrg),
+    DataSource("MERRA-2", r",([uv]50m|swgdn|ws50m_m/s),", utc=True, stamps="within"),
+    DataSource("ERA5", r",valid_time,|_component_of_wind,", utc=True, stamps="within", labels=_ERA5),
+    DataSource("ERA5 or MERRA-2", _UV, utc=True, stamps="within", labels=_ERA5),
+    DataSource("NSRDB's layout", r"^,year,month,day,hour,minute,(.*,)?ghi,", stamps="within"),
+    DataSource("a plain table", ""),
 )

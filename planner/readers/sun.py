@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.readers.cells import spread
-from planner.readers.clock import show_offset
 from planner.readers.dates import DAY_S
-from planner.readers.grid import epoch_seconds
+from planner.readers.intervals import epoch_seconds, show_offset
 from planner.readers.record import Record
 from planner.readers.request import Request
 
@@ -20,7 +19,7 @@ def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, k
     """Return a warning that suggests the zone if the record has sunshine while the sun is down there."""
     step_s = int(np.diff(epoch_seconds(record.table.index[:2])).sum())
     warning = night_warning(
-        record.table, step_s, Request(Series(), key), latitude=latitude, longitude=longitude
+        record.table, step_s, Request(SeriesTable(), key), latitude=latitude, longitude=longitude
     )
     return warning and f"{key}: {warning}"
 

@@ -1,4 +1,7 @@
-"""Get the text out of a file, whatever it is packed or encoded in."""
+"""Get the text out of a file, whatever it is packed or encoded in.
+
+Workbooks and Parquet files are written as text, so that one reader serves every format.
+"""
 
 import bz2
 import codecs
@@ -6,18 +9,24 @@ import gzip
 import io
 import lzma
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from planner.case.paths import path_in
+import pyarrow as pa
+
+from planner.case.series import path_in
 from planner.errors import InputError, did_you_mean
 from planner.readers import limits
 from planner.readers.request import Request, quote
-from planner.readers.workbooks import parquet_as_text, sheets_as_text
+
+_EXCEL_ROWS = 1_048_576
+_POINTED = re.compile(r"\d+\.\d{3}")
 
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -39,8 +48,86 @@ _MARKS = {
 }
 
 
+def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, bytes, bool]]:
+    """Yield the `wanted` sheet, or every visible one: its title, its text, and whether that is `typed`."""
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They are about styles, which are not read.
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            titles = [sheet.title for sheet in book.worksheets]
+            if wanted is None:
+                chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            elif not (chosen := [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]):
+                raise InputError(f"{name}: there is no sheet {quote(wanted)}. {did_you_mean(wanted, titles)}")
+            texts = [(sheet.title, *_sheet_text(name, sheet)) for sheet in chosen]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its XML parser and its own code raise.
+        raise InputError(f"{name}: the workbook is damaged ({quote(error)}). Save it again.") from None
+    yield from texts
+
+
+def _sheet_text(name: str, sheet: Any) -> tuple[bytes, bool]:
+    sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the data short.
+    rows: list[list[str]] = []
+    size, typed = 0, True
+    for values in sheet.iter_rows(values_only=True):
+        row = [_cell_text(value) for value in values[: limits.MAX_COLUMNS + 1]]
+        while row and not row[-1]:
+            row.pop()
+        rows.append(row)
+        typed = typed and not any(isinstance(value, str) and _POINTED.fullmatch(value) for value in values)
+        size += sum(map(len, row)) + len(values)
+        limits.check(name, len(rows), _EXCEL_ROWS, "rows")
+        limits.check_size(name, size, workbook=True)
+    width = max(map(len, rows), default=0)
+    limits.check(name, width * len(rows), limits.MAX_CELLS, "cells")
+    text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
+    return text.encode(errors="replace"), typed
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime) and value.year <= 1900:  # Excel shows 24:00 as a day of 1900.
+        value = value - datetime(1899, 12, 31)
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else " ".join(str(value).split())
+
+
+def parquet_as_text(name: str, data: bytes) -> bytes:
+    """Return a Parquet file as CSV, under a line that names the zone of its stamps."""
+    from pyarrow import csv, parquet
+
+    text = io.BytesIO()
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        _check_parquet_size(name, file.metadata)
+        for field in fields:
+            if zone := getattr(field.type, "tz", None):
+                text.write(f"Time zone: {zone}\n".encode())
+        for number, batch in enumerate(file.iter_batches(4096, columns=[field.name for field in fields])):
+            csv.write_csv(batch, text, csv.WriteOptions(include_header=number == 0))
+            limits.check_size(name, text.tell())
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{name}: the Parquet file is damaged ({quote(error)}). Write it again.") from None
+    return text.getvalue().decode(errors="replace").encode()
+
+
+def _check_parquet_size(name: str, metadata: Any) -> None:
+    limits.check(name, metadata.num_rows, limits.MAX_ROWS, "rows")
+    limits.check(name, metadata.num_rows * metadata.num_columns, limits.MAX_CELLS, "cells")
+    limits.check_size(
+        name, sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
+    )
+
+
 @dataclass(frozen=True)
-class Part:
+class FileText:
     """A file, a member of an archive or a sheet, as UTF-8 whose lines end in LF or CRLF."""
 
     name: str
@@ -72,7 +159,7 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
         raise InputError(f"{file}: the file cannot be opened ({error.strerror}). {cure}") from None
 
 
-def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Iterator[Part]:
+def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Iterator[FileText]:
     """Yield the texts in `data`, which is recognised by its first bytes and not by its name."""
     opener = next((opener for magic, opener in _STREAMS.items() if data.startswith(magic)), None)
     if (opener or data.startswith(b"PK\x03\x04")) and depth > 2:
@@ -83,7 +170,7 @@ def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Itera
         elif data.startswith(b"PK\x03\x04"):
             yield from _unzip(name, data, request, depth)
         elif data.startswith(b"PAR1"):
-            yield Part(name, parquet_as_text(name, data), typed=True)
+            yield FileText(name, parquet_as_text(name, data), typed=True)
         else:
             yield _decode(name, data)
     except InputError:
@@ -109,7 +196,7 @@ def _inflate(name: str, opener: Any, data: bytes) -> bytes:
         return stream.read(size)
 
 
-def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Part]:
+def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[FileText]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
         workbook = "xl/workbook.xml" in members
@@ -118,7 +205,7 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Par
         wanted = request.series.sheet if depth == 0 else None
         if workbook:
             for title, text, typed in sheets_as_text(name, data, wanted):
-                yield Part(f"{name}, sheet {quote(title)}", text, typed)
+                yield FileText(f"{name}, sheet {quote(title)}", text, typed)
             return
         if "mimetype" in members or "xl/workbook.bin" in members:
             raise InputError(f"{name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
@@ -139,7 +226,7 @@ def _chosen_members(name: str, files: list[str], wanted: str | None) -> list[str
     return chosen
 
 
-def _decode(name: str, data: bytes) -> Part:
+def _decode(name: str, data: bytes) -> FileText:
     for magic, what in _FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"{name}: this is {what}.")
@@ -155,7 +242,7 @@ def _decode(name: str, data: bytes) -> Part:
         data = data.replace("\u200b".encode(), b"")
     if b"\r" in data and data.count(b"\r") > data.count(b"\r\n"):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return Part(name, data, encoding=encoding)
+    return FileText(name, data, encoding=encoding)
 
 
 def _encoding(data: bytes) -> str:

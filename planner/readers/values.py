@@ -1,4 +1,4 @@
-"""Read the chosen columns in our units."""
+"""Read the chosen columns as numbers, with either decimal mark, in our units."""
 
 import re
 from dataclasses import dataclass
@@ -8,14 +8,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.case.quantities import UNITS, Unit, find_unit
-from planner.readers.columns import Column
+from planner.readers.cells import MISSING_MARKS, spread
+from planner.readers.columns import FileColumn
 from planner.readers.dates import DAY_S
-from planner.readers.facts import stated_facts, stated_unit, unit_in_title
 from planner.readers.flags import POSSIBLE
+from planner.readers.headings import COMPONENTS, letters, measured_as
 from planner.readers.layout import Sheet
-from planner.readers.names import COMPONENTS, letters, measured_as
-from planner.readers.numbers import read_numbers
-from planner.readers.request import Notes, Request, count, quote
+from planner.readers.metadata import stated_facts, stated_unit, unit_in_title
+from planner.readers.request import FileNotes, Request, count, quote
+
+_OTHER = {".": ",", ",": "."}
+_GROUPS = " '’"
+_EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
 _NUMERIC_MARKS = np.array(
@@ -40,16 +44,120 @@ _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
 _SOUNDS_LIKE_ENERGY = re.compile("energ|consum|conso|verbrauch|usage")
 
 
+def _grammar(mark: str) -> str:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_GROUPS}]\d{{3}})+)"
+    return rf"^[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
+
+
+def _all_text(cells: pa.Array) -> bytes:
+    """Return the cells run together, in which a mark is found far sooner than cell by cell."""
+    return (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
+
+
+def to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
+    """Return `cells` as floats, with NaN for whatever is not a finite number written with `mark`."""
+    cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    try:
+        values = pc.cast(cells, pa.float64()) if mark == "." else None
+    except pa.ArrowInvalid:
+        values = None
+    if values is None:
+        cells = pc.if_else(pc.match_substring_regex(cells, _grammar(mark)), cells, None)
+        present = _all_text(cells)
+        for old, new in {**dict.fromkeys(_OTHER[mark] + _GROUPS, ""), "−": "-", mark: "."}.items():
+            if old.encode() in present:
+                cells = pc.replace_substring(cells, old, new)
+        values = pc.cast(cells, pa.float64())
+    floats = values.to_numpy(zero_copy_only=False)
+    return np.where(np.isfinite(floats), floats + 0.0, np.nan)  # Adding 0 turns -0 into 0.
+
+
+def loose_floats(cells: pa.Array) -> np.ndarray:
+    """Return numbers that never have thousands marks, such as hours and serial dates."""
+    return to_floats(pc.replace_substring(cells, ",", "."))
+
+
+def read_numbers(
+    sheet: Sheet, column: int, request: Request, notes: FileNotes, *, below_1000: bool = False
+) -> np.ndarray:
+    """Return a column as floats, NaN where it is marked missing. Any other text is refused."""
+    cells = sheet.column(column)
+    marks = [mark for mark in request.series.missing if isinstance(mark, str)]
+    if marks:
+        cells = pc.if_else(pc.is_in(cells, pa.array(marks)), "", cells)
+    mark = request.series.decimal or _decimal_mark(sheet, column, cells, request, notes, below_1000)
+    values = to_floats(cells, mark)
+    unread = np.flatnonzero(np.isnan(values))
+    known = pc.is_in(pc.utf8_lower(cells.take(unread)), pa.array(sorted(MISSING_MARKS)))
+    if (position := pc.index(known, False).as_py()) >= 0:
+        cell = cells[int(unread[position])].as_py()
+        like = f' with the decimal mark "{mark}"' if re.match(_grammar(_OTHER[mark]), cell) else ""
+        cure = f" or, if it marks a missing value, set {request.setting('missing', [quote(cell)[1:-1]])}"
+        raise notes.error(
+            f"{quote(cell)} is not a number{like}, in {sheet.title(column)}. "
+            f"Mend the cell{cure if request.has_settings else ''}.",
+            line=sheet.line(unread[position]),
+        )
+    numeric = [mark for mark in request.series.missing if not isinstance(mark, str)]
+    values[np.isin(values, [*numeric, *to_floats(pa.array(marks, pa.string()))])] = np.nan
+    return values
+
+
+def _votes(cells: pa.Array) -> dict[str, int]:
+    """Count the cells that are numbers with one decimal mark only."""
+    fits = {mark: pc.match_substring_regex(cells, _grammar(mark)) for mark in _OTHER}
+    return {mark: pc.sum(pc.and_not(fits[mark], fits[_OTHER[mark]])).as_py() or 0 for mark in _OTHER}
+
+
+def _decimal_mark(
+    sheet: Sheet, column: int, cells: pa.Array, request: Request, notes: FileNotes, below_1000: bool
+) -> str:
+    """Return the column's decimal mark: by its own cells, by the file's, or by custom."""
+    text = _all_text(cells)
+    usual = "," if sheet.cells.separator == ";" else "."
+    if b"," not in text and (b"." not in text or sheet.typed):
+        return "."
+    votes = _votes(cells.take(spread(len(cells), 200)))
+    votes = votes if any(votes.values()) else _votes(cells)
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark])
+    position = pc.index(pc.match_substring_regex(cells, _EITHER_WAY), True).as_py()
+    if position < 0:
+        return "."
+    cell = cells[position].as_py()
+    mark = cell[-4]
+    if below_1000:
+        return mark
+    others = _votes(pa.array([cell for other in range(len(sheet.names)) for cell in sheet.sample(other)]))
+    if sum(map(bool, others.values())) == 1:
+        return max(others, key=lambda mark: others[mark])
+    # 987 beside 1.012 is the look of thousands.
+    hundreds = pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py()
+    if mark == usual and not hundreds:
+        return mark
+    first, second = (request.setting("decimal", each) for each in (mark, _OTHER[mark]))
+    cure = (
+        f"Set {first} for the first, or {second} for the second"
+        if request.has_settings
+        else "Write it plainly"
+    )
+    raise notes.error(
+        f"{quote(cell)} in {sheet.title(column)} could be {cell.replace(mark, '.')} or "
+        f"{cell.replace(mark, '')}. {cure}.",
+        line=sheet.line(position),
+    )
+
+
 @dataclass(frozen=True)
-class Reader:
+class ColumnReader:
     """Reads the columns of one sheet, whose rows last `seconds`."""
 
     sheet: Sheet
     seconds: np.ndarray
     request: Request
-    notes: Notes
+    notes: FileNotes
 
-    def read(self, quantity: str, column: Column) -> np.ndarray:
+    def read(self, quantity: str, column: FileColumn) -> np.ndarray:
         """Return a column in our unit, NaN where it is marked missing."""
         if quantity == "wind_direction" and (points := self._compass_points(column)) is not None:
             return points
@@ -77,7 +185,7 @@ class Reader:
     def _converted(self, raw: np.ndarray, unit: Unit) -> np.ndarray:
         return raw * unit.factor * (3600 / self.seconds if unit.per_interval else 1) + unit.offset
 
-    def _unit(self, quantity: str, column: Column, values: np.ndarray) -> tuple[Unit | None, str]:
+    def _unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, str]:
         """Return the column's unit and, if nobody stated it, the words that say so."""
         kind = measured_as(quantity)
         if kind not in UNITS:
@@ -100,7 +208,7 @@ class Reader:
             )
         return self._likely_unit(kind, column, values)
 
-    def _likely_unit(self, kind: str, column: Column, values: np.ndarray) -> tuple[Unit | None, str]:
+    def _likely_unit(self, kind: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, str]:
         """Return the unit of a column that states none: by the title, by its values, or else ours."""
         if (in_title := unit_in_title(self.sheet, kind)) and in_title != UNITS[kind][0]:
             self.notes.warn(
@@ -117,7 +225,7 @@ class Reader:
             )
         return UNITS[kind][0], _ASSUMED
 
-    def _compass_points(self, column: Column) -> np.ndarray | None:
+    def _compass_points(self, column: FileColumn) -> np.ndarray | None:
         if not any(cell.upper() in _COMPASS for cell in self.sheet.sample(column.place)):
             return None
         cells = pc.utf8_upper(self.sheet.column(column.place))
@@ -130,7 +238,7 @@ class Reader:
             )
         return degrees
 
-    def _refuse_running_total(self, column: Column, values: np.ndarray) -> None:
+    def _refuse_running_total(self, column: FileColumn, values: np.ndarray) -> None:
         """Sunshine falls about as often as it rises; a total over each day hardly ever falls."""
         rises, falls = (int(np.count_nonzero(sign * np.diff(values) > 1)) for sign in (1, -1))
         if self.seconds.sum() >= DAY_S and rises > 4 * max(falls, 1):
@@ -139,7 +247,7 @@ class Reader:
                 "Give its hourly differences, or download ERA5 on single levels."
             )
 
-    def _doubt_unit(self, quantity: str, column: Column, values: np.ndarray) -> None:
+    def _doubt_unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> None:
         known, (rare, likelier) = np.isfinite(values), _RARE_MEANS[quantity]
         if self.seconds[known].sum() >= 7 * DAY_S and (mean := values[known].mean()) > rare:
             self.notes.warn(
@@ -148,7 +256,7 @@ class Reader:
                 f"{self.request.setting(f'units.{quantity}', likelier)}."
             )
 
-    def _doubt_load(self, column: Column, values: np.ndarray, *, assumed: bool) -> None:
+    def _doubt_load(self, column: FileColumn, values: np.ndarray, *, assumed: bool) -> None:
         title = self.sheet.title(column.place)
         sounds_like_energy = _SOUNDS_LIKE_ENERGY.search(letters(self.sheet.labels[column.place]))
         if assumed and sounds_like_energy and (self.seconds != 3600).any():

@@ -11,7 +11,7 @@ from planner.report.wind_charts import as_series
 
 if TYPE_CHECKING:
     from planner.results.mcp import McpSummary, ReferenceCurves
-    from scenarios.mcp.energy import Energy
+    from scenarios.mcp.long_term import Energy
 
 _PERIODS_HOURS = {"1 h": 1, "6 h": 6, "day": 24, "week": 168, "month": 730, "year": 8766}
 

@@ -10,7 +10,7 @@ from planner.results.stored import Stored
 from planner.results.stored_tables import LongTable, ShortTable
 from planner.results.views import Curve, Scatter, Stretch
 from scenarios.mcp import Verdict
-from scenarios.mcp.energy import Energy
+from scenarios.mcp.long_term import Energy
 
 if TYPE_CHECKING:
     from planner.report.page import Page

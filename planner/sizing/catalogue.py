@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from models.finance import Finance, real_rate
 from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
 from planner.case import Case
-from planner.case.table import Table
+from planner.case.table import CaseTable
 from planner.errors import InputError
 
 T = TypeVar("T")
@@ -69,7 +69,7 @@ def system_of(case: Case) -> System:
     )
 
 
-def _built(model: type[T], table: Table, /, **given: Any) -> T:
+def _built(model: type[T], table: CaseTable, /, **given: Any) -> T:
     """Return `model` from the keys of the same name in `table`. A key left out takes the model's default."""
     stated = {key: value for key, value in table if value is not None}
     stated.setdefault("replacement", stated.get("capital"))

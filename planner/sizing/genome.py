@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from deap import base, tools
 
-from planner.case.study import Ga
+from planner.case.study import GaTable
 from planner.sizing.space import Design, Space
 
 _TRIES = 8  # to breed a design that is new, before one that is known will do
@@ -37,7 +37,7 @@ class Individual(list[int]):
 class Breeder:
     """Makes individuals of one space, and never the same twice if it can help it."""
 
-    def __init__(self, space: Space, options: Ga) -> None:
+    def __init__(self, space: Space, options: GaTable) -> None:
         self.space, self.options = space, options
         self.parts = list(space.by_types())
         self.low = [*space.low.tolist(), 0]

@@ -20,16 +20,20 @@ from planner.studies.wind import naming_the_model
 from planner.views.mcp import view_mcp
 from scenarios import MODEL_NAMES, WindDataError
 from scenarios.mcp import Verdict, rank_references
-from scenarios.mcp.dynamics import Dynamics, compare_dynamics, shared_embedding
-from scenarios.mcp.embedding import Embedding
-from scenarios.mcp.energy import Energy, annual_energy
-from scenarios.mcp.filling import fill_record
-from scenarios.mcp.folds import FOLDS, blocks, dealt
+from scenarios.mcp.dynamics import Dynamics, Embedding, compare_dynamics, shared_embedding
+from scenarios.mcp.long_term import Energy, annual_energy, fill_record
 from scenarios.mcp.method import Method, Reconstruction
-from scenarios.mcp.metrics import PowerCurve, Scores, score
 from scenarios.mcp.pairing import Pair, pair_records
-from scenarios.mcp.residuals import Scatter
-from scenarios.mcp.validation import cross_validate
+from scenarios.mcp.residuals import ResidualDistribution
+from scenarios.mcp.validation import (
+    FOLDS,
+    PowerCurve,
+    Scores,
+    block_split,
+    cross_validate,
+    random_split,
+    score,
+)
 from scenarios.mcp.verdict import LONG_TERM_YEARS, judge
 from scenarios.seeding import stream
 
@@ -68,7 +72,9 @@ def mcp(
     turbine_name, power = _turbine(case, records, turbine)
 
     hours = len(pair.overlap)
-    split = dealt(hours, folds, stream(case.seed, "folds")) if random_folds else blocks(hours, folds)
+    split = (
+        random_split(hours, folds, stream(case.seed, "folds")) if random_folds else block_split(hours, folds)
+    )
     validation = _Validation(pair, shared_embedding(pair), power, split, case.seed)
     with open_executor(jobs=jobs, scheduler=scheduler) as executor:
         outcomes = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
@@ -202,7 +208,7 @@ def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, P
     return f"one {name}", sited_turbine(case, records, name).output_kw
 
 
-def _long_term(fit: Reconstruction, rng: np.random.Generator) -> tuple[pd.DataFrame, Scatter]:
+def _long_term(fit: Reconstruction, rng: np.random.Generator) -> tuple[pd.DataFrame, ResidualDistribution]:
     """Return the wind with its variance restored beside the best estimate, and the scatter between them."""
     residuals, rows = fit.residuals or fit.learn_residuals(rng), fit.pair.known
     speeds = {"wind_speed": residuals.added_to(fit.estimate, rows, rng), "best_estimate": fit.estimate}

@@ -9,9 +9,8 @@ import pandas as pd
 from planner.results.mcp import TurbineEnergy
 from scenarios.mcp import Verdict
 from scenarios.mcp.dynamics import Dynamics
-from scenarios.mcp.energy import USUAL_SPEED_VARIABILITY, Energy
-from scenarios.mcp.metrics import Scores
-from scenarios.mcp.validation import HeldOut
+from scenarios.mcp.long_term import USUAL_SPEED_VARIABILITY, Energy
+from scenarios.mcp.validation import HeldOut, Scores
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

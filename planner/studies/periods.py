@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scenarios.clock import fixed_zone
-from scenarios.record import DAY, HOUR, day_table
+from scenarios.record import DAY, HOUR, day_table, fixed_zone
 
 _LEAST_SHARE_OF_A_YEAR = 0.95
 

@@ -14,7 +14,7 @@ from planner.studies.wind import one_model
 from scenarios import WindModel
 from scenarios.metrics import paper_distance, transport_distance
 from scenarios.reduction import METHODS, Reduction, reduce_scenarios
-from scenarios.reduction.corrections import with_mean_of, worst_lull_period
+from scenarios.reduction.reduce import with_mean_of, worst_lull_period
 
 Profiles = dict[str, np.ndarray]  # by quantity, a row for each scenario or period
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from planner.case import Case
+from planner.case.equipment import MAX_COUNT
 from planner.case.policy import STRATEGIES
-from planner.case.priced import MAX_COUNT
 from planner.errors import InputError, did_you_mean
 from planner.inputs import Weather
 from planner.results.plan import Plan

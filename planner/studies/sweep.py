@@ -11,9 +11,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from planner.case import Case
-from planner.case.changes import frozen
-from planner.case.messages import explain, refuse
-from planner.case.sweep import Sweep
+from planner.case.faults import explain, refuse
+from planner.case.keys import frozen
+from planner.case.sweep import SweepTable
 from planner.errors import InputError
 from planner.execution import Executor, open_executor
 from planner.output import json_text
@@ -77,7 +77,7 @@ def check_sweep(case: Case) -> int:
     return len(points_of(case.with_changes({"sweep": None}), _sweep_table(case, None)))
 
 
-def _sweep_table(case: Case, vary: Mapping[str, Any] | None, **options: Any) -> Sweep:
+def _sweep_table(case: Case, vary: Mapping[str, Any] | None, **options: Any) -> SweepTable:
     if vary is None and case.sweep is None:
         raise InputError(
             "There is nothing to vary. Give --vary KEY=a,b,c, or add a [sweep] table to the case."
@@ -89,9 +89,11 @@ def _sweep_table(case: Case, vary: Mapping[str, Any] | None, **options: Any) -> 
     else:
         raise InputError('vary must map dotted keys to their values, as in {"wind.scale": [0.9, 1, 1.1]}.')
     try:
-        return Sweep.model_validate(frozen(given) | frozen(options))
+        return SweepTable.model_validate(frozen(given) | frozen(options))
     except ValidationError as error:
-        raise refuse("The sweep", [fault.removeprefix(": ") for fault in explain(error, Sweep)]) from None
+        raise refuse(
+            "The sweep", [fault.removeprefix(": ") for fault in explain(error, SweepTable)]
+        ) from None
 
 
 def _listed(values: Any) -> Any:
@@ -133,7 +135,7 @@ def _size_all(
     ]
 
 
-def _results(case: Case, table: Sweep, variants: Variants, rows: list[Row]) -> SweepResults:
+def _results(case: Case, table: SweepTable, variants: Variants, rows: list[Row]) -> SweepResults:
     base = {key: own_value(case, key) for key in table.vary}
     designs: list[Mapping[str, object]] = [case.components, *(row.plan.design for row in rows if row.plan)]
     made_from = provenance(case, variants.bench(0).inputs) | {"inputs": dict(sorted(variants.sha256.items()))}

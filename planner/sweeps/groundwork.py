@@ -16,7 +16,7 @@ import pandas as pd
 from models.timeline import Timeline
 from planner.case import Case
 from planner.errors import InputError
-from planner.execution.threads import one_thread
+from planner.execution.executor import one_thread
 from planner.inputs import Inputs, build_weather
 from planner.studies.wind import FittedWind, fit_wind, naming_the_model
 from planner.sweeps.jobs import Job, Variants

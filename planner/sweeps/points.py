@@ -7,8 +7,8 @@ from itertools import product
 from typing import Any
 
 from planner.case import Case
-from planner.case.changes import split_key
-from planner.case.sweep import MAX_POINTS, RANDOM_SAMPLINGS, Span, Sweep, Values
+from planner.case.keys import split_key
+from planner.case.sweep import MAX_POINTS, RANDOM_SAMPLINGS, Span, SweepTable, Values
 from planner.errors import InputError, did_you_mean
 from scenarios.seeding import stream
 
@@ -17,7 +17,7 @@ DEFAULT_SAMPLES = 64
 Point = dict[str, Any]
 
 
-def points_of(case: Case, sweep: Sweep) -> list[Point]:
+def points_of(case: Case, sweep: SweepTable) -> list[Point]:
     """Return the sweep's points, having checked that each makes a valid case."""
     if sweep.sampling in RANDOM_SAMPLINGS:
         points = _samples(case, sweep)
@@ -58,7 +58,7 @@ def own_value(case: Case, key: str) -> Any:
     return node
 
 
-def sweep_warnings(case: Case, sweep: Sweep) -> Iterator[str]:
+def sweep_warnings(case: Case, sweep: SweepTable) -> Iterator[str]:
     """Yield what the user should know of the points."""
     if sweep.sampling == "sobol" and sweep.samples and sweep.samples.bit_count() > 1:
         better = 2 ** sweep.samples.bit_length()
@@ -89,7 +89,7 @@ def _one_at_a_time(case: Case, levels: list[list[Point]]) -> list[Point]:
     return [{}, *(level for axis in levels for level in axis if case_at(case, level).resolved() != as_it_is)]
 
 
-def _samples(case: Case, sweep: Sweep) -> list[Point]:
+def _samples(case: Case, sweep: SweepTable) -> list[Point]:
     """Return points spread evenly over the ranges. Linked keys stand equally far along theirs."""
     from scipy.stats import qmc
 

@@ -12,10 +12,9 @@ from planner.views.rounding import curve, rounded
 from scenarios import WindDataError
 from scenarios.marginals import spread_ties
 from scenarios.mcp.pairing import Pair, pair_records
-from scenarios.mcp.sectors import sector_of
-from scenarios.metrics.distribution import kernel_density
+from scenarios.mcp.relations import sector_of
 from scenarios.metrics.lulls import SPEED_LULL_SHARE, Lulls, fair_threshold
-from scenarios.metrics.persistence import autocorrelation
+from scenarios.metrics.statistics import autocorrelation, kernel_density
 from scenarios.record import HOUR, day_table
 
 _BANDWIDTH_M_S = 0.3

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings
 from scenarios.protocol import ModelOptions
-from scenarios.record import checked_speed, whole_days
+from scenarios.record import Clock, checked_speed, whole_days
 from scenarios.reduction import reduce_scenarios
 
 _MIN_DAYS = 14

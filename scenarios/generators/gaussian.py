@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings
 from scenarios.protocol import ModelOptions
-from scenarios.record import checked_speed, whole_days
+from scenarios.record import Clock, checked_speed, whole_days
 
 _MIN_DAYS = 30
 _NOTABLE_MEAN_RISE = 0.05

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
-from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings
+from scenarios.marginals import as_observed, resolution_m_s
 from scenarios.protocol import ModelOptions, WindDataError
-from scenarios.record import SEASONS, checked_speed, season_of, steps_per_day
-from scenarios.resolution import as_observed, resolution_m_s
+from scenarios.record import SEASONS, Clock, checked_speed, season_of, steps_per_day
 
 _MIN_DAYS = 14
 _NOTABLE_MEAN_ERROR = 0.05

@@ -29,7 +29,7 @@ def season_warnings(dates: pd.DatetimeIndex, *, model: str) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class SeasonalPattern:
     """Mean and standard deviation, with a row for each day of the year and a column for each step."""
 
     mean: np.ndarray

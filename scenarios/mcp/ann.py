@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
-from scenarios.mcp.inputs import InputSet, Learned, choose_inputs, learn_from
+from scenarios.mcp.learning import InputSet, Learned, choose_predictors, learn_from
 from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
 
@@ -63,4 +63,4 @@ class Ann(Method):
 
     def learn(self, pair: Pair, rng: np.random.Generator) -> Learned:
         train = partial(train_perceptron, hidden=self.hidden, rng=rng)
-        return learn_from(pair, choose_inputs(pair, self.inputs), train)
+        return learn_from(pair, choose_predictors(pair, self.inputs), train)

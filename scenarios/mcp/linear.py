@@ -3,10 +3,9 @@
 import numpy as np
 from pydantic import Field
 
-from scenarios.mcp.line import Line, least_squares
-from scenarios.mcp.method import Method, Relation
+from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
-from scenarios.mcp.sectors import SectorCount, learn_by_sector
+from scenarios.mcp.relations import Line, Relation, SectorCount, learn_by_sector, least_squares
 
 
 class Linear(Method):

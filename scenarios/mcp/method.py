@@ -4,26 +4,18 @@ from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
-from typing import Any, ClassVar, Literal, Protocol
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import field_validator
 
-from scenarios.mcp.correlation import best_shift_hours
-from scenarios.mcp.pairing import YEAR, Pair, pair_records, require_variation
+from scenarios.mcp.pairing import YEAR, Pair, best_shift_hours, pair_records, require_variation
+from scenarios.mcp.relations import Relation
 from scenarios.mcp.residuals import Residuals, learn_residuals
 from scenarios.mcp.verdict import judge
 from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.record import HOUR
-
-
-class Relation(Protocol):
-    """What a method has learnt of how the site follows the reference. `str` describes it in a line."""
-
-    def predict(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
-        """Return the site's speed (m/s) in `rows`, from the reference alone."""
-        ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,16 +1,17 @@
-"""Putting a site's record and a reference on one grid of instants."""
+"""A site's record and a reference on one grid of instants: how closely they agree, and at what delay."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from scenarios.clock import fixed_zone
 from scenarios.protocol import WindDataError
-from scenarios.record import DAY, HOUR, checked_speed, step_of
+from scenarios.record import DAY, HOUR, checked_speed, fixed_zone, step_of
 
 YEAR = 365 * DAY
 SHORTEST_OVERLAP_DAYS = 14
+
+LONGEST_SHIFT_HOURS = 14  # no time zone is further from UTC
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,3 +145,28 @@ def _interval_means(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
 def _period(record: pd.DataFrame) -> str:
     speed = record["wind_speed"]
     return f"{speed.first_valid_index():%Y-%m-%d} to {speed.last_valid_index():%Y-%m-%d}"
+
+
+def correlation(first: np.ndarray, second: np.ndarray) -> float:
+    """Return Pearson's r over the rows where both are known, and 0 if either does not vary."""
+    both = np.isfinite(first) & np.isfinite(second)
+    first, second = first[both], second[both]
+    if not both.any() or np.ptp(first) == 0 or np.ptp(second) == 0:
+        return 0.0
+    covariance = np.mean((first - first.mean()) * (second - second.mean()))
+    return float(np.clip(covariance / (first.std() * second.std()), -1, 1))
+
+
+def correlation_by_shift(pair: Pair) -> pd.Series:
+    """Return r against the hours by which the reference is moved later."""
+    reach = pair.steps(LONGEST_SHIFT_HOURS)
+    shifts = np.arange(-reach, reach + 1)
+    rows = np.flatnonzero(np.isfinite(pair.site_speed))
+    site, padded = pair.site_speed[rows], np.pad(pair.speed, reach, constant_values=np.nan)
+    r = [correlation(site, padded[rows + reach - shift]) for shift in shifts]
+    return pd.Series(r, index=pd.Index(shifts * (pair.step / HOUR), name="shift_hours"), name="r")
+
+
+def best_shift_hours(pair: Pair) -> float:
+    """Return the hours by which the reference must move later to correlate best with the site."""
+    return float(correlation_by_shift(pair).idxmax())

@@ -7,14 +7,22 @@ import numpy as np
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
-from scenarios.mcp.embedding import find_embedding
-from scenarios.mcp.folds import blocks
-from scenarios.mcp.gaussians import Gaussians, squared_distances
-from scenarios.mcp.genetic import evolve
-from scenarios.mcp.inputs import Inputs, InputSet, Learned, Scale, choose_inputs, learn_from, thinned
+from scenarios.mcp.dynamics import find_embedding
+from scenarios.mcp.learning import (
+    Gaussians,
+    InputSet,
+    Learned,
+    Predictors,
+    Scale,
+    choose_predictors,
+    evolve,
+    learn_from,
+    squared_distances,
+    thinned,
+)
 from scenarios.mcp.method import Method
-from scenarios.mcp.metrics import percentage_error
 from scenarios.mcp.pairing import Pair
+from scenarios.mcp.validation import block_split, percentage_error
 
 OVERLAPS = (0.5, 10.0)  # the range of ε
 RIDGE = 1e-8  # wide bells are nearly collinear
@@ -47,7 +55,7 @@ def hidden_layer(x: np.ndarray, centres: np.ndarray, widths: np.ndarray) -> np.n
 
 def held_out_estimates(hidden: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Return each of five blocks of `y` as the least-squares weights of the other four estimate it."""
-    parts = [(hidden[rows], y[rows]) for rows in blocks(len(y))]
+    parts = [(hidden[rows], y[rows]) for rows in block_split(len(y))]
     grams, moments = np.array([h.T @ h for h, _ in parts]), np.array([h.T @ part for h, part in parts])
     others = zip(parts, grams.sum(axis=0) - grams, moments.sum(axis=0) - moments, strict=True)
     return np.concatenate([h @ _weights(gram, moment) for (h, _), gram, moment in others])
@@ -79,11 +87,11 @@ class Rbf(Method):
         with threadpool_limits(1):
             return learn_from(pair, self._inputs(pair), lambda x, y: self._train(x, y, site, rng))
 
-    def _inputs(self, pair: Pair) -> Inputs:
+    def _inputs(self, pair: Pair) -> Predictors:
         if self.inputs == "extended":
-            return choose_inputs(pair, "extended")
+            return choose_predictors(pair, "extended")
         found = find_embedding(pair, pair.speed, delay_hours=self.delay_hours, dimension=self.dimension)
-        return Inputs(speed_steps=tuple(-k * found.delay for k in range(found.dimension)))
+        return Predictors(speed_steps=tuple(-k * found.delay for k in range(found.dimension)))
 
     def _train(self, x: np.ndarray, y: np.ndarray, site: Scale, rng: np.random.Generator) -> Gaussians:
         tried = thinned(len(y), at_most=MOST_ROWS, rng=rng)

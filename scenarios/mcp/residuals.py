@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from scenarios.generators.arma_estimation import Process, fill_gaps
+from scenarios.generators.arma import ArmaProcess, fill_gaps
 from scenarios.marginals import normal_scores
-from scenarios.mcp.line import Line, least_squares
 from scenarios.mcp.pairing import Pair
+from scenarios.mcp.relations import Line, least_squares
 
 BANDS = 10
 QUANTILES = 200
@@ -18,7 +18,7 @@ ROWS_PER_COEFFICIENT = 30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Scatter:
+class ResidualDistribution:
     """How the site's speed is distributed around an estimate.
 
     `line` regresses the site on the estimate, so a method that already keeps the variance does not
@@ -51,8 +51,8 @@ class Scatter:
 class Residuals:
     """The scatter around an estimate, and an AR `process` of its normal scores."""
 
-    scatter: Scatter
-    process: Process
+    scatter: ResidualDistribution
+    process: ArmaProcess
 
     def added_to(self, estimate: np.ndarray, rows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return one realisation of the speed (m/s), from the estimate in these rising rows."""
@@ -63,14 +63,14 @@ class Residuals:
         return self.scatter.quantile(estimate, ndtr(scores))
 
 
-def learn_scatter(*, estimate: np.ndarray, site: np.ndarray) -> Scatter:
+def learn_distribution(*, estimate: np.ndarray, site: np.ndarray) -> ResidualDistribution:
     """Learn the scatter from estimates and the speeds (m/s) that were measured with them."""
     line = least_squares(estimate, site)
     edges = np.unique(np.quantile(estimate, np.arange(1, BANDS) / BANDS, method="lower"))
     edges = edges[edges < estimate.max()]  # no band may be empty
     residuals, bands = site - line(estimate), np.searchsorted(edges, estimate)
     by_band = tuple(np.sort(residuals[bands == band]) for band in range(len(edges) + 1))
-    return Scatter(line=line, edges_m_s=edges, by_band=by_band)
+    return ResidualDistribution(line=line, edges_m_s=edges, by_band=by_band)
 
 
 def learn_residuals(pair: Pair, estimate: np.ndarray, rng: np.random.Generator) -> Residuals:
@@ -78,7 +78,7 @@ def learn_residuals(pair: Pair, estimate: np.ndarray, rng: np.random.Generator) 
     from statsmodels.regression.linear_model import burg
 
     rows = pair.overlap
-    scatter = learn_scatter(estimate=estimate, site=pair.site_speed[rows])
+    scatter = learn_distribution(estimate=estimate, site=pair.site_speed[rows])
     residuals = pair.site_speed[rows] - scatter.line(estimate)
     bands = np.searchsorted(scatter.edges_m_s, estimate)
     scores = np.full(rows[-1] - rows[0] + 1, np.nan)
@@ -89,4 +89,4 @@ def learn_residuals(pair: Pair, estimate: np.ndarray, rng: np.random.Generator) 
         order = min(pair.steps(MEMORY_HOURS), len(rows) // ROWS_PER_COEFFICIENT)
         with threadpool_limits(1):
             ar = burg(fill_gaps(scores, rng), order=max(order, 1))[0]
-    return Residuals(scatter, Process(ar, np.empty(0)))
+    return Residuals(scatter, ArmaProcess(ar, np.empty(0)))

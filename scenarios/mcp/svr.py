@@ -7,11 +7,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from scenarios.mcp.folds import blocks
-from scenarios.mcp.gaussians import Gaussians
-from scenarios.mcp.inputs import InputSet, Learned, choose_inputs, learn_from, thinned
+from scenarios.mcp.learning import Gaussians, InputSet, Learned, choose_predictors, learn_from, thinned
 from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
+from scenarios.mcp.validation import block_split
 
 Candidates = Annotated[tuple[Annotated[float, Field(gt=0, le=1000)], ...], Field(min_length=1)]
 C_CANDIDATES = (0.5, 2.0, 8.0)
@@ -21,14 +20,14 @@ TUNING_ROWS = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setting:
+class Hyperparameters:
     """The penalty C, and γ of the kernel exp(−γ‖x − x'‖²) on standardised inputs."""
 
     c: float
     gamma: float
 
 
-def train_machine(x: np.ndarray, y: np.ndarray, setting: Setting) -> Gaussians:
+def train_machine(x: np.ndarray, y: np.ndarray, setting: Hyperparameters) -> Gaussians:
     """Return the ε-insensitive support vector regression of `y` on `x`."""
     from sklearn.svm import SVR
 
@@ -52,20 +51,20 @@ def tune_machine(
     c: tuple[float, ...] = C_CANDIDATES,
     gamma: tuple[float, ...] | None = None,
     rng: np.random.Generator,
-) -> Setting:
+) -> Hyperparameters:
     """Return the C and γ with the least squared error in five-fold blocked validation."""
     rows = thinned(len(y), at_most=TUNING_ROWS, rng=rng)
     x, y = x[rows], y[rows]
     gamma = gamma or tuple(value / x.shape[1] for value in GAMMA_TIMES_INPUTS)
 
-    def error(setting: Setting) -> float:
+    def error(setting: Hyperparameters) -> float:
         total = 0.0
-        for test in blocks(len(y)):
+        for test in block_split(len(y)):
             machine = train_machine(np.delete(x, test, axis=0), np.delete(y, test), setting)
             total += np.sum((machine.predict(x[test]) - y[test]) ** 2)
         return total
 
-    settings = [Setting(c=penalty, gamma=width) for penalty, width in product(c, gamma)]
+    settings = [Hyperparameters(c=penalty, gamma=width) for penalty, width in product(c, gamma)]
     return min(settings, key=error) if len(settings) > 1 else settings[0]
 
 
@@ -86,4 +85,4 @@ class Svr(Method):
             rows = thinned(len(y), at_most=self.max_rows, rng=rng)
             return train_machine(x[rows], y[rows], setting)
 
-        return learn_from(pair, choose_inputs(pair, self.inputs), train)
+        return learn_from(pair, choose_predictors(pair, self.inputs), train)

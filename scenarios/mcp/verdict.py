@@ -8,8 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from scenarios.mcp.correlation import correlation, correlation_by_shift
-from scenarios.mcp.pairing import YEAR, Pair, pair_records
+from scenarios.mcp.pairing import YEAR, Pair, correlation, correlation_by_shift, pair_records
 from scenarios.protocol import WindDataError
 from scenarios.record import DAY, SEASONS, season_of
 

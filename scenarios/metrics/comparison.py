@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.marginals import spread_ties
-from scenarios.metrics import distribution, persistence
+from scenarios.metrics import statistics as stats
 from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls, fair_threshold
-from scenarios.metrics.sample_mean import sample_mean_mse
+from scenarios.metrics.statistics import sample_mean_mse
 from scenarios.protocol import WindDataError
 from scenarios.record import DAY, HOUR, day_table
 
@@ -57,21 +57,21 @@ def compare(
         bandwidth, threshold = _OUTPUT_BANDWIDTH, OUTPUT_LULL_SHARE
         real_values, values = curve(real_values), curve(values)
         real, model = (days.where(days.isna(), curve(days.fillna(0).to_numpy())) for days in (real, model))
-    grid = distribution.density_grid(real_values)
-    correlations = persistence.autocorrelation(model)
+    grid = stats.density_grid(real_values)
+    correlations = stats.autocorrelation(model)
     ranks, next_hour = (
-        persistence.rank_correlation_matrix(model),
-        persistence.next_hour_rank_correlation(model),
+        stats.rank_correlation_matrix(model),
+        stats.next_hour_rank_correlation(model),
     )
-    rank_errors = pd.Series((ranks - persistence.rank_correlation_matrix(real)).ravel())
-    p_values = distribution.kruskal_wallis_by_hour(real, model)
+    rank_errors = pd.Series((ranks - stats.rank_correlation_matrix(real)).ravel())
+    p_values = stats.kruskal_wallis_by_hour(real, model)
     lulls = Lulls.of(model, threshold=fair_threshold(real.to_numpy(), threshold))
     mse = sample_mean_mse(real, model)
     statistics = {
         **_moments(model.to_numpy(), output=curve is not None),
-        "density_rmse": distribution.density_rmse(real_values, values, bandwidth=bandwidth),
+        "density_rmse": stats.density_rmse(real_values, values, bandwidth=bandwidth),
         **{f"autocorrelation_{lag}_h": correlations[lag] for lag in (1, 24, 72)},
-        "autocorrelation_slope": persistence.log_log_slope(correlations),
+        "autocorrelation_slope": stats.log_log_slope(correlations),
         "rank_correlation_next_hour": pd.Series(next_hour).mean(),
         "rank_correlation_midnight": next_hour[-1],
         "rank_correlation_rmse": np.sqrt((rank_errors**2).mean()),
@@ -83,7 +83,7 @@ def compare(
     }
     return Comparison(
         statistics=pd.Series(statistics, dtype=float),
-        density=pd.Series(distribution.kernel_density(values, grid, bandwidth=bandwidth), index=grid),
+        density=pd.Series(stats.kernel_density(values, grid, bandwidth=bandwidth), index=grid),
         autocorrelation=correlations,
         rank_correlation=ranks,
         next_hour_rank_correlation=next_hour,
@@ -95,7 +95,7 @@ def compare(
 
 def _moments(values: np.ndarray, *, output: bool) -> dict[str, float]:
     moments = {"mean": float(np.nanmean(values)), "variance": float(np.nanvar(values))}
-    return moments if output else {**moments, "power_density_w_m2": distribution.power_density_w_m2(values)}
+    return moments if output else {**moments, "power_density_w_m2": stats.power_density_w_m2(values)}
 
 
 def _days(realisations: Sequence[pd.Series], measured: pd.Series) -> pd.DataFrame:

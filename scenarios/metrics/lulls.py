@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from scenarios.resolution import rounding_levels
+from scenarios.marginals import rounding_levels
 
 SPEED_LULL_SHARE = 0.5  # of the measured mean speed
 OUTPUT_LULL_SHARE = 0.1  # of rated power

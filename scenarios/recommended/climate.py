@@ -14,8 +14,13 @@ import numpy as np
 import pandas as pd
 
 from scenarios.marginals import Marginal, normal_scores
-from scenarios.recommended.estimate import FREE, Estimate, yearly_waves
-from scenarios.recommended.persistence import Persistence, slow_drift
+
+FREE = 10.0  # a prior deviation so wide that the data decide
+
+_USUAL_LAG_ONE = 0.4
+_USUAL_WEIGHT_DAYS = 15  # the usual value counts as much as this many measured days
+_LIMITS = (-0.5, 0.9)
+_WARM_UP_DAYS = 30
 
 # What one year cannot show is taken from long records, the same for every site: docs/recommended.md.
 _SEASON_PRIOR = np.array([FREE, 0.08, 0.08, 0.015, 0.015, 0.005, 0.005])  # shares of the mean level
@@ -33,6 +38,106 @@ _LEAST_SEASON = 0.1
 _GRID = np.linspace(-5, 5, 101)
 
 
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """A normal posterior on some weights."""
+
+    weights: np.ndarray
+    covariance: np.ndarray
+
+    @classmethod
+    def fit(cls, x: np.ndarray, y: np.ndarray, *, noise: float, prior: np.ndarray) -> Self:
+        """Regress `y` on `x`, for errors of variance `noise` and weights of deviation `prior` about 0.
+
+        Covariance C = (XᵀX / noise + diag(prior⁻²))⁻¹, and weights C Xᵀy / noise.
+        """
+        covariance = np.linalg.inv(x.T @ x / noise + np.diag(prior**-2.0))
+        return cls(covariance @ x.T @ y / noise, covariance)
+
+    @classmethod
+    def fit_widening(cls, x: np.ndarray, y: np.ndarray, *, noise: float, prior: np.ndarray) -> Self:
+        """Fit, with a wider prior on any weight that stands more than three standard errors from 0.
+
+        The priors suit ordinary climates, and must not flatten a monsoon. At two standard errors, one
+        freak month would pass for a season.
+        """
+        loose = cls.fit(x, y, noise=noise, prior=np.maximum(prior, 0.5))
+        proven = loose.weights**2 - 3**2 * np.diag(loose.covariance)
+        return cls.fit(x, y, noise=noise, prior=np.sqrt(np.maximum(prior**2, proven)))
+
+    def redrawn(self, rng: np.random.Generator) -> Self:
+        """Return the estimate with other weights that the data allow."""
+        step = np.linalg.cholesky(self.covariance) @ rng.standard_normal(len(self.weights))
+        return replace(self, weights=self.weights + step)
+
+
+def yearly_waves(dates: pd.DatetimeIndex, harmonics: int) -> np.ndarray:
+    """Return a row for each date: 1, then the cosine and sine of each harmonic of the year."""
+    angle = 2 * np.pi * (dates.day_of_year.to_numpy() - 0.5) / 365.25
+    waves = [wave(k * angle) for k in range(1, harmonics + 1) for wave in (np.cos, np.sin)]
+    return np.column_stack([np.ones(len(dates)), *waves])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Persistence:
+    """An AR(2) of unit variance, held as its partial autocorrelations, and the days they rest on."""
+
+    first: float
+    second: float
+    days: int
+
+    @classmethod
+    def fit(cls, anomalies: np.ndarray) -> Self:
+        """Fit by Yule-Walker to consecutive days, using no pair of days with a gap (NaN) in it."""
+        days = int(np.isfinite(anomalies).sum())
+        centred = anomalies - np.nanmean(anomalies)
+        scores = centred / max(np.nanstd(centred), 1e-9)
+
+        def correlation(lag: int) -> float:
+            products = scores[lag:] * scores[:-lag]
+            total = np.nansum(products) + _USUAL_WEIGHT_DAYS * _USUAL_LAG_ONE**lag
+            # Fitting the mean and the seasons takes about 4 / n from each autocorrelation.
+            return float(
+                np.clip(total / (np.isfinite(products).sum() + _USUAL_WEIGHT_DAYS) + 4 / days, *_LIMITS)
+            )
+
+        first = correlation(1)
+        return cls(first=first, second=(correlation(2) - first**2) / (1 - first**2), days=days)
+
+    @property
+    def days_per_sample(self) -> float:
+        """How many days tell as much about a mean as one independent day would: (1 + ρ) / (1 - ρ)."""
+        return max((1 + self.first) / (1 - self.first), 1.0)
+
+    def redrawn(self, rng: np.random.Generator, *, model_error: float) -> Self:
+        """Return other values, each with the variance (1 - ρ²) / n of sampling, plus `model_error`²."""
+        values = np.array([self.first, self.second]).clip(*_LIMITS)
+        first, second = rng.normal(values, np.sqrt((1 - values**2) / self.days + model_error**2))
+        return replace(self, first=first, second=second)
+
+    def simulate(self, swing: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Return a value for each day of `swing`, which is added to that day's lag-one correlation."""
+        first = np.pad(self.first + swing, (_WARM_UP_DAYS, 0), mode="edge").clip(*_LIMITS)
+        second = float(np.clip(self.second, -0.5, 0.5))
+        shocks = np.sqrt((1 - first**2) * (1 - second**2)) * rng.standard_normal(len(first))
+        return _recursion(first * (1 - second), second, shocks)[_WARM_UP_DAYS:]
+
+
+def slow_drift(days: int, *, memory_days: float, rng: np.random.Generator) -> np.ndarray:
+    """Return an AR(1) of unit variance whose correlation falls to 1 / e in `memory_days`."""
+    kept = np.exp(-1 / memory_days)
+    shocks = rng.standard_normal(days)
+    shocks[1:] *= np.sqrt(1 - kept**2)
+    return _recursion(np.full(days, kept), 0.0, shocks)
+
+
+def _recursion(first: np.ndarray, second: float, shocks: np.ndarray) -> np.ndarray:
+    values = [0.0, 0.0]
+    for weight, shock in zip(first.tolist(), shocks.tolist(), strict=True):
+        values.append(weight * values[-1] + second * values[-2] + shock)
+    return np.array(values[2:])
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Climate:
     """The fitted model. `signal` is a normal score on each of the reference's dates, if there is one.
@@ -43,13 +148,13 @@ class Climate:
     """
 
     mean_m_s: float
-    season: Estimate
+    season: Posterior
     ratios: np.ndarray
     signal: np.ndarray | float
     noise: float
-    spread: Estimate
+    spread: Posterior
     persistence: Persistence
-    swing: Estimate
+    swing: Posterior
     standard_scores: np.ndarray
     skill: float
     balanced: bool = True
@@ -136,22 +241,22 @@ def _season(waves: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.maximum(waves @ weights, _LEAST_SEASON)
 
 
-def _fit_season(level: np.ndarray, waves: np.ndarray, guide: np.ndarray | None) -> Estimate:
+def _fit_season(level: np.ndarray, waves: np.ndarray, guide: np.ndarray | None) -> Posterior:
     """Return the long-term seasonal cycle. A guide tells the weather of the measured days from climate."""
     x, prior, to_waves = waves, _SEASON_PRIOR, np.eye(waves.shape[1])
     if guide is not None:
         x, prior = np.column_stack([waves, guide]), np.r_[prior, FREE]
         to_waves = np.column_stack([to_waves, _long_term_season(guide, waves)])
     seen = np.isfinite(level)
-    residuals = level - x @ Estimate.fit(x[seen], level[seen], noise=0.1, prior=prior).weights
+    residuals = level - x @ Posterior.fit(x[seen], level[seen], noise=0.1, prior=prior).weights
     noise = max(np.nanvar(residuals) * Persistence.fit(residuals).days_per_sample, 1e-6)
-    fit = Estimate.fit_widening(x[seen], level[seen], noise=noise, prior=prior)
-    return Estimate(to_waves @ fit.weights, to_waves @ fit.covariance @ to_waves.T)
+    fit = Posterior.fit_widening(x[seen], level[seen], noise=noise, prior=prior)
+    return Posterior(to_waves @ fit.weights, to_waves @ fit.covariance @ to_waves.T)
 
 
 def _long_term_season(guide: np.ndarray, waves: np.ndarray) -> np.ndarray:
     known = np.isfinite(guide)
-    return Estimate.fit_widening(waves[known], guide[known], noise=0.1, prior=_SEASON_PRIOR).weights
+    return Posterior.fit_widening(waves[known], guide[known], noise=0.1, prior=_SEASON_PRIOR).weights
 
 
 def _fit_signal(scores: np.ndarray, waves: np.ndarray, guide: np.ndarray) -> np.ndarray:
@@ -159,19 +264,19 @@ def _fit_signal(scores: np.ndarray, waves: np.ndarray, guide: np.ndarray) -> np.
     today = np.nan_to_num(normal_scores(guide / _season(waves, _long_term_season(guide, waves))))
     x = np.column_stack([np.ones(len(today)), today, np.r_[0, today[:-1]], np.r_[today[1:], 0]])
     seen = np.isfinite(scores)
-    return x @ Estimate.fit(x[seen], scores[seen], noise=0.5, prior=_SIGNAL_PRIOR).weights
+    return x @ Posterior.fit(x[seen], scores[seen], noise=0.5, prior=_SIGNAL_PRIOR).weights
 
 
-def _fit_spread(scores: np.ndarray, waves: np.ndarray) -> Estimate:
+def _fit_spread(scores: np.ndarray, waves: np.ndarray) -> Posterior:
     """Return the logarithm of the deviation through the year. Near 1, log σ is the mean of (z² - 1) / 2."""
     seen = np.isfinite(scores)
-    return Estimate.fit_widening(waves[seen], (scores[seen] ** 2 - 1) / 2, noise=0.6, prior=_SPREAD_PRIOR)
+    return Posterior.fit_widening(waves[seen], (scores[seen] ** 2 - 1) / 2, noise=0.6, prior=_SPREAD_PRIOR)
 
 
-def _fit_swing(anomalies: np.ndarray, waves: np.ndarray, *, lag_one: float, usual: np.ndarray) -> Estimate:
+def _fit_swing(anomalies: np.ndarray, waves: np.ndarray, *, lag_one: float, usual: np.ndarray) -> Posterior:
     """Return the yearly wave in the lag-one correlation, shrunk towards the `usual` one."""
     x = waves[1:] * anomalies[:-1, None]
     y = anomalies[1:] - lag_one * anomalies[:-1] - x @ usual
     seen = np.isfinite(y)
-    fit = Estimate.fit(x[seen], y[seen], noise=1 - lag_one**2, prior=_SWING_PRIOR)
+    fit = Posterior.fit(x[seen], y[seen], noise=1 - lag_one**2, prior=_SWING_PRIOR)
     return replace(fit, weights=usual + fit.weights)

@@ -3,23 +3,127 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
 
-from scenarios.clock import Clock
 from scenarios.generators.seasons import season_warnings, unseen_days
 from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
 from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, judge
 from scenarios.protocol import ModelOptions, WindDataError
-from scenarios.recommended.analogues import Analogues, levels_of
-from scenarios.recommended.climate import Climate
-from scenarios.recommended.guide import Guide
-from scenarios.record import HOUR, checked_speed, day_table, whole_days
+from scenarios.recommended.climate import FREE, Climate, Posterior, yearly_waves
+from scenarios.record import HOUR, Clock, checked_speed, day_table, whole_days
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+
+# What counts in likeness, against 1 for the level of the day before and of the day after.
+_LEVEL_WEIGHT = 2.0
+_SEASON_WEIGHT = 0.25
+_SHAPE_WEIGHT = 2.0
+
+PARTS_OF_A_DAY = 4
+_NEARBY_HOURS = (0, 1, -1, 2, -2, 4, -4, 8, -8)
+_WINDOW_HOURS = (25, 73)
+_WEIGHT_PRIOR = 0.2
+_FOLDS = 5
+_BLOCK_HOURS = 7 * 24
 
 _NAME = "recommended"
 _LEAST_DAYS = 28
 _LUCKY_DAYS = 10  # over n days, chance seldom explains more than 10 / n of the variance
+
+
+def levels_of(days: pd.DataFrame) -> pd.Series:
+    """Return the root mean square of each row of speeds."""
+    return np.sqrt((days**2).mean(axis=1))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analogues:
+    """Measured days, each divided by its level, and a tree in which to look them up.
+
+    Matching the neighbouring days' levels too makes the wind die down before a lull and rise after it.
+    Without that, lulls are cut short at midnight.
+    """
+
+    courses: np.ndarray
+    mean_m_s: float
+    tree: "KDTree"
+
+    @classmethod
+    def of(cls, days: pd.DataFrame, shape: pd.DataFrame | None = None) -> Self:
+        """Index whole days of speeds (m/s). `shape` is the course of each day that a reference predicts."""
+        from scipy.spatial import KDTree
+
+        level = levels_of(days)
+        bridged = level.asfreq("D").interpolate()
+        keys = _keys(bridged / level.mean(), shape)
+        windy = level.index[level > 0]
+        return cls(
+            courses=days.div(level, axis=0).loc[windy].to_numpy(),
+            mean_m_s=float(level.mean()),
+            tree=KDTree(keys[bridged.index.get_indexer(windy)]),
+        )
+
+    def speeds(self, level: pd.Series, shape: pd.DataFrame | None = None) -> np.ndarray:
+        """Return a row of speeds (m/s) for each of consecutive dates, with exactly its level."""
+        _, nearest = self.tree.query(_keys(level / self.mean_m_s, shape))
+        return self.courses[nearest] * level.to_numpy()[:, None]
+
+
+def _keys(level: pd.Series, shape: pd.DataFrame | None) -> np.ndarray:
+    around = np.pad(level.to_numpy(), 1, mode="edge")
+    season = yearly_waves(level.index, 1)[:, 1:]
+    keys = [around[:-2], _LEVEL_WEIGHT * around[1:-1], around[2:], _SEASON_WEIGHT * season]
+    if shape is not None:
+        keys.append(_SHAPE_WEIGHT * shape.reindex(level.index, fill_value=0.0).to_numpy())
+    return np.column_stack(keys)
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceRegression:
+    """The site's wind as an hourly reference predicts it, in units of the site's mean.
+
+    `level` is each date's root mean square, NaN where the reference has no wind. `shape` has a column
+    for each quarter of the day: its mean over the day's level, less 1.
+    """
+
+    level: pd.Series
+    shape: pd.DataFrame
+
+    @classmethod
+    def learn(cls, pair: Pair) -> Self:
+        """Learn by ridge regression. Hours that the site measured are predicted without their own week."""
+        x, rows = _inputs(pair), pair.overlap
+        y = pair.site_speed / pair.site_speed[rows].mean()
+        prior = np.r_[FREE, np.full(x.shape[1] - 1, _WEIGHT_PRIOR)]
+
+        def weights(train: np.ndarray) -> np.ndarray:
+            return Posterior.fit(x[train], y[train], noise=1.0, prior=prior).weights
+
+        speed = x @ weights(rows)
+        fold = np.arange(len(rows)) // _BLOCK_HOURS % _FOLDS
+        for held in range(_FOLDS):
+            speed[rows[fold == held]] = x[rows[fold == held]] @ weights(rows[fold != held])
+        days = day_table(pd.Series(np.maximum(speed, 0.01), pair.times).where(np.isfinite(pair.speed)))
+        level = np.sqrt((days**2).mean(axis=1))
+        shape = (days.div(level, axis=0) - 1).fillna(0).to_numpy()
+        return cls(level, pd.DataFrame(shape.reshape(len(days), PARTS_OF_A_DAY, -1).mean(axis=2), days.index))
+
+
+def _inputs(pair: Pair) -> np.ndarray:
+    """Return 1, the speeds around each hour, and waves of direction and time of day, alone and × speed."""
+    speed = pd.Series(pair.speed / np.nanmean(pair.speed))
+    nearby = [speed.shift(hours).fillna(speed) for hours in _NEARBY_HOURS]
+    means = [speed.rolling(hours, center=True, min_periods=1).mean() for hours in _WINDOW_HOURS]
+    angles = (np.radians(pair.direction), 2 * np.pi * pair.times.hour.to_numpy() / 24)
+    waves = [np.nan_to_num(wave(k * angle)) for angle in angles for k in (1, 2) for wave in (np.cos, np.sin)]
+    # The square stops growing at three times the mean, so that a record storm is not extrapolated by it.
+    columns = [*nearby, *means, speed.clip(upper=3) ** 2 / 2, *waves, *(speed * wave for wave in waves)]
+    return np.nan_to_num(np.column_stack([np.ones(len(speed)), *columns]), copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +221,7 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
     reference_years = len(pair.known) * HOUR / YEAR
     _require_length(reference_years, site_years=site_days / 365)
     days = _shared_days(pair, site_days=site_days)
-    guide = Guide.learn(pair)
+    guide = ReferenceRegression.learn(pair)
     climate = Climate.fit(levels_of(days).reindex(guide.level.index), guide.level)
     r = judge(pair).best_r
     skill = f"explains {max(climate.skill, 0):.0%} of the site's day-to-day variance (hourly r = {r:.2f})"

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from scenarios import WindDataError
-from scenarios.clock import Clock
-from scenarios.record import checked_speed, day_table, whole_days
+from scenarios.record import Clock, checked_speed, day_table, whole_days
 from tests.scenarios.made_wind import record, windy
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scenarios.marginals import as_observed, resolution_m_s
 from scenarios.metrics import compare
-from scenarios.resolution import as_observed, resolution_m_s
 
 KNOT, MPH, KM_H = 0.5144, 0.447, 1 / 3.6
 SPEEDS = 7 * np.random.default_rng(0).weibull(2, 8760)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import Case, InputError, load_case
-from planner.case.changes import parse_settings
+from planner.case.keys import parse_settings
 from planner.sizing.catalogue import finance_of, system_of
 from tests.planner.sizing.small_problems import battery, diesel
 from tests.planner.village import CASE

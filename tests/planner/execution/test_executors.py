@@ -8,7 +8,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from planner.errors import InputError
-from planner.execution import ExecutionError, open_executor, worker
+from planner.execution import ExecutionError, open_executor, pool
 from tests.planner.execution.cluster import cluster
 
 
@@ -84,7 +84,7 @@ def test_only_the_task_that_kills_its_worker_is_given_up():
 
 def test_a_worker_of_another_version_is_refused():
     with pytest.raises(ExecutionError, match=r"but this is 0\.0\.0.*Install the same version"):
-        worker.run_task("0.0.0", "name", Path("unread"), worker.pack(1))
+        pool.run_task("0.0.0", "name", Path("unread"), pool.pack(1))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from models.turbine import SitedTurbine
-from planner.case.renewables import Turbine
+from planner.case.equipment import TurbineTable
 from planner.errors import InputError
 from planner.inputs.curves import catalogue, read_curve
 from planner.inputs.notes import Notes
@@ -13,7 +13,7 @@ from tests.planner.inputs.cases import PRICED
 
 
 def read(curve, *, folder=Path(), notes=None, **keys):
-    table = Turbine(curve=curve, hub_height_m=30, **PRICED, **keys)
+    table = TurbineTable(curve=curve, hub_height_m=30, **PRICED, **keys)
     return SitedTurbine(curve=read_curve(table, key="turbines.t", folder=folder, notes=notes or Notes())[0])
 
 

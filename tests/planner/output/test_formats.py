@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.output import json_text, output_folder
-from planner.output.csv_format import csv_chunks
+from planner.output.tables import csv_chunks
 
 AUTUMN = pd.date_range("2020-10-25 00:00", periods=2, freq="h", tz="UTC").tz_convert("Europe/Paris")
 
@@ -75,7 +75,7 @@ def test_csv_stamps_are_iso_8601(stamps):
 
 
 def test_csv_keeps_every_row(monkeypatch):
-    monkeypatch.setattr("planner.output.csv_format._ROWS_A_CHUNK", 2)
+    monkeypatch.setattr("planner.output.tables._ROWS_A_CHUNK", 2)
     assert csv_rows(pd.DataFrame({"x": [1, np.nan, 3]}, index=[7, 3, 5])) == [["x"], ["1"], [""], ["3"]]
     assert csv_rows(pd.DataFrame({"t": AUTUMN.insert(0, pd.NaT)}))[1:3] == [[""], [AUTUMN[0].isoformat()]]
     assert csv_rows(pd.DataFrame({"x": []})) == [["x"]]

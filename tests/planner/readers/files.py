@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.readers import read_record
 from planner.readers.inspection import inspect_files
 
@@ -23,7 +23,7 @@ def look(folder, content, *quantities, **settings):
 
 def record(folder, content, required="load", optional=(), *, site=None, step_minutes=60, **settings):
     """Return what a case makes of `content`."""
-    series = Series(**{"file": write(folder, content).name, **settings})
+    series = SeriesTable(**{"file": write(folder, content).name, **settings})
     return read_record(
         series,
         key="load",

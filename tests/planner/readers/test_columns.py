@@ -5,11 +5,11 @@ import pytest
 from click.testing import CliRunner
 from pydantic import ValidationError
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.cli import main
 from planner.errors import InputError
 from planner.readers import read_pairs, read_record
-from planner.readers.names import read_heading
+from planner.readers.headings import read_heading
 from tests.planner.readers.files import breeze, csv, look, record, said, utc, write
 
 
@@ -82,7 +82,7 @@ def test_the_highest_speed_is_taken_and_of_equals_the_first(tmp_path):
 
 
 def test_a_mast_gives_its_shear_and_the_height_that_the_case_states(tmp_path):
-    class Wind(Series):
+    class Wind(SeriesTable):
         height_m: float
 
     speed = breeze(100)
@@ -230,7 +230,7 @@ def test_a_power_curve(tmp_path, text):
 )
 def test_faulty_keys(keys, message):
     with pytest.raises(ValidationError, match=message):
-        Series(**keys)
+        SeriesTable(**keys)
 
 
 def test_the_command_prints_only_csv_and_keeps_suspect_values(tmp_path):

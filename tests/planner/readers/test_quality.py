@@ -8,7 +8,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from planner.case.series import Series
+from planner.case.series import SeriesTable
 from planner.errors import InputError
 from planner.readers import read_record, sun_at_night_warning
 from tests.planner.readers.files import breeze, csv, record, said
@@ -103,6 +103,6 @@ def test_sunshine_at_night_suggests_the_zone(tmp_path, latitude, longitude, offs
 @pytest.mark.parametrize("name", ["terschelling", "eindhoven", "de_bilt", "demo_mast_80m", "era5_40n_72w"])
 def test_sound_real_records_lose_nothing(shared, name):
     found = read_record(
-        Series(file=f"{name}.csv.gz"), key="wind", folder=shared / "data", required=["wind_speed"]
+        SeriesTable(file=f"{name}.csv.gz"), key="wind", folder=shared / "data", required=["wind_speed"]
     )
     assert found.quality.removed == {}

@@ -1,7 +1,7 @@
 import pytest
 
-from planner.case.changes import frozen
-from planner.case.sweep import Sweep
+from planner.case.keys import frozen
+from planner.case.sweep import SweepTable
 from planner.errors import InputError
 from planner.sweeps.points import points_of
 
@@ -9,7 +9,7 @@ PRICE, RENEWAL = "batteries.store.capital", "batteries.store.replacement"
 
 
 def points(case, vary, **options):
-    return points_of(case, Sweep.model_validate(frozen({"vary": vary, **options})))
+    return points_of(case, SweepTable.model_validate(frozen({"vary": vary, **options})))
 
 
 def test_a_grid_has_every_combination_once_and_linked_keys_move_together(case):

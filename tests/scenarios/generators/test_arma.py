@@ -6,7 +6,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from scenarios import WindDataError
 from scenarios.generators import arma
-from scenarios.generators.arma_estimation import Process
+from scenarios.generators.arma import ArmaProcess
 from tests.scenarios.made_wind import ar_scores, as_speed, drawn, fitted, record, windy
 
 
@@ -34,13 +34,13 @@ def test_ljung_box_passes_the_right_order_and_warns_of_a_wrong_one():
 
 
 def test_ljung_box_is_that_of_statsmodels():
-    series, process = ar_scores(500), Process(np.array([0.88]), np.array([0.02]))
+    series, process = ar_scores(500), ArmaProcess(np.array([0.88]), np.array([0.02]))
     expected = acorr_ljungbox(process.residuals(series), lags=[26], model_df=2)["lb_pvalue"].item()
     assert arma._ljung_box_p(process, series) == pytest.approx(expected)
 
 
 def test_process_that_is_not_stationary_is_refused(monkeypatch):
-    monkeypatch.setattr(arma, "estimate", lambda *_, **__: [Process(np.array([0.7, 0.31]), np.empty(0))])
+    monkeypatch.setattr(arma, "estimate", lambda *_, **__: [ArmaProcess(np.array([0.7, 0.31]), np.empty(0))])
     with pytest.raises(WindDataError, match=r"no stationary process \(largest inverse root 1.007"):
         fitted("arma", windy(40))
 

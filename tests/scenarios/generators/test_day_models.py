@@ -5,7 +5,7 @@ from scipy.linalg import toeplitz
 from scipy.stats import multivariate_t, norm, t
 
 from scenarios import WindDataError
-from scenarios.metrics.persistence import next_hour_rank_correlation
+from scenarios.metrics.statistics import next_hour_rank_correlation
 from scenarios.record import day_table
 from tests.scenarios.made_wind import ar_scores, as_speed, drawn, fitted, record, windy
 

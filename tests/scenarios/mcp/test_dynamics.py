@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from scenarios.mcp.dynamics import compare_dynamics
-from scenarios.mcp.embedding import (
+from scenarios.mcp.dynamics import (
     Embedding,
+    compare_dynamics,
     embedding_delay,
     embedding_dimension,
     mean_recurrence,
     mutual_information,
     recurrence_diagonal,
+    spectrum,
 )
 from scenarios.mcp.pairing import pair_records
-from scenarios.mcp.spectrum import spectrum
 from tests.scenarios.mcp.records import persistent, record, rng, site_of, windy
 
 

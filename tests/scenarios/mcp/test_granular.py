@@ -1,9 +1,16 @@
 import numpy as np
 import pytest
 
-from scenarios.mcp.granular.clouds import Clouds, backward_cloud, forward_cloud
-from scenarios.mcp.granular.granules import fuzzy_c_means, granulate
-from scenarios.mcp.granular.uncertainty import Anemometer, combined_uncertainty, granularities
+from scenarios.mcp.granular import (
+    Anemometer,
+    Clouds,
+    backward_cloud,
+    combined_uncertainty,
+    forward_cloud,
+    fuzzy_c_means,
+    granularities,
+    granulate,
+)
 from tests.scenarios.mcp.records import fit, rmse, rng, series, site_of, windy
 
 NRG_40C = Anemometer(classification=7.7, mast_thrust=0.42, leg_to_boom=0.25, range_m_s=17)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from sklearn.svm import SVR
 
-from scenarios.mcp.folds import blocks
-from scenarios.mcp.genetic import evolve
+from scenarios.mcp.learning import evolve
 from scenarios.mcp.rbf import bell_widths, held_out_estimates, hidden_layer
-from scenarios.mcp.svr import TUBE_STD, Setting, train_machine, tune_machine
+from scenarios.mcp.svr import TUBE_STD, Hyperparameters, train_machine, tune_machine
+from scenarios.mcp.validation import block_split
 from tests.scenarios.mcp.records import rng
 
 
@@ -15,12 +15,12 @@ def test_our_kernel_sum_on_merged_rows_is_scikit_learns_on_all():
     x = rng().normal(size=(400, 2)).round()
     y = (np.sin(x[:, 0]) + x[:, 1] + rng(1).normal(size=400)).round()
     theirs = SVR(C=2, gamma=0.3, epsilon=TUBE_STD).fit(x, y).predict(x)
-    assert train_machine(x, y, Setting(c=2, gamma=0.3)).predict(x) == pytest.approx(theirs, abs=0.01)
+    assert train_machine(x, y, Hyperparameters(c=2, gamma=0.3)).predict(x) == pytest.approx(theirs, abs=0.01)
 
 
 def test_validation_picks_a_narrow_kernel_for_a_wiggly_curve():
     x = rng().uniform(-3, 3, (300, 1))
-    assert tune_machine(x, np.sin(3 * x[:, 0]), c=(0.01, 5), gamma=(0.01, 3), rng=rng()) == Setting(
+    assert tune_machine(x, np.sin(3 * x[:, 0]), c=(0.01, 5), gamma=(0.01, 3), rng=rng()) == Hyperparameters(
         c=5, gamma=3
     )
 
@@ -36,7 +36,7 @@ def test_held_out_estimates_equal_five_separate_regressions():
     hidden, y = np.column_stack([rng().normal(size=(53, 3)), np.ones(53)]), rng(1).normal(size=53)
     expected = [
         hidden[test] @ np.linalg.lstsq(np.delete(hidden, test, 0), np.delete(y, test))[0]
-        for test in blocks(53)
+        for test in block_split(53)
     ]
     assert held_out_estimates(hidden, y) == pytest.approx(np.concatenate(expected), abs=1e-6)
 

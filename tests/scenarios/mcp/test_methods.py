@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
 from scenarios import wind_model
-from scenarios.mcp.sectors import sector_of
+from scenarios.mcp.relations import sector_of
 from tests.scenarios.mcp.records import QUICK_OPTIONS, fit, record, rmse, rng, series, site_of, windy
 
 REFERENCE = windy(120)

@@ -5,14 +5,11 @@ import pandas as pd
 import pytest
 
 from scenarios import wind_model
-from scenarios.mcp.embedding import Embedding
-from scenarios.mcp.energy import annual_energy
-from scenarios.mcp.filling import fill_record
-from scenarios.mcp.folds import blocks, dealt
-from scenarios.mcp.metrics import score
+from scenarios.mcp.dynamics import Embedding
+from scenarios.mcp.long_term import annual_energy, fill_record
 from scenarios.mcp.pairing import pair_records
-from scenarios.mcp.residuals import learn_scatter
-from scenarios.mcp.validation import cross_validate
+from scenarios.mcp.residuals import learn_distribution
+from scenarios.mcp.validation import block_split, cross_validate, random_split, score
 from tests.scenarios.mcp.records import fit, record, rng, site_of, windy
 
 
@@ -39,9 +36,9 @@ def test_a_block_is_estimated_without_its_own_measurements():
     site = reference[["wind_speed"]].copy()
     site.iloc[240:480] += 5
     pair = pair_records(site, reference)
-    blocked = cross_validate(wind_model("linear"), pair, blocks(1200), rng=rng())
+    blocked = cross_validate(wind_model("linear"), pair, block_split(1200), rng=rng())
     assert blocked.estimate[240:480] == pytest.approx(pair.speed[240:480])
-    shuffled = cross_validate(wind_model("linear"), pair, dealt(1200, 5, rng()), rng=rng())
+    shuffled = cross_validate(wind_model("linear"), pair, random_split(1200, 5, rng()), rng=rng())
     assert np.mean(shuffled.estimate[240:480] - pair.speed[240:480]) > 0.5
     assert np.isfinite(shuffled.estimate).all()
 
@@ -49,7 +46,7 @@ def test_a_block_is_estimated_without_its_own_measurements():
 def test_restoring_the_variance_brings_back_the_power_density():
     reference = windy(365)
     pair = pair_records(site_of(reference, noise=4), reference)
-    held_out = cross_validate(wind_model("linear"), pair, blocks(8760), rng=rng())
+    held_out = cross_validate(wind_model("linear"), pair, block_split(8760), rng=rng())
     assert np.sum(held_out.estimate**3) / np.sum(pair.site_speed**3) < 0.85
     assert held_out.restored_power_density_ratio == pytest.approx(1, abs=0.03)
 
@@ -73,7 +70,7 @@ def energy_of(long_term, *, monthly_errors=(0,) * 12, power=lambda speed: 10 * s
     pair = pair_records(wiggling.iloc[:8760], wiggling)
     held_out = pair.site_speed.copy()
     held_out[:8760] += np.repeat(monthly_errors, 730)
-    no_scatter = learn_scatter(estimate=np.array([1.0, 2]), site=np.array([1.0, 2]))
+    no_scatter = learn_distribution(estimate=np.array([1.0, 2]), site=np.array([1.0, 2]))
     return annual_energy(long_term, scatter=no_scatter, pair=pair, held_out=held_out, power=power)
 
 

@@ -5,10 +5,15 @@ from scipy.stats import gaussian_kde, wasserstein_distance_nd
 
 from scenarios import WindDataError
 from scenarios.metrics import compare, paper_distance, transport_distance
-from scenarios.metrics.distribution import density_rmse, kruskal_wallis_by_hour, power_density_w_m2
 from scenarios.metrics.lulls import Lulls
-from scenarios.metrics.persistence import autocorrelation, log_log_slope
-from scenarios.metrics.sample_mean import sample_mean_mse
+from scenarios.metrics.statistics import (
+    autocorrelation,
+    density_rmse,
+    kruskal_wallis_by_hour,
+    log_log_slope,
+    power_density_w_m2,
+    sample_mean_mse,
+)
 from scenarios.record import day_table
 from tests.scenarios.made_wind import ar_scores, record, windy
 

@@ -2,16 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenarios.recommended.analogues import Analogues, levels_of
-from scenarios.recommended.estimate import Estimate
-from scenarios.recommended.persistence import Persistence, slow_drift
+from scenarios.recommended.climate import Persistence, Posterior, slow_drift
+from scenarios.recommended.model import Analogues, levels_of
 from scenarios.record import day_table
 from tests.scenarios.made_wind import windy
 from tests.scenarios.mcp.records import rng
 
 
 def test_a_mean_is_shrunk_by_its_sampling_error():
-    estimate = Estimate.fit(np.ones((4, 1)), np.full(4, 2.0), noise=4.0, prior=np.array([1.0]))
+    estimate = Posterior.fit(np.ones((4, 1)), np.full(4, 2.0), noise=4.0, prior=np.array([1.0]))
     assert estimate.weights == pytest.approx([1.0])
     assert estimate.covariance[0, 0] == pytest.approx(0.5)
     draws = [estimate.redrawn(rng(seed)).weights[0] for seed in range(500)]
@@ -21,7 +20,7 @@ def test_a_mean_is_shrunk_by_its_sampling_error():
 @pytest.mark.parametrize(("measured", "kept"), [(0.025, 0.0), (0.3, 0.3)])
 def test_the_prior_gives_way_only_to_proof(measured, kept):
     x, y = np.ones((100, 1)), np.full(100, measured)
-    estimate = Estimate.fit_widening(x, y, noise=0.01, prior=np.array([0.001]))
+    estimate = Posterior.fit_widening(x, y, noise=0.01, prior=np.array([0.001]))
     assert estimate.weights == pytest.approx([kept], abs=0.001)
 
 

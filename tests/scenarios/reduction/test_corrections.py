@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scenarios.reduction.corrections import with_mean_of, worst_lull_period
+from scenarios.reduction.reduce import with_mean_of, worst_lull_period
 
 
 def test_worst_lull_runs_across_midnight_but_not_across_a_break():

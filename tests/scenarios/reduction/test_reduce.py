@@ -6,14 +6,14 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import wasserstein_distance_nd
 
-from scenarios.reduction import METHODS, distances, reduce_scenarios
+from scenarios.reduction import METHODS, methods, reduce_scenarios
 
 
 @pytest.fixture(params=range(4))
 def problem(request, monkeypatch):
     """Weighted points, with blocks so small that there are many."""
-    monkeypatch.setattr(distances, "_BLOCK_CELLS", 1)
-    monkeypatch.setattr(distances, "_LEAST_BLOCK_ROWS", 3)
+    monkeypatch.setattr(methods, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr(methods, "_LEAST_BLOCK_ROWS", 3)
     rng = np.random.default_rng(request.param)
     return 1000 + rng.gamma(2, size=(40, 3)), rng.dirichlet(np.ones(40))
 

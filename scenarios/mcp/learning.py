@@ -1,20 +1,30 @@
-"""What a learning method is shown of the reference, and how its answer becomes a speed."""
+"""What the learning methods share: their predictors, a sum of Gaussian bells, and a small GA."""
 
+import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal, Protocol
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from scenarios.mcp.line import least_squares
 from scenarios.mcp.pairing import Pair
-from scenarios.mcp.sectors import sector_of
+from scenarios.mcp.relations import least_squares, sector_of
+from scenarios.seeding import seeded_global_random
 
 InputSet = Literal["published", "extended"]
 NEARBY_HOURS = (0, -1, 1, -2, 2, -3, 3, -6, 6)
 NEARBY_DIRECTION_HOURS = (0, -2, 2)
 ROSE_SECTORS = 8
 ROWS_AT_ONCE = 20_000
+
+CELLS_AT_ONCE = 100_000  # small enough for the processor's cache
+
+CROSSOVER = 0.8
+MUTATION = 0.2
+MUTATION_STD = 0.15
+TOURNAMENT = 3
 
 
 class Regressor(Protocol):
@@ -24,7 +34,7 @@ class Regressor(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inputs:
+class Predictors:
     """The reference's speeds and directions at these steps from now, the first of each being 0."""
 
     speed_steps: tuple[int, ...] = (0,)
@@ -42,11 +52,11 @@ class Inputs:
         return np.column_stack(speeds + waves)
 
 
-def choose_inputs(pair: Pair, name: InputSet) -> Inputs:
+def choose_predictors(pair: Pair, name: InputSet) -> Predictors:
     """Return speed and direction now; if `extended`, also in the hours around, and the time of day."""
-    inputs = Inputs(direction_steps=(0,))
+    inputs = Predictors(direction_steps=(0,))
     if name == "extended":
-        inputs = Inputs(
+        inputs = Predictors(
             speed_steps=tuple(map(pair.steps, NEARBY_HOURS)),
             direction_steps=tuple(map(pair.steps, NEARBY_DIRECTION_HOURS)),
             time_of_day=True,
@@ -81,7 +91,7 @@ class Learned:
     a breeze. So speeds are held at `top_m_s`, and the excess is added at the least-squares `slope`.
     """
 
-    inputs: Inputs
+    inputs: Predictors
     regressor: Regressor
     reference: Scale
     site: Scale
@@ -111,7 +121,7 @@ class Learned:
         return str(self.regressor)
 
 
-def learn_from(pair: Pair, inputs: Inputs, fit: Callable[[np.ndarray, np.ndarray], Regressor]) -> Learned:
+def learn_from(pair: Pair, inputs: Predictors, fit: Callable[[np.ndarray, np.ndarray], Regressor]) -> Learned:
     """Call `fit` with the overlap's inputs and site speeds, standardised and in the order of time."""
     rows = pair.overlap
     speed, site_speed = pair.speed[rows], pair.site_speed[rows]
@@ -139,3 +149,78 @@ def _nearby(values: np.ndarray, rows: np.ndarray, steps: int) -> np.ndarray:
     """Return the values `steps` after `rows`; in a gap or beyond the record, those in `rows` stand in."""
     there = values[np.clip(rows + steps, 0, len(values) - 1)]
     return np.where(np.isnan(there), values[rows], there)
+
+
+def squared_distances(x: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Return ‖x − c‖² for each row of `x` (down) and each centre (across)."""
+    distances = x @ (-2 * centres.T)
+    distances += (x**2).sum(axis=1)[:, None]
+    distances += (centres**2).sum(axis=1)
+    return distances
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gaussians:
+    """y = bias + Σ w_i exp(−‖x − c_i‖² / σ_i²), with `widths` σ."""
+
+    centres: np.ndarray
+    widths: np.ndarray
+    weights: np.ndarray
+    bias: float
+    description: str
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        # Two more columns make the whole exponent one product, and that product is most of the work.
+        x = np.column_stack([x, (x**2).sum(axis=1), np.ones(len(x))])
+        squares = (self.centres**2).sum(axis=1)
+        exponents = np.vstack([2 * self.centres.T, -np.ones_like(squares), -squares]) / self.widths**2
+        parts = np.array_split(x, len(x) * len(self.centres) // CELLS_AT_ONCE + 1)
+        with threadpool_limits(1):  # sums split over threads round differently
+            return self.bias + np.concatenate([np.exp(part @ exponents) @ self.weights for part in parts])
+
+    def __str__(self) -> str:
+        return self.description
+
+
+def evolve(
+    cost: Callable[[np.ndarray], float],
+    *,
+    genes: int,
+    individuals: int,
+    generations: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Return the cheapest genes found, each from 0 to 1. There must be two or more, to cross over.
+
+    DEAP's tournaments, one-point crossover and Gaussian mutation; the best individual always survives.
+    """
+    from deap import algorithms, base, tools
+
+    class Fitness(base.Fitness):
+        weights = (-1.0,)
+
+    class Individual(list[float]):
+        def __init__(self, values: list[float]) -> None:
+            super().__init__(values)
+            self.fitness = Fitness()
+
+    @cache
+    def cost_once(values: tuple[float, ...]) -> float:
+        return cost(np.clip(values, 0, 1))
+
+    def scored(population: list[Individual]) -> list[Individual]:
+        for individual in population:
+            individual.fitness.values = (cost_once(tuple(individual)),)
+        return population
+
+    toolbox = base.Toolbox()
+    toolbox.register("clone", Individual)
+    toolbox.register("mate", tools.cxOnePoint)
+    toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=MUTATION_STD, indpb=min(2 / genes, 1))
+    with seeded_global_random(rng):
+        population = scored([Individual([random.random() for _ in range(genes)]) for _ in range(individuals)])
+        for _ in range(generations):
+            parents = tools.selTournament(population, individuals - 1, TOURNAMENT)
+            children = algorithms.varAnd(parents, toolbox, cxpb=CROSSOVER, mutpb=MUTATION)
+            population = tools.selBest(population, 1) + scored(children)
+    return np.clip(tools.selBest(population, 1)[0], 0, 1)

@@ -1,4 +1,4 @@
-"""Turn the stamps of a file into the intervals that its rows stand for."""
+"""Turn a file's stamps into the intervals that its rows stand for, and put those on one even grid."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
@@ -9,8 +9,7 @@ import pandas as pd
 from planner.case.series import parse_zone
 from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR, NOMINAL_YEAR, YEAR_S
-from planner.readers.grid import epoch_seconds, from_epoch_seconds, offset_seconds
-from planner.readers.request import Notes, Request, count
+from planner.readers.request import FileNotes, Request, count
 from planner.readers.stamps import Stamps
 
 _SHARE_BEFORE_STAMP = {"start": 0.0, "within": 0.0, "middle": 0.5, "end": 1.0}
@@ -23,8 +22,82 @@ _RULES = (
 )
 
 
+def epoch_seconds(index: pd.DatetimeIndex) -> np.ndarray:
+    """Return the seconds since 1970 of each stamp."""
+    return index.as_unit("s").asi8
+
+
+def offset_seconds(index: pd.DatetimeIndex) -> np.ndarray:
+    """Return each stamp's offset from UTC."""
+    return epoch_seconds(index.tz_localize(None)) - epoch_seconds(index)
+
+
+def from_epoch_seconds(seconds: np.ndarray, zone: tzinfo) -> pd.DatetimeIndex:
+    """Return seconds since 1970 as stamps in `zone`."""
+    return pd.DatetimeIndex(seconds.astype("M8[s]"), tz="UTC").tz_convert(zone)
+
+
+def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_coverage: float) -> pd.DataFrame:
+    """Return the mean of each column in steps of `step_s` counted from midnight UTC.
+
+    A row holds its value from its stamp for `seconds`, and counts in a step by the time that it
+    spends there, which conserves energy. Direction is that of the mean wind vector. A step is
+    missing if valid values cover less than `min_coverage` of it.
+    """
+    starts = epoch_seconds(table.index)
+    ends = starts + seconds
+    edges = np.arange(starts[0] // step_s * step_s, ends[-1] + step_s, step_s)
+    index = from_epoch_seconds(edges[:-1], table.index.tz).as_unit("us")
+    if (seconds == step_s).all() and not (starts % step_s).any():
+        return table.set_axis(starts).reindex(edges[:-1]).set_axis(index)
+
+    first, last = (starts - edges[0]) // step_s, (ends - 1 - edges[0]) // step_s
+    pieces = last - first + 1
+    row = np.repeat(np.arange(len(starts)), pieces)
+    cell = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    share = (np.minimum(ends[row], edges[cell + 1]) - np.maximum(starts[row], edges[cell])) / step_s
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        valid = np.isfinite(values[row])
+        covered = np.bincount(cell, share * valid, len(index))
+        total = np.bincount(cell, share * np.where(valid, values[row], 0), len(index))
+        return total / np.where(covered >= min_coverage * (1 - 1e-9), covered, np.nan)
+
+    means = {name: mean(table[name].to_numpy()) for name in table if name != "wind_direction"}
+    if "wind_direction" in table:
+        # The floor leaves a direction to hours that are calm throughout.
+        speed = table["wind_speed"].fillna(0).to_numpy() + 1e-9 if "wind_speed" in table else 1.0
+        angle = np.radians(table["wind_direction"].to_numpy())
+        means["wind_direction"] = bearing(mean(speed * np.sin(angle)), mean(speed * np.cos(angle)))
+    return pd.DataFrame(means, index=index)[list(table)]
+
+
+def bearing(east: np.ndarray, north: np.ndarray) -> np.ndarray:
+    """Return the direction of a vector in degrees clockwise from north, from 0 to under 360."""
+    return np.degrees(np.arctan2(east, north)).round(9) % 360
+
+
+def fill_short_gaps(table: pd.DataFrame, *, max_steps: int) -> pd.DataFrame:
+    """Return `table` with a straight line across each inner gap of at most `max_steps` rows."""
+    filled = {}
+    for name in table:
+        values = table[name].to_numpy(copy=True)
+        known, holes = np.flatnonzero(np.isfinite(values)), np.flatnonzero(np.isnan(values))
+        if known.size:
+            holes = holes[(holes > known[0]) & (holes < known[-1])]
+            after = np.searchsorted(known, holes)
+            holes = holes[known[after] - known[after - 1] - 1 <= max_steps]
+            if name == "wind_direction":
+                angle = np.radians(values[known])
+                values[holes] = bearing(*(np.interp(holes, known, f(angle)) for f in (np.sin, np.cos)))
+            else:
+                values[holes] = np.interp(holes, known, values[known])
+        filled[name] = values
+    return pd.DataFrame(filled, index=table.index)
+
+
 @dataclass(frozen=True)
-class Timeline:
+class Intervals:
     """The interval of each row, in the order of the file. A row that has none is not `kept`."""
 
     start_s: np.ndarray
@@ -54,9 +127,9 @@ def show_time(seconds: float) -> str:
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ")
 
 
-def make_timeline(
-    stamps: Stamps, *, zone: tzinfo, position: str, typical: bool, request: Request, notes: Notes
-) -> Timeline:
+def make_intervals(
+    stamps: Stamps, *, zone: tzinfo, position: str, typical: bool, request: Request, notes: FileNotes
+) -> Intervals:
     """Return the intervals of `stamps`, which stand at `position` and are in `zone` unless they say."""
     wall = _without_jitter(stamps.wall_s.astype(np.int64))
     step = usual_step(wall, notes)
@@ -68,7 +141,7 @@ def make_timeline(
         zone = standard_time(zone, 2020) if stamps.offset_s is None else _fixed(np.nanmin(stamps.offset_s))
         notes.choose(f"this is a typical year, given nominal dates in {zone}.")
         start = _in_nominal_year(wall - before) - _offset_s(zone)
-        return Timeline(start, np.full(len(wall), step), kept, zone, typical_year=True)
+        return Intervals(start, np.full(len(wall), step), kept, zone, typical_year=True)
     if np.ptp(wall) > limits.MAX_SPAN_YEARS * YEAR_S:
         raise notes.error(
             f"the stamps run from {show_time(wall.min())} to {show_time(wall.max())}, more than the "
@@ -81,7 +154,7 @@ def make_timeline(
         instants, kept, zone = _localise(wall, zone, before, request, notes)
     seconds = _durations(instants, step, notes, ends=position == "end")
     start = instants - (seconds * _SHARE_BEFORE_STAMP[position]).astype(np.int64)
-    return Timeline(start, seconds, kept, zone)
+    return Intervals(start, seconds, kept, zone)
 
 
 def _fixed(offset_s: float) -> timezone:
@@ -112,7 +185,7 @@ def _floored(wall: np.ndarray, step: int) -> np.ndarray:
     return floored if len(_distinct(floored)) == len(_distinct(wall)) else wall
 
 
-def usual_step(seconds: np.ndarray, notes: Notes) -> int:
+def usual_step(seconds: np.ndarray, notes: FileNotes) -> int:
     """Return the commonest time between stamps."""
     steps, counts = np.unique(np.diff(_distinct(seconds)), return_counts=True)
     if not steps.size:
@@ -129,7 +202,7 @@ def usual_step(seconds: np.ndarray, notes: Notes) -> int:
     return step
 
 
-def _durations(instants: np.ndarray, step: int, notes: Notes, *, ends: bool) -> np.ndarray:
+def _durations(instants: np.ndarray, step: int, notes: FileNotes, *, ends: bool) -> np.ndarray:
     """Return each row's step, which changes where a logger was set anew."""
     times = _distinct(instants)
     steps = np.diff(times)
@@ -173,7 +246,7 @@ def _zone_of_offsets(instants: np.ndarray, offsets: np.ndarray, likely: tzinfo, 
 
 
 def _localise(
-    wall: np.ndarray, zone: tzinfo, before: int, request: Request, notes: Notes
+    wall: np.ndarray, zone: tzinfo, before: int, request: Request, notes: FileNotes
 ) -> tuple[np.ndarray, np.ndarray, tzinfo]:
     """Return the instants of wall-clock stamps, which of them exist, and the zone they prove to be in."""
     if isinstance(zone, timezone):

@@ -14,14 +14,14 @@ from planner.case.quantities import QUANTITIES
 from planner.errors import InputError
 from planner.readers import limits
 from planner.readers.dates import DAY_S, YEAR_S
-from planner.readers.grid import from_epoch_seconds
-from planner.readers.piece import Piece, no_column, read_piece
-from planner.readers.request import NoSeriesError, Notes, Request, count
+from planner.readers.intervals import from_epoch_seconds
+from planner.readers.parsing import ParsedFile, no_column, parse_file
+from planner.readers.request import FileNotes, NoSeriesError, Request, count
 from planner.readers.unpack import load_bytes, unpack
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class RawSeries:
     """`table` is stamped at the start of each row's interval, which lasts `seconds`."""
 
     name: str
@@ -42,18 +42,18 @@ class Reading:
     warnings: tuple[str, ...]
     sha256: dict[str, str]
 
-    def notes(self) -> Notes:
+    def notes(self) -> FileNotes:
         """Return a copy of the notes so far, to go on with."""
-        return Notes(self.name, list(self.choices), list(self.warnings), Counter(self.dropped))
+        return FileNotes(self.name, list(self.choices), list(self.warnings), Counter(self.dropped))
 
 
-def read_series(request: Request, folder: Path) -> Reading:
+def read_series(request: Request, folder: Path) -> RawSeries:
     """Read the files of a series, which are named relative to `folder`, and join them."""
     file = request.series.file
     if file is None:
         raise InputError(f"{request.key}.file is missing. Name the file that holds the series.")
     files = [file] if isinstance(file, str) else list(dict.fromkeys(file))
-    notes = Notes(files[0] if len(files) == 1 else f"{files[0]} and {count(len(files) - 1, 'more file')}")
+    notes = FileNotes(files[0] if len(files) == 1 else f"{files[0]} and {count(len(files) - 1, 'more file')}")
     pieces, sha256 = _read_files(files, folder, request, notes)
     _check_alike(pieces, request, notes)
     table, seconds, conflicts = _join(pieces, request, notes)
@@ -61,7 +61,7 @@ def read_series(request: Request, folder: Path) -> Reading:
     shears = {piece: piece.shear for piece in pieces if piece.shear is not None}
     shear = np.average(list(shears.values()), weights=[p.rows_read for p in shears]) if shears else None
     every = [*(piece.notes for piece in pieces), notes]
-    return Reading(
+    return RawSeries(
         name=notes.name,
         table=table,
         seconds=seconds,
@@ -82,9 +82,9 @@ def read_series(request: Request, folder: Path) -> Reading:
 
 
 def _read_files(
-    files: list[str], folder: Path, request: Request, notes: Notes
-) -> tuple[list[Piece], dict[str, str]]:
-    pieces: list[Piece] = []
+    files: list[str], folder: Path, request: Request, notes: FileNotes
+) -> tuple[list[ParsedFile], dict[str, str]]:
+    pieces: list[ParsedFile] = []
     sha256, size, lines = {}, 0, 0
     for file in files:
         data = load_bytes(file, folder, request.key and f"{request.key}.file")
@@ -95,7 +95,7 @@ def _read_files(
             limits.check_size(notes.name, size)
             limits.check(notes.name, lines, limits.MAX_ROWS, "rows")
             try:
-                found.append(read_piece(part, request))
+                found.append(parse_file(part, request))
             except NoSeriesError as error:
                 passed_over.append((len(part.text), part.name, str(error)))
         if not found:
@@ -108,12 +108,12 @@ def _read_files(
     return pieces, sha256
 
 
-def _overlap_s(one: Piece, other: Piece) -> int:
+def _overlap_s(one: ParsedFile, other: ParsedFile) -> int:
     first, second = one.timeline.start_s, other.timeline.start_s
     return int(min(first.max(), second.max()) - max(first.min(), second.min()))
 
 
-def _check_one_series(pieces: list[Piece], request: Request) -> None:
+def _check_one_series(pieces: list[ParsedFile], request: Request) -> None:
     """Sheets of one file are joined if they follow each other, not if they compete."""
     wanted = set(request.required or request.optional)
     for one, other in combinations(pieces[:200], 2):
@@ -126,7 +126,7 @@ def _check_one_series(pieces: list[Piece], request: Request) -> None:
             )
 
 
-def _check_alike(pieces: list[Piece], request: Request, notes: Notes) -> None:
+def _check_alike(pieces: list[ParsedFile], request: Request, notes: FileNotes) -> None:
     for quantity in request.required:
         lacking = [piece for piece in pieces if quantity not in piece.values]
         if len(lacking) == len(pieces):
@@ -149,7 +149,7 @@ def _check_alike(pieces: list[Piece], request: Request, notes: Notes) -> None:
 
 
 def _join(
-    pieces: list[Piece], request: Request, notes: Notes
+    pieces: list[ParsedFile], request: Request, notes: FileNotes
 ) -> tuple[pd.DataFrame, np.ndarray, dict[str, int]]:
     """Return all rows in order of time and each time once, their lengths, and the conflicts."""
     table = pd.concat([pd.DataFrame(piece.values, index=piece.timeline.start_s) for piece in pieces])
@@ -167,7 +167,9 @@ def _join(
     return table.set_axis(from_epoch_seconds(starts, zone)), lengths, conflicts
 
 
-def _note_repeats(table: pd.DataFrame, pieces: list[Piece], request: Request, notes: Notes) -> dict[str, int]:
+def _note_repeats(
+    table: pd.DataFrame, pieces: list[ParsedFile], request: Request, notes: FileNotes
+) -> dict[str, int]:
     wanted = [name for name in table if name in request.wanted]
     groups = table.loc[table.index.duplicated(keep=False), wanted].groupby(level=0)
     notes.drop("repeated time", (groups.count().max(axis=1) - 1).clip(lower=0).sum())

@@ -1,18 +1,49 @@
-"""One relation for each sector of the reference's direction."""
+"""Relations from the reference's wind to the site's: a straight line, and one for each direction sector."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Protocol
 
 import numpy as np
 from pydantic import Field
 
-from scenarios.mcp.method import Relation
 from scenarios.mcp.pairing import Pair
 
 SectorCount = Annotated[int, Field(ge=1, le=36)]
 NO_SECTOR = -1
 FEWEST_SPEEDS = 3  # distinct ones, in site and reference: with two, any line fits perfectly
+
+
+class Relation(Protocol):
+    """What a method has learnt of how the site follows the reference. `str` describes it in a line."""
+
+    def predict(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
+        """Return the site's speed (m/s) in `rows`, from the reference alone."""
+        ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """Site speed = `slope` × reference speed + `offset_m_s`."""
+
+    slope: float
+    offset_m_s: float
+
+    def __call__(self, speed: np.ndarray) -> np.ndarray:
+        return self.slope * speed + self.offset_m_s
+
+    def predict(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
+        return self(pair.speed[rows])
+
+    def __str__(self) -> str:
+        return f"slope {self.slope:.3f}, offset {self.offset_m_s:+.3f} m/s"
+
+
+def least_squares(reference: np.ndarray, site: np.ndarray) -> Line:
+    """Return the line with the least squared error in `site`: slope = cov(x, y) / var(x)."""
+    covariance = np.mean((reference - reference.mean()) * (site - site.mean()))
+    slope = float(covariance / reference.var()) if np.ptp(reference) else 0.0
+    return Line(slope=slope, offset_m_s=float(site.mean() - slope * reference.mean()))
 
 
 def sector_of(direction: np.ndarray, count: int) -> np.ndarray:

@@ -6,38 +6,54 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.errors import InputError
-from planner.readers.clock import Timeline
-from planner.readers.columns import Column, choose_columns, value_columns
-from planner.readers.facts import Site, read_site
-from planner.readers.grid import bearing
+from planner.readers.columns import FileColumn, choose_columns, value_columns
+from planner.readers.headings import Match, is_time_name
+from planner.readers.intervals import Intervals, bearing
 from planner.readers.layout import Sheet, find_table
-from planner.readers.names import Match, is_time_name
-from planner.readers.request import Notes, Request, quote
+from planner.readers.metadata import SiteMetadata, read_site
+from planner.readers.request import FileNotes, Request, quote
 from planner.readers.rows import bare_rows, dated_rows
-from planner.readers.shear import shear_exponent
 from planner.readers.sources import recognise
-from planner.readers.time_columns import find_time_columns
-from planner.readers.unpack import Part
-from planner.readers.values import Reader
+from planner.readers.stamps import find_time_columns
+from planner.readers.unpack import FileText
+from planner.readers.values import ColumnReader
+
+_LEAST_ROWS = 24
+
+
+def shear_exponent(speeds_by_height_m: dict[float, np.ndarray], *, above_m_s: float = 3) -> float | None:
+    """Return α in v ∝ z^α: the least-squares slope of ln(mean speed) on ln(height).
+
+    Only rows with every speed above `above_m_s` count, as is usual in wind resource work: lighter winds
+    give no power, and an anemometer that is iced or at rest then does not bend the profile.
+    """
+    if len(speeds_by_height_m) < 2:
+        return None
+    speeds = np.array(list(speeds_by_height_m.values()))
+    usable = ((speeds > above_m_s) & (speeds < 75)).all(axis=0)
+    if usable.sum() < _LEAST_ROWS:
+        return None
+    slope, _ = np.polyfit(np.log(list(speeds_by_height_m)), np.log(speeds[:, usable].mean(axis=1)), 1)
+    return round(float(slope), 4)
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class ParsedFile:
     """The values of one file or sheet in our units, in the order of its rows."""
 
     values: dict[str, np.ndarray]
-    timeline: Timeline
-    site: Site
+    timeline: Intervals
+    site: SiteMetadata
     height_m: float | None
     shear: float | None
     rows_read: int
     names: list[str]
-    notes: Notes
+    notes: FileNotes
 
 
-def read_piece(part: Part, request: Request) -> Piece:
+def parse_file(part: FileText, request: Request) -> ParsedFile:
     """Return the wanted quantities that `part` has."""
-    notes = Notes(part.name)
+    notes = FileNotes(part.name)
     source, sheet = recognise(find_table(part, notes, expected=tuple(request.series.columns.values())))
     notes.choose(f"read as {source.name}{'' if part.encoding == 'utf-8' else f', in {part.encoding}'}.")
     site, rows_read = read_site(sheet), len(sheet.rows)
@@ -49,7 +65,7 @@ def read_piece(part: Part, request: Request) -> Piece:
     chosen = choose_columns(sheet, columns, request, notes)
     if not chosen:
         raise no_column(notes, sheet.names, request.required, request)
-    reader = Reader(sheet, timeline.seconds, request, notes)
+    reader = ColumnReader(sheet, timeline.seconds, request, notes)
     values = _with_wind_from_components({name: reader.read(name, column) for name, column in chosen.items()})
     if "wind_direction" in values:
         values["wind_direction"][np.isin(values["wind_direction"], source.no_direction)] = np.nan
@@ -57,15 +73,15 @@ def read_piece(part: Part, request: Request) -> Piece:
     if speed := chosen.get("wind_speed") or chosen.get("wind_u"):
         height_m = speed.height_m or source.height_m
         # What only supports the wanted columns is read quietly, and done without if it cannot be read.
-        quiet = replace(reader, notes=Notes(part.name))
+        quiet = replace(reader, notes=FileNotes(part.name))
         with suppress(InputError):
             shear = _mast_shear(quiet, columns, {speed.height_m: values["wind_speed"]}, notes)
         with suppress(InputError):
             values = _for_icing(sheet, columns, quiet, values) | values
-    return Piece(values, timeline, site, height_m, shear, rows_read, sheet.names, notes)
+    return ParsedFile(values, timeline, site, height_m, shear, rows_read, sheet.names, notes)
 
 
-def no_column(notes: Notes, names: list[str], lacking: tuple[str, ...], request: Request) -> InputError:
+def no_column(notes: FileNotes, names: list[str], lacking: tuple[str, ...], request: Request) -> InputError:
     """Return the refusal of a table that has no column for the quantities `lacking`, or for any."""
     named = [name for name in names if name]
     listed = ", ".join(map(quote, named[:12])) + (", …" if len(named) > 12 else "")
@@ -90,7 +106,7 @@ def _with_wind_from_components(values: dict[str, np.ndarray]) -> dict[str, np.nd
 
 
 def _for_icing(
-    sheet: Sheet, columns: list[Column], reader: Reader, values: dict[str, np.ndarray]
+    sheet: Sheet, columns: list[FileColumn], reader: ColumnReader, values: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
     wanted = tuple(name for name in ("temp_air", "wind_direction") if name not in values)
     request = replace(reader.request, required=(), optional=wanted)
@@ -99,7 +115,7 @@ def _for_icing(
 
 
 def _mast_shear(
-    reader: Reader, columns: list[Column], speeds: dict[float, np.ndarray], notes: Notes
+    reader: ColumnReader, columns: list[FileColumn], speeds: dict[float, np.ndarray], notes: FileNotes
 ) -> float | None:
     """Return the shear between the chosen speed and the first speed at each other height."""
     if 0 in speeds:  # The chosen speed's height is not known.

@@ -1,14 +1,15 @@
-"""A turbine's long-term annual energy, and the energy that it exceeds nine times in ten."""
+"""What a reconstruction gives: a turbine's annual energy with its P90, and a record without gaps."""
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from scenarios.mcp.folds import blocks
-from scenarios.mcp.metrics import PowerCurve
+from scenarios.mcp.method import Reconstruction
 from scenarios.mcp.pairing import YEAR, Pair
-from scenarios.mcp.residuals import Scatter
+from scenarios.mcp.residuals import ResidualDistribution
+from scenarios.mcp.validation import PowerCurve, block_split
 from scenarios.mcp.verdict import LONG_TERM_YEARS
+from scenarios.record import step_of
 
 HOURS_A_YEAR = 8760
 Z_90 = 1.2816  # the standard normal score that one draw in ten exceeds
@@ -42,7 +43,7 @@ class Energy(BaseModel, frozen=True):
 
 
 def annual_energy(
-    estimate: pd.Series, *, scatter: Scatter, pair: Pair, held_out: np.ndarray, power: PowerCurve
+    estimate: pd.Series, *, scatter: ResidualDistribution, pair: Pair, held_out: np.ndarray, power: PowerCurve
 ) -> Energy | None:
     """Return the energy to expect from a long-term `estimate` with its `scatter`, or None if there is none.
 
@@ -89,5 +90,23 @@ def _mean_of_the_seasons(output_kw: pd.Series) -> float:
 def _yearly_error_kw(error_kw: np.ndarray, *, years: float) -> float:
     """Return σ of a year's mean error in output, from the errors of months, taken as independent."""
     count = round(BLOCKS_A_YEAR * max(years, 1))
-    errors = [error_kw[block].mean() for block in blocks(len(error_kw), count)]
+    errors = [error_kw[block].mean() for block in block_split(len(error_kw), count)]
     return float(np.std(errors, ddof=1) * (years / count) ** 0.5)
+
+
+def fill_record(site: pd.DataFrame, fit: Reconstruction) -> pd.DataFrame:
+    """Return the site's record at its own step, with `source`: "measured", "filled" or "missing".
+
+    A gap takes the best estimate for the interval in which it lies, and stays if the reference has
+    one too. Directions are left as measured.
+    """
+    pair, speed = fit.pair, site["wind_speed"].to_numpy(dtype=float, copy=True)
+    measured = np.isfinite(speed)
+    middles = site.index + step_of(site) / 2
+    rows = ((middles - pair.times[0]) // pair.step).to_numpy()
+    fillable = ~measured & np.isin(rows, pair.known)
+    if fillable.any():
+        needed, which = np.unique(rows[fillable], return_inverse=True)
+        speed[fillable] = fit.predict(needed)[which]
+    source = np.select([measured, fillable], ["measured", "filled"], "missing")
+    return site.filter(["wind_speed", "wind_direction"]).assign(wind_speed=speed, source=source)

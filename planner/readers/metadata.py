@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 
 from planner.case.quantities import Unit, find_unit, fold
 from planner.case.series import parse_zone
-from planner.readers.cells import Kind, kind_of
+from planner.readers.cells import CellKind, kind_of
 from planner.readers.dates import ZONE_HOURS
+from planner.readers.headings import is_unit, letters
 from planner.readers.layout import Sheet
-from planner.readers.names import is_unit, letters
 
 _KEYS = {
     "latitude": "lat|latitude?|breite|breitengrad|sitelatitude",
@@ -33,7 +33,7 @@ _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
 
 
 @dataclass(frozen=True)
-class Site:
+class SiteMetadata:
     """What a file says of where it was measured."""
 
     latitude: float | None = None
@@ -58,7 +58,7 @@ def _keys_and_values(sheet: Sheet) -> Iterator[tuple[str, str]]:
     """Yield what may be a key and its value: one over the other, side by side, or as `key: value`."""
     rows = sheet.above[: sheet.above.index(sheet.names)] if sheet.names in sheet.above else sheet.above
     for row, below in pairwise([*rows, []]):
-        if sum(map(bool, row)) > 2 and not any(kind_of(cell) is Kind.NUMBER for cell in row):
+        if sum(map(bool, row)) > 2 and not any(kind_of(cell) is CellKind.NUMBER for cell in row):
             yield from zip(row, below, strict=False)
         yield from pairwise(row)
     for line in sheet.remarks.splitlines():
@@ -81,7 +81,7 @@ def _with_unit_of_key(fact: str, key: str, value: str) -> str:
     return f"{value} {side[1]}" if side and fact in {"latitude", "longitude"} else value
 
 
-def read_site(sheet: Sheet) -> Site:
+def read_site(sheet: Sheet) -> SiteMetadata:
     """Return the site from the head of the file, or from columns that hold one value throughout."""
     facts = stated_facts(sheet)
     for column, name in enumerate(sheet.names):
@@ -99,10 +99,10 @@ def read_site(sheet: Sheet) -> Site:
     if latitude is None or longitude is None or abs(latitude) > 90 or not -180 <= longitude <= 360:
         latitude = longitude = None
     elif latitude == longitude == 0:
-        return Site(zone=zone)
+        return SiteMetadata(zone=zone)
     elif longitude > 180:
         longitude = round(longitude - 360, 6)
-    return Site(
+    return SiteMetadata(
         latitude, longitude, altitude if altitude is not None and -500 < altitude < 9000 else None, zone
     )
 

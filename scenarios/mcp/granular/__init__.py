@@ -1,1 +1,0 @@
-"""Granular-computing MCP (Liu, Lai and Zou 2017)."""
