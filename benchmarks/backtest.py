@@ -16,8 +16,8 @@ import pandas as pd
 from planner import Case, load_case, run
 from planner.inputs import read_wind
 from planner.results.backtest import Trial
-from planner.studies.backtest import backtest
-from planner.trust.ranking import rank
+from planner.studies.backtest.ranking import rank
+from planner.studies.backtest.study import backtest
 
 
 def timings(case: Case) -> pd.DataFrame:

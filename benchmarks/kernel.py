@@ -19,14 +19,14 @@ import numba
 import numpy as np
 
 import planner
-from models.costs import net_present_costs
-from models.dispatch import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR
-from models.finance import Finance
-from models.kernel import COSTS, block_kernel
-from models.simulator import Simulator
+from models.economics.costs import net_present_costs
+from models.economics.finance import Finance
+from models.operation.kernel import COSTS, block_kernel
+from models.operation.rule import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR
+from models.operation.simulator import Simulator
 from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
 from models.timeline import GridHours, Timeline
-from planner.studies.workbench import Workbench
+from planner.studies.common.context import StudyContext
 
 DESIGNS, YEARS, ROUNDS = 1024, 20, 20
 FINANCE = Finance(years=25, discount_rate=0.05)
@@ -57,7 +57,7 @@ MOST = {"wind": 400, "other": 200, "pv": 400, "battery": 3000, "diesel": 3, "inv
 
 def one_year() -> Timeline:
     case = planner.load_case(planner.example_path("sand-point"))
-    hours = Workbench(case).weather("measured").timeline
+    hours = StudyContext(case).weather("measured").timeline
     wind, pv = (np.maximum(output, 0) / output.max() for output in hours.output_kw.values())
     up = (np.arange(hours.hours) % 200 > 10) * 1.0
     grid = GridHours(

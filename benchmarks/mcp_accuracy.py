@@ -11,7 +11,7 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from models.turbine import GENERIC_TURBINE
+from models.resources.turbine import GENERIC_TURBINE
 from scenarios import wind_model
 from scenarios.mcp.linear import SectorLinear
 from scenarios.mcp.long_term import HOURS_A_YEAR, annual_energy

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from models.monthly_sun import draw_ghi
-from models.pv import describe_sky, output_per_kw
+from models.resources.pv import describe_sky, output_per_kw
+from models.resources.sun import draw_ghi
 
 DRAWS = 5
 

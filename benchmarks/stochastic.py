@@ -24,7 +24,7 @@ from models.timeline import HOURS_PER_YEAR, Timeline
 from planner.case import Case, load_case
 from planner.sizing.problem import Problem
 from planner.sizing.stochastic.method import program_on_years, size_on_years
-from planner.studies.workbench import Workbench
+from planner.studies.common.context import StudyContext
 
 PEER_SCRIPT = Path(__file__).parent / "peers" / "pypsa_program.py"
 PARTS = 1000
@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true")
     options = parser.parse_args()
     case = load_case(options.case, {"study.years": 1000})
-    timeline = Workbench(case, [options.model]).weather(options.model).timeline
+    timeline = StudyContext(case, [options.model]).weather(options.model).timeline
 
     def priced_problem(years: int) -> Problem:
         return Problem(priced(case), first_years(timeline, years, parts=PARTS))

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from planner.case.loading import load_case
-from planner.inputs import build_weather, read_inputs
+from planner.inputs import build_scenario, read_inputs
 
 
 def wind(years: int) -> list[pd.Series]:
@@ -37,11 +37,11 @@ def main() -> None:
     )
     twenty, thousand = wind(20), wind(1000)
     inputs = show("read and check the files", lambda: read_inputs(case))
-    show("20 years, with pvlib's import and PV", lambda: build_weather(case, inputs, twenty))
-    show("20 years again", lambda: build_weather(case, inputs, twenty))
-    show("1,000 years", lambda: build_weather(case, inputs, thousand))
+    show("20 years, with pvlib's import and PV", lambda: build_scenario(case, inputs, twenty))
+    show("20 years again", lambda: build_scenario(case, inputs, twenty))
+    show("1,000 years", lambda: build_scenario(case, inputs, thousand))
     tracemalloc.start()
-    build_weather(case, inputs, thousand)
+    build_scenario(case, inputs, thousand)
     print(f"{'1,000 years, most memory added':40}{tracemalloc.get_traced_memory()[1] / 1e6:8.0f} MB")
 
 

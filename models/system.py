@@ -14,7 +14,7 @@ from models.timeline import Floats, Ints
 
 
 class Strategy(IntEnum):
-    """When the generators run. `models.dispatch` has the rules."""
+    """When the generators run. `models.operation.rule` has the rules."""
 
     BATTERY_FIRST = 0
     LOAD_FOLLOWING = 1

@@ -77,3 +77,10 @@ def whole_years(timeline: Timeline) -> Ints:
     """Return the years that have nearly all their hours, or every year if none has."""
     whole = np.flatnonzero(np.diff(timeline.year_edges) >= WHOLE_YEAR_HOURS)
     return whole if len(whole) else np.arange(timeline.years)
+
+
+def ratio(top: Floats, bottom: Floats | Ints, *, otherwise: float = 0) -> Floats:
+    """Return top / bottom where the bottom is above 0."""
+    return np.divide(
+        top, bottom, out=np.full(np.broadcast(top, bottom).shape, float(otherwise)), where=bottom > 0
+    )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cases.papers.records import read_hourly, run, year_parser, years_of
-from models.turbine import GENERIC_TURBINE
+from models.resources.turbine import GENERIC_TURBINE
 from scenarios import wind_model
 from scenarios.mcp.dynamics import shared_embedding
 from scenarios.mcp.pairing import Pair, pair_records

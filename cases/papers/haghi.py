@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cases.papers.records import chosen_years, record_parser, run
-from models.turbine import GENERIC_TURBINE
+from models.resources.turbine import GENERIC_TURBINE
 from planner.output import write_text
+from planner.report.charts import figure, model_colours
 from planner.report.page import Chart, Page, Section, render
-from planner.report.style import figure, model_colours
 from scenarios import wind_model
 from scenarios.metrics import compare
 from scenarios.record import HOUR, step_of

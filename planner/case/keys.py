@@ -1,5 +1,6 @@
 """Work on a case's plain tables by dotted key."""
 
+import json
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import PurePath
@@ -119,3 +120,8 @@ def dotted_keys(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             flat[f"{prefix}{name}"] = value
     return flat
+
+
+def as_text(value: Any) -> str:
+    """Return a key's value as it would be typed."""
+    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)

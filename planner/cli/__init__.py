@@ -1,4 +1,4 @@
-"""The `microplan` command. Each subcommand is a module here, loaded only when it is called."""
+"""The `microplan` command. A subcommand is loaded only when it is called, and imports what it needs."""
 
 import atexit
 import gc
@@ -29,6 +29,14 @@ COMMANDS = {
     "export": "Write the stochastic program as an LP or MPS file.",
 }
 
+# The function NAME_command of the module is the command.
+_MODULES = {
+    "sizing": ("run", "simulate", "export"),
+    "batches": ("sweep", "backtest"),
+    "wind": ("generate", "mcp", "validate", "reduce"),
+    "files": ("new", "check", "read", "report"),
+}
+
 
 class Refusal(click.ClickException):
     exit_code = BAD_INPUT
@@ -39,7 +47,10 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        for module, names in _MODULES.items():
+            if cmd_name in names:
+                return getattr(import_module(f"{__name__}.{module}"), f"{cmd_name}_command")
+        return None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

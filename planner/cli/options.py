@@ -46,7 +46,7 @@ def writes_folder(stem: str) -> Callable[[Command], Command]:
         @click.option("--xlsx", is_flag=True, help="Also write the tables as a workbook.")
         @wraps(command)
         def with_folder(out: Path, **flags: Any) -> None:
-            from planner.results.folders import check_folder
+            from planner.results.result import check_folder
 
             check_folder(out, stem, reads=flags["case"].files)
             command(out=out, **flags)
@@ -54,3 +54,22 @@ def writes_folder(stem: str) -> Callable[[Command], Command]:
         return with_folder
 
     return decorate
+
+
+def runs_in_parallel(command: Command) -> Command:
+    """Give a command `jobs` and `scheduler`, for `planner.execution.open_executor`."""
+    jobs = click.option(
+        "--jobs",
+        "-j",
+        type=int,
+        default=1,
+        show_default=True,
+        metavar="N",
+        help="The processes to use on this machine; -1 is one on each core.",
+    )
+    scheduler = click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Use the workers of a dask scheduler, such as tcp://HOST:8786.",
+    )
+    return jobs(scheduler(command))

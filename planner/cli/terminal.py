@@ -16,6 +16,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, TextIO
 from unicodedata import normalize
 
+import click
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -137,6 +138,24 @@ def progress_bar(description: str) -> Iterator[ProgressCallback]:
             yield lambda done, total: bar.update(task, completed=done, total=total)
         finally:
             _BARS.pop()
+
+
+def announce_compiling() -> None:
+    """Tell the user why a first run is slow: one line when numba first compiles, until the command ends."""
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        told = False
+
+        def on_start(self, _: object) -> None:
+            if not self.told:
+                self.told = True
+                note("Compiling for this processor. It takes some seconds, and is kept for later runs.")
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    click.get_current_context().with_resource(event.install_listener("numba:compile", Announcer()))
 
 
 def _progress_lines(description: str) -> ProgressCallback:

@@ -1,21 +1,67 @@
-"""Whether a series has enough of the year to plan on."""
+"""How much of the year a record covers: its whole years, and whether it is enough to plan on."""
 
+from dataclasses import dataclass
 from datetime import tzinfo
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from models.timeline import HOURS_PER_YEAR, Ints
+from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Ints
 from planner.errors import InputError
-from planner.inputs.clock import LEAP_DAY, utc_hours, year_and_day
-from planner.inputs.notes import Notes
-from planner.inputs.repeating import MOST_LACKING_HOURS, Repeating
-from planner.inputs.wind import WindRecords
+from planner.inputs.calendar import LEAP_DAY, MOST_LACKING_HOURS, RepeatingSeries, utc_hours, year_and_day
+from planner.inputs.records import WindRecords
+from planner.notices import Notes
 from planner.readers import Record
+
+LEAST_COVERAGE = WHOLE_YEAR_HOURS / HOURS_PER_YEAR
+_DAY = pd.Timedelta(days=1)
 
 FEWEST_WIND_DAYS = 274  # nine months
 NEARLY_ALL_DAYS = 347  # 95 %
 _SEASON_BIAS = 0.01  # of the mean speed, which moves a turbine's energy two or three times as much
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RecordYear:
+    """Twelve months of a record. `coverage` is the share of them that has wind."""
+
+    label: str
+    record: pd.DataFrame
+    coverage: float
+
+    @property
+    def whole(self) -> bool:
+        return self.coverage >= LEAST_COVERAGE
+
+
+def year_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
+    """Return "2016" or "2016/17". A day in another year, as a change of clock leaves, does not count."""
+    start, end = (first + _DAY).year, (last - _DAY).year
+    return f"{start}/{end % 100:02}" if end > start else str(start)
+
+
+def split_years(record: pd.DataFrame) -> list[RecordYear]:
+    """Return calendar years, or years from the record's first day if more of those are whole."""
+    times = record["wind_speed"].dropna().index
+    if len(times) < 2:
+        return []
+    first_day = times[0].normalize()
+    choices = (_years_from(record, start) for start in (first_day.replace(month=1, day=1), first_day))
+    return max(choices, key=lambda years: sum(year.whole for year in years))
+
+
+def _years_from(record: pd.DataFrame, start: pd.Timestamp) -> list[RecordYear]:
+    index = record.index
+    step = index[1] - index[0]
+    edges = [start + pd.DateOffset(years=number) for number in range(index[-1].year - start.year + 2)]
+    years = []
+    for first, end in pairwise(edges):
+        part = record.iloc[index.searchsorted(first) : index.searchsorted(end)]
+        if len(part) * step >= _DAY:
+            coverage = part["wind_speed"].count() * step / (end - first)
+            years.append(RecordYear(label=year_label(first, end - step), record=part, coverage=coverage))
+    return years
 
 
 def days_of_the_year(hours: Ints) -> int:
@@ -58,10 +104,10 @@ def _season_bias(speed: pd.Series) -> float:
 
 def repeating_over_the_year(
     record: Record, quantity: str, *, key: str, zone: tzinfo | None, notes: Notes
-) -> Repeating:
+) -> RepeatingSeries:
     """Return the record's `quantity` ready to repeat, and say how much of it the calendar rule makes up."""
     values = record.table[quantity]
-    repeating = Repeating.of(values, zone=zone, typical=record.typical_year)
+    repeating = RepeatingSeries.of(values, zone=zone, typical=record.typical_year)
     lacking = repeating.lacking_hours
     if not repeating.covers_the_year:
         other = ", or load.typical_day_kw in its place" if key == "load" else ""

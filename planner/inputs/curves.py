@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from models.resources.turbine import CubicCurve, PowerCurve, TabulatedCurve
 from models.timeline import Floats
-from models.turbine import CubicCurve, PowerCurve, TabulatedCurve
 from planner.case.equipment import TurbineTable
 from planner.case.quantities import UNITS, find_unit, fold
 from planner.case.series import path_in
 from planner.errors import InputError, did_you_mean
-from planner.inputs.files import package_folder
-from planner.inputs.notes import Notes
+from planner.inputs.records import package_folder
+from planner.notices import Notes
 from planner.readers import read_pairs
 
 _LARGEST_TURBINE_KW = 30_000

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from models.timeline import HOURS_PER_YEAR, Floats, GridHours, Ints
 from planner.case.grid import GridTable, OutageTable
 from planner.case.weather import ColumnTable
-from planner.inputs.clock import local_hours
-from planner.inputs.repeating import Repeating
+from planner.inputs.calendar import RepeatingSeries, local_hours
 from scenarios.seeding import stream
 
 
@@ -21,7 +20,7 @@ def grid_hours(
     *,
     year_edges: Ints,
     zone: tzinfo,
-    series: Mapping[str, Repeating],
+    series: Mapping[str, RepeatingSeries],
     seed: int,
 ) -> GridHours:
     """Return the grid in these UTC hours. `series` has the prices from files, by the case's key."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.timeline import Floats
 from planner.case.weather import LoadTable
-from planner.inputs.repeating import Repeating
+from planner.inputs.calendar import RepeatingSeries
 
 _DAYS = pd.date_range("2001-01-01", "2001-12-31")
 _HALF_YEAR_HOURS = 26 * 7 * 24  # whole weeks, so that weekdays stay weekdays
@@ -19,14 +19,14 @@ def by_month(values: tuple[float, ...]) -> Floats:
     return np.repeat(np.array(values, dtype=float)[_DAYS.month - 1], 24)
 
 
-def made_load(load: LoadTable, *, zone: tzinfo, southern: bool) -> Repeating:
+def synthetic_load(load: LoadTable, *, zone: tzinfo, southern: bool) -> RepeatingSeries:
     """Return the typical day or the profile as a year on the wall clock, before scaling."""
     if load.profile:
         year = np.roll(_standard_profile(load.profile), _HALF_YEAR_HOURS if southern else 0)
     else:
         assert load.typical_day_kw
         year = np.tile(load.typical_day_kw, len(_DAYS)) * by_month(load.monthly_factors or (1,) * 12)
-    return Repeating.of_wall_clock(year, zone=zone)
+    return RepeatingSeries.of_wall_clock(year, zone=zone)
 
 
 @lru_cache

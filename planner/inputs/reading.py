@@ -3,22 +3,29 @@
 from dataclasses import dataclass
 from datetime import tzinfo
 
+from models.resources.turbine import PowerCurve
 from models.timeline import HOURS_PER_YEAR
-from models.turbine import PowerCurve
 from planner.case.schema import Case
 from planner.case.weather import ColumnTable, SiteTable
 from planner.errors import InputError
-from planner.inputs.air import Density, find_density, find_temperature
-from planner.inputs.arrays import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
+from planner.inputs.calendar import RepeatingSeries
 from planner.inputs.coverage import check_wind_record, repeating_over_the_year
 from planner.inputs.curves import read_curve
-from planner.inputs.files import TableReader
 from planner.inputs.load import by_month
-from planner.inputs.notes import Notes
-from planner.inputs.repeating import Repeating
-from planner.inputs.site import clock_is_doubtful, coordinates, daylight_zone, local_zone, locate
-from planner.inputs.turbines import put_on_site
-from planner.inputs.wind import WindRecords, read_wind
+from planner.inputs.records import TableReader, WindRecords, read_wind
+from planner.inputs.site import (
+    Density,
+    coordinates,
+    daylight_zone,
+    find_density,
+    find_temperature,
+    local_zone,
+    locate,
+    turbine_on_site,
+    zone_is_uncertain,
+)
+from planner.inputs.sun import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
+from planner.notices import Notes
 from planner.readers import Record, sun_at_night_warning
 
 
@@ -30,7 +37,7 @@ class Inputs:
     """None where no turbine uses wind speed."""
     records: dict[str, Record]
     """Every series as it was read, by the case's key."""
-    series: dict[str, Repeating]
+    series: dict[str, RepeatingSeries]
     """The load, ready outputs and prices that come from files, by the case's key."""
     curves: dict[str, PowerCurve]
     density: Density | None
@@ -71,7 +78,7 @@ def read_inputs(case: Case, reader: TableReader | None = None) -> Inputs:
         if case.wind.air_density_kg_m3 is None:
             density = find_density(records, altitude_m=site.altitude_m, notes=notes)
         for name, curve in curves.items():  # for its checks and notes
-            put_on_site(case, name, curve=curve, record=records.get("wind"), density=density, notes=notes)
+            turbine_on_site(case, name, curve=curve, record=records.get("wind"), density=density, notes=notes)
     series = _repeating_series(case, records, site, notes)
     sun = _sun(case, records, site, zone, notes) if _uses_sun(case) else None
     return Inputs(
@@ -139,7 +146,7 @@ def _check_clocks(
         "grid.import_price": case.grid and isinstance(case.grid.import_price, tuple),
         "grid.export_price": case.grid and isinstance(case.grid.export_price, tuple),
     }
-    if (key := next(filter(by_local_hour.get, by_local_hour), None)) and clock_is_doubtful(site, zone):
+    if (key := next(filter(by_local_hour.get, by_local_hour), None)) and zone_is_uncertain(site, zone):
         raise InputError(
             f"{key} goes by the local hour, and at longitude {site.longitude:g}° that is not {zone}. "
             "Set site.timezone."
@@ -148,7 +155,7 @@ def _check_clocks(
         "load" in records
         and case.load
         and not case.load.timezone
-        and clock_is_doubtful(site, records["load"].zone)
+        and zone_is_uncertain(site, records["load"].zone)
     ):
         notes.warnings.append(
             f"load.file is read in {records['load'].zone}, which is hours from the sun at longitude "
@@ -158,7 +165,7 @@ def _check_clocks(
 
 def _repeating_series(
     case: Case, records: dict[str, Record], site: SiteTable, notes: Notes
-) -> dict[str, Repeating]:
+) -> dict[str, RepeatingSeries]:
     series = {}
     for key in filter(records.__contains__, ["load", *columns(case)]):
         record = records[key]
@@ -186,7 +193,7 @@ def _sun(case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, 
         check_monthly_means(case.solar.monthly_kwh_m2_day, latitude=latitude)
     temperature = None
     if case.solar.monthly_temp_air_c:
-        temperature = Repeating.of_wall_clock(by_month(case.solar.monthly_temp_air_c), zone=zone)
+        temperature = RepeatingSeries.of_wall_clock(by_month(case.solar.monthly_temp_air_c), zone=zone)
     elif found := find_temperature(records, "solar", "wind"):
         temperature = found[1]
     else:

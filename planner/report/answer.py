@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.report.numbers import MISSING, counted, fixed, money, number, percent, with_unit
+from planner.formatting import MISSING, counted, fixed, money, number, percent, with_unit
 from planner.report.page import Block, Column, Headline, Headlines, Paragraph, Section, Table, Warnings
 from planner.report.trust import advice_headlines
 from planner.results.plan import Plan, describe_design

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.report.numbers import fixed, money, percent, with_unit
+from planner.formatting import fixed, money, percent, with_unit
+from planner.report.charts import INK, figure, level, model_colours, translucent
 from planner.report.page import (
     Block,
     Chart,
@@ -21,10 +22,9 @@ from planner.report.page import (
     Warnings,
 )
 from planner.report.sources import data_section
-from planner.report.style import INK, figure, level, model_colours, translucent
 
 if TYPE_CHECKING:
-    from planner.results.backtest import Backtest, Standing, Trial
+    from planner.results.backtest import Backtest, ModelRanking, Trial
 
 _size = partial(percent, decimals=1)
 _signed = partial(percent, decimals=1, signed=True)
@@ -63,7 +63,7 @@ def backtest_page(backtest: "Backtest") -> Page:
     return Page(backtest.name, subtitle, sections, footer=f"microplan {backtest.version}")
 
 
-def _headlines(best: "Standing") -> list[Headline]:
+def _headlines(best: "ModelRanking") -> list[Headline]:
     if not best.designs:
         return []
     errors = {"Its error in storage": best.storage_error, "Its error in NPC": best.npc_error}

@@ -14,7 +14,7 @@ from datetime import datetime
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from planner.report.numbers import MISSING, number
+from planner.formatting import MISSING, number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from planner.formatting import MISSING, counted, money, with_unit
+from planner.report.charts import FLOW_COLOURS, INK, figure
 from planner.report.comparison import baseline_figures
-from planner.report.numbers import MISSING, counted, money, with_unit
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
-from planner.report.style import FLOW_COLOURS, INK, figure
 from planner.results.plan import CostParts, Plan
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from planner.formatting import energy, fixed, percent
 from planner.report import mcp_charts as charts
-from planner.report.numbers import energy, fixed, percent
 from planner.report.page import Block, Column, Headline, Headlines, Page, Paragraph, Section, Table, Warnings
 from planner.report.sources import data_section
-from planner.report.wind_charts import scatter_chart
+from planner.report.wind import scatter_chart
 from scenarios.mcp.verdict import GOOD_R, USELESS_R
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from planner.report.charts import ACCENT, INK, MUTED, SERIES_COLOURS, figure, model_colours
 from planner.report.page import Chart
-from planner.report.style import ACCENT, INK, MUTED, SERIES_COLOURS, figure, model_colours
-from planner.report.wind_charts import as_series
+from planner.report.wind import as_series
 
 if TYPE_CHECKING:
     from planner.results.mcp import McpSummary, ReferenceCurves

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from planner.formatting import counted, fixed, money, percent
 from planner.report.columns import Column, written_columns
 from planner.report.comparison import failure_lines, figure_table, plan_table
-from planner.report.numbers import counted, fixed, money, percent
 from planner.report.page import Headlines, Page, Table, Warnings
 from planner.results.plan import Plan, describe_design
 

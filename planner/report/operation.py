@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from planner.formatting import counted, energy, percent
+from planner.report.charts import FLOW_COLOURS, INK, figure, level, translucent
 from planner.report.comparison import energy_figures, running_figures
-from planner.report.numbers import counted, energy, percent
 from planner.report.page import Block, Chart, Paragraph, Section, Table
-from planner.report.quality import MONTHS
-from planner.report.style import FLOW_COLOURS, INK, figure, level, translucent
+from planner.report.sources import MONTHS
 from planner.results.plan import Plan
-from planner.results.views import ChargeMap, Hours, Week
+from planner.results.views import ChargeMap, OperationView, Week
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -72,7 +72,7 @@ def operation_section(results: "Results", colours: dict[str, str]) -> Section:
     return Section(title, blocks)
 
 
-def _basis(results: "Results", plan: Plan, hours: Hours | None) -> str:
+def _basis(results: "Results", plan: Plan, hours: OperationView | None) -> str:
     years = len(plan.unserved_by_year)
     text = f"The design was simulated hour by hour through {counted(years, 'year')}"
     if results.views and results.views.winds:
@@ -88,7 +88,7 @@ def _basis(results: "Results", plan: Plan, hours: Hours | None) -> str:
     return text
 
 
-def _drawn_from(hours: Hours, years: int) -> str:
+def _drawn_from(hours: OperationView, years: int) -> str:
     """Return the years that were traced, or nothing if all were."""
     first, last = hours.first_year, hours.last_year
     return f"years {first} to {last}" if last - first + 1 < years else ""
@@ -113,7 +113,7 @@ def _lull_outcome(week: Week, part: str) -> str:
     )
 
 
-def _months(hours: Hours) -> Chart:
+def _months(hours: OperationView) -> Chart:
     common = {"x": MONTHS, "hovertemplate": "%{fullData.name}, %{x}: %{y:,.3~r} kW<extra></extra>"}
     traces = [
         {"type": "bar", "name": name, "y": hours.monthly_kw[key], "marker": {"color": colour}} | common

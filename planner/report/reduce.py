@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from planner.report.numbers import number, percent
+from planner.formatting import number, percent
+from planner.report.charts import SERIES_COLOURS, figure
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Page, Section, Table, Warnings
 from planner.report.sources import data_section
-from planner.report.style import SERIES_COLOURS, figure
 
 if TYPE_CHECKING:
     from planner.results.reduction import ScenarioSet

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from planner.report.numbers import counted, money, percent, with_unit
+from planner.formatting import counted, money, percent, with_unit
+from planner.report.charts import ACCENT, FLOW_COLOURS, INK, SEQUENTIAL, figure
 from planner.report.page import Block, Chart, Paragraph, Section
-from planner.report.style import ACCENT, FLOW_COLOURS, INK, SEQUENTIAL, figure
 from planner.results.plan import Plan
 from planner.results.views import Surface
 

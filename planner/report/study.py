@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from planner.report.answer import answer_section
+from planner.report.charts import model_colours
+from planner.report.comparison import program_section
 from planner.report.costs import cost_section
 from planner.report.designs import alternatives_section, designs_section
 from planner.report.operation import operation_section
 from planner.report.page import Page
-from planner.report.program import program_section
 from planner.report.search import search_section
 from planner.report.sources import assumptions_section, data_section
-from planner.report.style import model_colours
 from planner.report.trust import trust_section
 from planner.report.wind import wind_section
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.report.numbers import energy, fixed, money, percent, with_unit
+from planner.formatting import energy, fixed, money, percent, with_unit
 from planner.report.page import (
     Block,
     Chart,
@@ -19,9 +19,8 @@ from planner.report.page import (
     Warnings,
 )
 from planner.report.sweep_charts import architecture_map, axis_name, level_text, lines, tornado, value_text
-from planner.sweeps.results import SweepResults
-from planner.sweeps.rows import Row
-from planner.sweeps.sensitivity import Axis, Series, series_of
+from planner.results.sweep import SweepResults, SweepRow
+from planner.studies.sweep.sensitivity import Axis, SweepSeries, series_of
 
 _MOST_ROWS = 300
 _MOST_REASONS = 5
@@ -71,7 +70,7 @@ def row_table(results: SweepResults) -> tuple[pd.DataFrame, list[Column]]:
     return table, [Column(place, heading, write) for place, (heading, write) in enumerate(columns)]
 
 
-def swing_table(series: Series) -> tuple[pd.DataFrame, list[Column]]:
+def swing_table(series: SweepSeries) -> tuple[pd.DataFrame, list[Column]]:
     """Return the tornado chart of NPC as a table."""
     rows = [
         (axis_name(s.axis, " with "), s.least.figure, level_text(s.least), s.most.figure, level_text(s.most))
@@ -84,7 +83,7 @@ def swing_table(series: Series) -> tuple[pd.DataFrame, list[Column]]:
 
 def failure_lines(results: SweepResults) -> list[str]:
     """Return how many rows have each status but ok, with the reason of the first, and of each that failed."""
-    alike: dict[tuple[str, str], list[Row]] = {}
+    alike: dict[tuple[str, str], list[SweepRow]] = {}
     for row in results.rows:
         if row.status != "ok":
             alike.setdefault((row.status, row.reason if row.status == "failed" else ""), []).append(row)
@@ -98,7 +97,7 @@ def failure_lines(results: SweepResults) -> list[str]:
     return found
 
 
-def _headlines(chief: Series) -> list[Block]:
+def _headlines(chief: SweepSeries) -> list[Block]:
     results, plans = chief.results, [row.plan for row in chief.designed if row.plan]
     if not plans:
         return [Paragraph("No point has a design.")]
@@ -114,7 +113,7 @@ def _headlines(chief: Series) -> list[Block]:
     return [Headlines(figures), whose] if chief.name else [Headlines(figures)]
 
 
-def _tornadoes(chief: Series) -> Iterator[Block]:
+def _tornadoes(chief: SweepSeries) -> Iterator[Block]:
     if chief.sampled:
         how = (
             "The samples are sorted into quarters by each key, and a bar runs from the quarter with the "
@@ -129,7 +128,7 @@ def _tornadoes(chief: Series) -> Iterator[Block]:
         yield Chart(name, tornado(chief, figure, title=title), title=f"{title}, from least to most")
 
 
-def _lines(series: list[Series]) -> Iterator[Block]:
+def _lines(series: list[SweepSeries]) -> Iterator[Block]:
     chief = series[0]
     if chief.sampled:
         yield Paragraph("Each dot is a sample. The scatter about the trend comes from the other keys.")
@@ -141,7 +140,7 @@ def _lines(series: list[Series]) -> Iterator[Block]:
             yield Chart(f"{figure}_by_{axis[0]}", chart, title=f"{title} by {axis[0]}", half=True)
 
 
-def _maps(series: list[Series]) -> Iterator[Block]:
+def _maps(series: list[SweepSeries]) -> Iterator[Block]:
     """Yield a map for each wind model, over the two keys that move the cost most."""
     chief = series[0]
     axes = _by_swing(chief)[:2]
@@ -156,7 +155,7 @@ def _maps(series: list[Series]) -> Iterator[Block]:
         yield Chart(name, chart, title=title, half=len(shown) > 1)
 
 
-def _by_swing(chief: Series) -> list[Axis]:
+def _by_swing(chief: SweepSeries) -> list[Axis]:
     """Return the axes that take several values, those that move the cost most first."""
     results = chief.results
     axes = dict.fromkeys([*(swing.axis for swing in chief.swings("npc")), *results.axes])
@@ -165,7 +164,7 @@ def _by_swing(chief: Series) -> list[Axis]:
     return moving or list(axes)
 
 
-def _figures(series: list[Series]) -> dict[str, str]:
+def _figures(series: list[SweepSeries]) -> dict[str, str]:
     """Return the figures worth a chart, with their titles."""
     plans = [row.plan for one in series for row in one.designed if row.plan]
     figures = {"npc": _npc_title(series[0].results)}

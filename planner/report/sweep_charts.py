@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from planner.report.numbers import money
-from planner.report.style import DIVERGING, INK, MUTED, SERIES_COLOURS, figure, model_colours
+from planner.case.keys import as_text
+from planner.formatting import money
+from planner.report.charts import DIVERGING, INK, MUTED, SERIES_COLOURS, figure, model_colours
 from planner.results.plan import describe_design
-from planner.sweeps.points import as_text
-from planner.sweeps.rows import Row
-from planner.sweeps.sensitivity import Axis, Level, Series, Swing, is_number
+from planner.results.sweep import SweepRow
+from planner.studies.sweep.sensitivity import Axis, AxisLevel, SweepSeries, Swing, is_number
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -27,7 +27,7 @@ def value_text(value: Any, *, digits: int = 6) -> str:
     return f"{value:,}" if is_number(value) else "not set" if value is None else as_text(value)
 
 
-def level_text(level: Level) -> str:
+def level_text(level: AxisLevel) -> str:
     """Return the value, or the range of samples, at which a figure was found."""
     if level.first == level.last:
         return value_text(level.first)
@@ -39,7 +39,7 @@ def axis_name(axis: Axis, separator: str = "\nwith ") -> str:
     return separator.join(axis)
 
 
-def tornado(series: Series, name: str, *, title: str) -> "go.Figure":
+def tornado(series: SweepSeries, name: str, *, title: str) -> "go.Figure":
     """Return a bar for each axis, from the least to the most of the figure `name`, the widest on top."""
     swings, middle = series.swings(name), series.middle(name)
     labels = [_bar_label(series, swing) for swing in swings]
@@ -83,13 +83,13 @@ def tornado(series: Series, name: str, *, title: str) -> "go.Figure":
     )
 
 
-def _bar_label(series: Series, swing: Swing) -> str:
+def _bar_label(series: SweepSeries, swing: Swing) -> str:
     if swing.without_design and not series.sampled:
         return f"{axis_name(swing.axis)}\n({swing.without_design:,} with no design)"
     return axis_name(swing.axis)
 
 
-def lines(series: list[Series], axis: Axis, name: str, *, title: str) -> "go.Figure":
+def lines(series: list[SweepSeries], axis: Axis, name: str, *, title: str) -> "go.Figure":
     """Return the figure `name` against an axis, for each wind model and method. No design leaves a gap."""
     colours = model_colours(one.wind_model for one in series)
     centre = series[0].centre()
@@ -118,7 +118,7 @@ def lines(series: list[Series], axis: Axis, name: str, *, title: str) -> "go.Fig
     return figure(traces, x_title=axis_name(axis), y_title=title, showlegend=len(series) > 1)
 
 
-def architecture_map(series: Series, axes: list[Axis], *, centre: int) -> "go.Figure":
+def architecture_map(series: SweepSeries, axes: list[Axis], *, centre: int) -> "go.Figure":
     """Return the winning architecture over two axes, or along one: cells for a grid, else dots."""
     rows = series.along(*axes, centre=centre)
     cells = series.results.sampling == "grid" or (len(axes) == 1 and not series.sampled)
@@ -132,7 +132,7 @@ def architecture_map(series: Series, axes: list[Axis], *, centre: int) -> "go.Fi
 Drawn = tuple[list[dict[str, Any]], dict[str, Any]]
 
 
-def _cells(series: Series, rows: list[Row], axes: list[Axis], colours: dict[str, str]) -> Drawn:
+def _cells(series: SweepSeries, rows: list[SweepRow], axes: list[Axis], colours: dict[str, str]) -> Drawn:
     """Draw a heatmap for each architecture, so that each has its entry in the legend."""
     labels = [[_label(series, row, axis) for row in rows] for axis in axes] + [[" "] * len(rows)]
     xs, ys = [*(_in_order(series, rows, axis) for axis in axes), [" "]][:2]
@@ -162,7 +162,7 @@ def _cells(series: Series, rows: list[Row], axes: list[Axis], colours: dict[str,
     return traces, {"xaxis": plain, "yaxis": plain}
 
 
-def _dots(series: Series, rows: list[Row], axes: list[Axis], colours: dict[str, str]) -> Drawn:
+def _dots(series: SweepSeries, rows: list[SweepRow], axes: list[Axis], colours: dict[str, str]) -> Drawn:
     xs, ys = [*(_places(series, rows, axis)[0] for axis in axes), [" "] * len(rows)][:2]
     traces = []
     for name, colour in colours.items():
@@ -186,7 +186,7 @@ def _dots(series: Series, rows: list[Row], axes: list[Axis], colours: dict[str, 
     return traces, {}
 
 
-def _architecture_colours(series: Series) -> dict[str, str]:
+def _architecture_colours(series: SweepSeries) -> dict[str, str]:
     """Return a colour for each architecture of the whole sweep, so that its maps agree."""
     from plotly.colors import qualitative
 
@@ -195,22 +195,22 @@ def _architecture_colours(series: Series) -> dict[str, str]:
     return dict(zip(names, palette, strict=False)) | {_NO_DESIGN: _NO_DESIGN_COLOUR}
 
 
-def _architecture(row: Row) -> str:
+def _architecture(row: SweepRow) -> str:
     return row.plan.architecture if row.plan else _NO_DESIGN
 
 
-def _places(series: Series, rows: list[Row], axis: Axis) -> tuple[list[Any], bool]:
+def _places(series: SweepSeries, rows: list[SweepRow], axis: Axis) -> tuple[list[Any], bool]:
     """Return where rows stand along an axis, and whether those are numbers rather than names."""
     if rows and all(is_number(point[axis[0]]) for point in series.results.points):
         return [series.value(row, axis[0]) for row in rows], True
     return [_label(series, row, axis) for row in rows], False
 
 
-def _label(series: Series, row: Row, axis: Axis) -> str:
+def _label(series: SweepSeries, row: SweepRow, axis: Axis) -> str:
     return "\n".join(value_text(series.value(row, key), digits=12) for key in axis)
 
 
-def _in_order(series: Series, rows: list[Row], axis: Axis) -> list[str]:
+def _in_order(series: SweepSeries, rows: list[SweepRow], axis: Axis) -> list[str]:
     places, numeric = _places(series, rows, axis)
     placed = list(zip(places, rows, strict=True))
     return list(
@@ -218,11 +218,11 @@ def _in_order(series: Series, rows: list[Row], axis: Axis) -> list[str]:
     )
 
 
-def _first(pair: tuple[Any, Row]) -> Any:
+def _first(pair: tuple[Any, SweepRow]) -> Any:
     return pair[0]
 
 
-def _describe(series: Series, row: Row) -> str:
+def _describe(series: SweepSeries, row: SweepRow) -> str:
     point = [f"{key} = {value_text(value)}" for key, value in series.results.points[row.point].items()]
     if row.plan is None:
         return "\n".join([*point, row.status])

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.report.numbers import fixed, money, percent, with_unit
+from planner.formatting import fixed, money, percent, with_unit
+from planner.report.charts import ACCENT, DIVERGING, INK, MUTED, figure, level, model_colours, translucent
 from planner.report.page import Block, Chart, Column, Headline, Section, Table
-from planner.report.style import ACCENT, DIVERGING, INK, MUTED, figure, level, model_colours, translucent
+from planner.results.advice import Advice, DesignCheck, Interval, Range, Replay
 from planner.results.plan import describe_design
-from planner.results.trust import Advice, DesignCheck, Interval, Range, Replay
 
 if TYPE_CHECKING:
     from planner.results.study import Results

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from planner.report.numbers import fixed, number
+from planner.formatting import fixed, number
+from planner.report.charts import figure, level, model_colours
 from planner.report.page import Block, Chart, Column, Page, Paragraph, Section, Table, Warnings
 from planner.report.sources import data_section
-from planner.report.style import figure, level, model_colours
-from planner.report.wind_charts import as_series, model_lines
+from planner.report.wind import as_series, model_lines
 from scenarios.metrics.comparison import SIGNIFICANCE
 
 if TYPE_CHECKING:

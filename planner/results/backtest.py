@@ -5,11 +5,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.results.folders import KINDS
-from planner.results.result import Result
-from planner.results.saved import load_saved
-from planner.results.stored import Stored
-from planner.results.trust import Interval, Optimum, Replay
+from planner.results.advice import Interval, Optimum, Replay
+from planner.results.result import RESULT_KINDS, Result
+from planner.results.stored import Stored, load_saved
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -65,7 +63,7 @@ class Trial(Stored):
         return row | replay | {"failure": self.failure}
 
 
-class Standing(Stored):
+class ModelRanking(Stored):
     """A wind model over all its trials, of which `designs` gave a design.
 
     An error is the median size of sized / truth − 1, and a bias its median. `unserved_fraction` is the mean
@@ -92,8 +90,8 @@ class Standing(Stored):
 class Backtest(Result):
     """The wind models, best first. `reference` names the record that stood in for the site's, if one did."""
 
-    kind = KINDS["backtest"]
-    ranking: tuple[Standing, ...]
+    kind = RESULT_KINDS["backtest"]
+    ranking: tuple[ModelRanking, ...]
     sentences: tuple[str, ...]
     reference: str | None
     years: tuple[str, ...]

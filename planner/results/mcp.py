@@ -4,11 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.results.folders import KINDS
-from planner.results.result import Result
-from planner.results.stored import Stored
-from planner.results.stored_tables import LongTable, ShortTable
-from planner.results.views import Curve, Scatter, Stretch
+from planner.results.result import RESULT_KINDS, Result
+from planner.results.stored import LongTable, ShortTable, Stored
+from planner.results.views import Curve, ScatterView, SeriesView
 from scenarios.mcp import Verdict
 from scenarios.mcp.long_term import Energy
 
@@ -31,7 +29,7 @@ class ReferenceCurves(Stored):
 
     r_by_shift: Curve
     spectrum: Curve
-    recurrence: Stretch | None
+    recurrence: SeriesView | None
 
 
 class McpViews(Stored):
@@ -39,9 +37,9 @@ class McpViews(Stored):
 
     references: dict[str, ReferenceCurves]
     site_spectrum: Curve
-    scatter: Scatter
-    measured: Stretch
-    held_out: Stretch
+    scatter: ScatterView
+    measured: SeriesView
+    held_out: SeriesView
 
 
 class McpSummary(Result):
@@ -51,7 +49,7 @@ class McpSummary(Result):
     the height of measurement, from `first_year` to `last_year`. `energy` is None if the turbine yields none.
     """
 
-    kind = KINDS["mcp"]
+    kind = RESULT_KINDS["mcp"]
     references: ShortTable
     verdict: Verdict
     shift_hours: float

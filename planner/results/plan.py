@@ -1,11 +1,57 @@
-"""A sized design and all that is known of it. These classes are also the format of `results.json`."""
+"""A sized design, all that is known of it, and its alternatives: the format of `results.json`."""
 
 from typing import Literal
 
 import pandas as pd
 
-from planner.results.program import Program
 from planner.results.stored import Stored
+
+
+class Cvar(Stored):
+    """The mean of the scenarios beyond `level`: an NPC, or a share of the load that goes unserved."""
+
+    of: Literal["cost", "unserved"]
+    level: float
+    weight: float
+    value: float
+
+
+class Information(Stored):
+    """Expected NPCs with perfect foresight, with one design for all scenarios, and with the mean's design.
+
+    `vss` is `mean_value_npc` − `stochastic_npc`, and `evpi` is `stochastic_npc` − `wait_and_see_npc`.
+    Where the mean's design breaks a limit in the real scenarios it has no NPC, and `vss` is None.
+    """
+
+    wait_and_see_npc: float
+    stochastic_npc: float
+    mean_value_npc: float | None
+    mean_value_design: dict[str, int] | None
+    vss: float | None
+    evpi: float
+
+
+class ProgramResult(Stored):
+    """The stochastic program's own objective and bound, before the design is replayed in the simulator.
+
+    With CVaR of cost, `npc` is the weighted sum of `expected_npc` and the CVaR. `proven` says that the `gap`
+    between `npc` and `lower_bound` is within the one asked for. `simplifications` name the keys of the
+    case that the program linearises or leaves out.
+    """
+
+    npc: float
+    lower_bound: float
+    gap: float | None = None
+    proven: bool = True
+    solver: Literal["greedy passes", "HiGHS subproblems", "extensive form"] | None = None
+    cuts: int = 0
+    scenarios: int | None = None
+    day_probabilities: tuple[float, ...] = ()
+    expected_npc: float | None = None
+    unserved_fraction: float | None = None
+    cvar: Cvar | None = None
+    information: Information | None = None
+    simplifications: tuple[str, ...] = ()
 
 
 class CostParts(Stored):
@@ -109,7 +155,7 @@ class Plan(Stored):
     payments: tuple[CashFlowRow, ...]
     baseline: Baseline | None = None
     search: Search | None = None
-    program: Program | None = None
+    program: ProgramResult | None = None
 
     @property
     def feasible(self) -> bool:
@@ -175,3 +221,29 @@ class Failure(Stored):
 def describe_design(design: dict[str, int]) -> str:
     """Return a design in words: "2 nps100, 120 array"."""
     return ", ".join(f"{count:,} {name}" for name, count in design.items() if count) or "nothing"
+
+
+class Architecture(Stored):
+    """The best design with some of each kind of equipment in `name`, or None if none is feasible."""
+
+    name: str
+    plan: Plan | None
+
+    def summary(self) -> dict[str, object]:
+        """Return the architecture as one row of a table."""
+        return {"architecture": self.name, **(self.plan.summary() if self.plan else {"feasible": False})}
+
+
+class FrontPoint(Stored):
+    """A design on the front of cost against unserved energy or CO₂."""
+
+    design: dict[str, int]
+    strategy: str
+    npc: float
+    unserved_fraction: float
+    co2_kg: float
+
+    def summary(self) -> dict[str, object]:
+        """Return the point as one row of a table."""
+        figures = self.model_dump(include={"strategy", "npc", "unserved_fraction"})
+        return {**self.design, **figures, "operation.co2_kg": self.co2_kg}

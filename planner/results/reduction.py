@@ -6,12 +6,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from planner.errors import InputError
-from planner.results.folders import KINDS
-from planner.results.provenance import Provenance
-from planner.results.result import Result
-from planner.results.saved import load_saved, load_table, saved_file
-from planner.results.stored import Stored
-from planner.results.stored_tables import LongTable, ShortTable
+from planner.results.result import RESULT_KINDS, Provenance, Result
+from planner.results.stored import LongTable, ShortTable, Stored, load_saved, load_table, saved_file
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -49,7 +45,7 @@ class ScenarioSet(_Summary, Result):
     `paper_distance` is Eq. 17 of Salehi Borujeni et al. (2021).
     """
 
-    kind = KINDS["reduction"]
+    kind = RESULT_KINDS["reduction"]
     scenarios: LongTable
     assignment: LongTable
 

@@ -1,27 +1,142 @@
-"""What the results of every study can do: give tables and a report, and save them."""
+"""What the results of every study share: what they were made from, their tables, and their folder."""
 
 import re
 from abc import abstractmethod
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import pandas as pd
 
-from planner.output import json_text, output_folder
-from planner.results.folders import REPORT_FILE, Kind, check_folder
-from planner.results.provenance import Provenance
+from planner.errors import InputError
+from planner.output import check_writable, json_text, output_folder
+from planner.results.stored import Stored
 
 if TYPE_CHECKING:
+    from planner.case import Case
+    from planner.inputs import Inputs, WindRecords
     from planner.report.page import Page
+
+
+REPORT_FILE = "report.html"
+VIEWS_FILE = "views.json"
 
 # JSON has no line end inside a string, so this cannot match anyone's text.
 _LIST_OF_NUMBERS = re.compile(r"\[\n(?:[-+.,\de\s]|null)+\]")
 
 
+@dataclass(frozen=True)
+class ResultKind:
+    """One kind of results: the command that saves it, and every table that it may have."""
+
+    stem: str
+    command: str
+    tables: tuple[str, ...]
+    other_files: tuple[str, ...] = ()
+
+    @property
+    def json_file(self) -> str:
+        return f"{self.stem}.json"
+
+    @property
+    def workbook(self) -> str:
+        return f"{self.stem}.xlsx"
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """Every file that saving may write, or remove as left over from earlier results."""
+        tables = (f"{table}.csv" for table in self.tables)
+        return (self.json_file, REPORT_FILE, self.workbook, *tables, *self.other_files)
+
+
+_PLAN_TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
+_ADVICE_TABLES = ("recommended", "cross_check", "measured_years", "climates")
+
+RESULT_KINDS = {
+    kind.stem: kind
+    for kind in (
+        ResultKind("results", "run", _PLAN_TABLES + _ADVICE_TABLES, other_files=(VIEWS_FILE,)),
+        ResultKind("backtest", "backtest", ("ranking", "trials")),
+        ResultKind("sweep", "sweep", ("sweep",)),
+        ResultKind("mcp", "mcp", ("references", "methods", "long_term", "filled", "annual_energy")),
+        ResultKind(
+            "validation", "validate", ("statistics", "by_hour", "autocorrelation", "density", "lulls", "fits")
+        ),
+        ResultKind("reduction", "reduce", ("scenarios", "probabilities", "assignment", "means")),
+    )
+}
+
+
+def check_folder(folder: str | Path, stem: str, *, reads: Collection[Path] = ()) -> None:
+    """Refuse a folder that cannot be written, or where saving would cost the user something.
+
+    That is the report of another kind of study, or one of the files that the case `reads`.
+    """
+    folder = Path(folder)
+    check_writable(folder)
+    for other in RESULT_KINDS.values():
+        if other.stem != stem and (folder / other.json_file).is_file():
+            raise InputError(
+                f"{folder} holds another study's results ({other.json_file}), and has room for one "
+                f"{REPORT_FILE}. Choose another folder, such as {folder / stem}."
+            )
+    for name in RESULT_KINDS[stem].files:
+        if (folder / name).resolve() in reads:
+            raise InputError(
+                f"Results in {folder} would overwrite {name}, which the case reads. Choose another folder."
+            )
+
+
+class Provenance(Stored):
+    """The case with its defaults, the SHA-256 of its files, and what became of their data."""
+
+    format: Literal[1] = 1
+    version: str
+    case: dict[str, Any]
+    inputs: dict[str, str]
+    quality: dict[str, dict[str, Any]]
+    choices: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.case["name"]
+
+    @property
+    def currency(self) -> str:
+        return (self.case.get("economics") or {}).get("currency", "")
+
+
+def provenance(
+    case: "Case", inputs: "Inputs | WindRecords", *warnings: str, turbine: str | None = None
+) -> dict[str, Any]:
+    """Return the fields of `Provenance`, with these warnings after those of the data.
+
+    A study that read only the wind, and used the curve of one `turbine`, names it.
+    """
+    from planner.inputs.curves import read_curve
+    from planner.notices import Notes
+
+    notes, curve_sha256 = Notes(), dict[str, str]()
+    if turbine:
+        key = f"turbines.{turbine}"
+        _, curve_sha256 = read_curve(case.turbines[turbine], key=key, folder=case.folder, notes=notes)
+    return {
+        "version": version("microplan"),
+        "case": case.resolved(),
+        "inputs": curve_sha256 | inputs.sha256,
+        "quality": {key: asdict(record.quality) for key, record in inputs.records.items()},
+        "choices": (*inputs.choices, *notes.choices),
+        "warnings": tuple(dict.fromkeys([*inputs.warnings, *notes.warnings, *warnings])),
+    }
+
+
 class Result(Provenance):
     """The results of a study. Its fields are the format of its JSON file."""
 
-    kind: ClassVar[Kind]
+    kind: ClassVar[ResultKind]
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:

@@ -10,12 +10,10 @@ from pydantic import Field, PrivateAttr
 
 from planner.errors import InputError
 from planner.output import json_text
-from planner.results.alternatives import Architecture, FrontPoint
-from planner.results.folders import KINDS, VIEWS_FILE
-from planner.results.plan import Failure, Plan
-from planner.results.result import Result
-from planner.results.saved import load_saved, saved_file
-from planner.results.trust import Advice
+from planner.results.advice import Advice
+from planner.results.plan import Architecture, Failure, FrontPoint, Plan
+from planner.results.result import RESULT_KINDS, VIEWS_FILE, Result
+from planner.results.stored import load_saved, saved_file
 from planner.results.views import Views
 
 if TYPE_CHECKING:
@@ -29,7 +27,7 @@ class Results(Result):
     report draws beyond the plans, and is saved in a file of its own.
     """
 
-    kind = KINDS["results"]
+    kind = RESULT_KINDS["results"]
     plans: tuple[Plan, ...]
     failures: tuple[Failure, ...] = ()
     architectures: tuple[Architecture, ...] = ()

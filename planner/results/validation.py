@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.results.folders import KINDS
-from planner.results.result import Result
-from planner.results.stored import Stored
-from planner.results.stored_tables import ShortTable
+from planner.results.result import RESULT_KINDS, Result
+from planner.results.stored import ShortTable, Stored
 from planner.results.views import Curve, Gappy
 
 if TYPE_CHECKING:
@@ -37,7 +35,7 @@ class Validation(Result):
     `rank_correlations` has each model's 24 by 24 matrix for speed. `fits` has what each fit says of itself.
     """
 
-    kind = KINDS["validation"]
+    kind = RESULT_KINDS["validation"]
     zone: str
     turbine: str | None
     statistics: ShortTable

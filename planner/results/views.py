@@ -2,6 +2,9 @@
 
 from typing import Literal
 
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from pydantic import NaiveDatetime
 
 from planner.results.stored import Stored
@@ -28,7 +31,7 @@ class ChargeMap(Stored):
     days: tuple[tuple[int | None, ...], ...]
 
 
-class Hours(Stored):
+class OperationView(Stored):
     """The featured design at work, from `first_year` to `last_year` of those simulated, in the clock `zone`.
 
     `monthly_kw` has the mean of each flow from January to December, with None for a month without hours.
@@ -63,7 +66,7 @@ class Curve(Stored):
     y: Values
 
 
-class Stretch(Stored):
+class SeriesView(Stored):
     """Values from `start`, one every `step_minutes`, with gaps as None."""
 
     start: NaiveDatetime
@@ -93,7 +96,7 @@ class Rose(Stored):
     percent: tuple[Values, ...]
 
 
-class Scatter(Stored):
+class ScatterView(Stored):
     """The hours shared with a `reference`, by whole m/s from 0 at the site (rows) and the reference."""
 
     reference: str
@@ -109,7 +112,7 @@ class Winds(Stored):
     record: WindCurves | None
     models: dict[str, WindCurves]
     rose: Rose | None
-    scatter: Scatter | None
+    scatter: ScatterView | None
 
 
 class Views(Stored):
@@ -122,6 +125,31 @@ class Views(Stored):
     results_sha256: str = ""
     given_keys: tuple[str, ...]
     peak_kw: dict[str, float]
-    hours: Hours | None
+    hours: OperationView | None
     surface: Surface | None
     winds: Winds | None
+
+
+def rounded(values: ArrayLike, *, digits: int = 4) -> Values:
+    """Return each value to so many significant digits. The noise of arithmetic, under 1e-9, becomes 0."""
+    return tuple(float(f"{value:z.{digits}g}") for value in np.round(np.asarray(values, float), 9).tolist())
+
+
+def gappy(values: ArrayLike, *, digits: int = 4) -> Gappy:
+    """Return the values rounded, with None for NaN."""
+    return tuple(None if np.isnan(value) else value for value in rounded(values, digits=digits))
+
+
+def curve(values: pd.Series, *, digits: int = 3) -> Curve:
+    """Return the values that are known, by their index."""
+    known = values.dropna()
+    return Curve(x=rounded(known.index, digits=6), y=rounded(known, digits=digits))
+
+
+def series_view(values: pd.Series) -> SeriesView:
+    """Return an evenly spaced series, by its own clock."""
+    times = values.index.tz_localize(None)
+    step = (times[-1] - times[0]) / max(len(times) - 1, 1)
+    return SeriesView(
+        start=times[0].to_pydatetime(), step_minutes=step.total_seconds() / 60, values=gappy(values)
+    )

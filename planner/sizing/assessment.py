@@ -1,19 +1,19 @@
-"""Make the plan of a design. Whichever method chose it, every figure comes from here."""
+"""Make the plan of a design, and compare it with the baseline. Every method's figures come from here."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from models.costs import KINDS, SITE_COSTS, Costs, net_present_costs, payments
-from models.operation import Operation
-from models.system import Battery, Strategy
-from models.timeline import HOURS_PER_YEAR
-from planner.results.plan import CashFlowRow, CostParts, OperatingYear, Plan
-from planner.sizing.baseline import compare_with_baseline
-from planner.sizing.problem import Problem
-from planner.sizing.space import Design
+from models.economics.costs import KINDS, SITE_COSTS, Costs, net_present_costs, payments
+from models.economics.finance import internal_rate_of_return, payback_years
+from models.operation.flows import Operation
+from models.system import Battery, Generator, Inverter, Strategy
+from models.timeline import HOURS_PER_YEAR, Ints
+from planner.results.plan import Baseline, CashFlowRow, CostParts, OperatingYear, Plan
+from planner.sizing.problem import Design, Problem
 
 _YEARLY_TOTALS = (
     *(
@@ -27,6 +27,8 @@ _YEARLY_TOTALS = (
     ),
     *("generator_kwh", "generator_hours", "generator_starts", "fuel_l", "co2_kg"),
 )
+
+_COUNTS_TRIED = 32
 
 
 def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
@@ -54,7 +56,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         autonomy_hours=_autonomy_hours(operation),
         costs=CostParts(**{kind: part[0].sum() + 0.0 for kind, part in costs.parts.items()}),
         operation=_operating_year(problem, operation),
-        misses=tuple(_misses(problem, operation, costs)),
+        misses=tuple(_violations(problem, operation, costs)),
         costs_by_component=by_component,
         life_years={name: life if count and np.isfinite(life) else None for (name, count), life in lives},
         unserved_by_year=tuple(operation.unserved_by_year[0]),
@@ -64,7 +66,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     )
 
 
-def _misses(problem: Problem, operation: Operation, costs: Costs) -> Iterator[str]:
+def _violations(problem: Problem, operation: Operation, costs: Costs) -> Iterator[str]:
     for requirement in problem.requirements:
         value = requirement.measure(operation, costs)
         if requirement.excess(value)[0]:
@@ -105,3 +107,53 @@ def _cash_flow(problem: Problem, operation: Operation) -> tuple[CashFlowRow, ...
         CashFlowRow(year=year, costs=CostParts(**paid), discount_factor=float(problem.finance.discount(year)))
         for year, paid in sorted(by_year.items())
     )
+
+
+def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | None:
+    """Return the return on one simulated design, against the grid alone or else generators alone.
+
+    The base keeps whatever exists already, and the design's inverter. Its generators are the cheapest
+    number that meets the limit on unserved energy, whatever their range. None if the case has no base.
+    """
+    system, finance = problem.system, problem.finance
+    if not (system.grid or system.generators):
+        return None
+    candidates = _candidates(problem, operation.designs[0])
+    tried = problem.simulator.run(candidates)
+    npc = net_present_costs(tried, finance).npc
+    best = np.lexsort((npc, problem.requirements[0].excess(tried.unserved_fraction)))[0]
+    base = tried.select([best])
+
+    saved = [(paid.year, paid.amount) for paid in payments(base, finance)]
+    saved += [(paid.year, -paid.amount) for paid in payments(operation, finance)]
+    years, when = np.unique([year for year, _ in saved], return_inverse=True)
+    savings = np.zeros(len(years))
+    np.add.at(savings, when, [amount for _, amount in saved])
+    invests = savings[0] < 0
+    return Baseline(
+        kind="grid-only" if system.grid else "diesel-only",
+        design=problem.space.named(tuple(candidates[best])),
+        npc=npc[best],
+        unserved_fraction=tried.unserved_fraction[best],
+        payback_years=payback_years(years, savings) if invests else None,
+        irr=internal_rate_of_return(years, savings),
+    )
+
+
+def _candidates(problem: Problem, design: Ints) -> Ints:
+    system = problem.system
+    existing = np.array([*(part.existing for part in system.components), Strategy.BATTERY_FIRST])
+    existing[system.columns(Inverter)] = design[system.columns(Inverter)]
+    if system.grid:
+        return existing[None]
+    peak_kw = problem.timeline.load_kw.max() * problem.simulator.spans["load"].max()
+    needed_kw = peak_kw * (1 + system.reserve.load_fraction) / system.inverter_efficiency
+    types = list(zip(system.columns(Generator), system.generators, strict=True))
+    candidates = []
+    for column, generator in [(column, unit) for column, unit in types if unit.existing] or types:
+        fewest = max(generator.existing, 1)
+        counts = np.linspace(fewest, max(math.ceil(needed_kw / generator.rated_kw), fewest), _COUNTS_TRIED)
+        for count in np.unique(counts.round()):
+            candidates.append(existing.copy())
+            candidates[-1][column] = count
+    return np.array(candidates)

@@ -15,11 +15,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from models.costs import fuel_price_factors, unit_cost
-from models.operation import Operation, ratio
-from models.simulator import Simulator
+from models.economics.costs import fuel_price_factors, unit_cost
+from models.operation.flows import Operation
+from models.operation.simulator import Simulator
 from models.system import Battery, Generator, Inverter, Source, System
-from models.timeline import HOURS_PER_YEAR, Floats, Ints
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, ratio
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import unserved_in_bad_year
 

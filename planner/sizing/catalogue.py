@@ -1,13 +1,20 @@
-"""Turn a case's tables into the simulator's equipment and the cost model's terms."""
+"""Turn a case's tables into the simulator's equipment and the cost model's terms, and warn of odd ones."""
 
+from collections.abc import Iterator
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from models.finance import Finance, real_rate
+from models.economics.costs import unit_cost
+from models.economics.finance import Finance, real_rate
 from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
+from models.timeline import whole_years
 from planner.case import Case
 from planner.case.table import CaseTable
 from planner.errors import InputError
+
+if TYPE_CHECKING:
+    from models.operation.simulator import Simulator
+
 
 T = TypeVar("T")
 
@@ -75,3 +82,54 @@ def _built(model: type[T], table: CaseTable, /, **given: Any) -> T:
     stated.setdefault("replacement", stated.get("capital"))
     names = [field.name for field in fields(model)]  # type: ignore[arg-type]
     return model(**{name: stated[name] for name in names if name in stated} | given)
+
+
+def input_warnings(case: Case) -> list[str]:
+    """Return a warning for each such setting of a case that has what sizing needs."""
+    return [*_unused_batteries(case), *_free_shedding(case), *_profitable_salvage(case)]
+
+
+def left_out_years(simulator: "Simulator") -> list[str]:
+    """Return a warning if the simulation passes over years of its timeline."""
+    timeline = simulator.timeline
+    partial = timeline.years - len(whole_years(timeline))
+    if simulator.project_years == 1 or not partial:
+        return []
+    return [
+        "Growth, ageing and escalation are simulated on whole years of weather, which leaves out "
+        f"{partial:,} of the {timeline.years:,} years of this wind."
+    ]
+
+
+def _unused_batteries(case: Case) -> Iterator[str]:
+    charges = (
+        case.turbines
+        or case.pv
+        or case.dispatch.backup_soc
+        or "cycle-charging" in case.dispatch.strategies
+        or any(generator.min_load_fraction for generator in case.generators.values())
+    )
+    if case.batteries and not charges:
+        cures = ["set dispatch.backup_soc, to charge it from the grid for outages"] * bool(case.grid)
+        cures += ['set dispatch.strategy = "cycle-charging"'] * bool(case.generators)
+        yield f"Nothing charges the battery, as there is never a surplus. To use it, {' or '.join(cures)}."
+
+
+def _free_shedding(case: Case) -> Iterator[str]:
+    reliability = case.reliability
+    limited = reliability.max_lost_load_hours, reliability.max_capacity_shortage_fraction
+    if reliability.max_unserved_fraction == 1 and not reliability.unserved_price and limited == (None, None):
+        yield (
+            "reliability.max_unserved_fraction = 1 lets all the load go unserved, at no cost. For 1 %, write "
+            "0.01; to price what is unserved, set reliability.unserved_price."
+        )
+
+
+def _profitable_salvage(case: Case) -> Iterator[str]:
+    finance = finance_of(case)
+    for (key, table), part in zip(case.components.values(), system_of(case).components, strict=True):
+        if unit_cost(part, finance) < -1e-9 * part.replacement and table.count_range[1] > table.existing:
+            yield (
+                f"{key} earns more as salvage, which goes by its replacement price, than it costs to buy and "
+                "keep. Check its capital and replacement, or set economics.salvage = false."
+            )

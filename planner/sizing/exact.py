@@ -8,12 +8,10 @@ from itertools import product
 import numpy as np
 
 from models.timeline import HOURS_PER_YEAR, Floats
-from planner.errors import GaveUpError
 from planner.results.plan import Plan, Search
 from planner.sizing.bounds import Bounds
 from planner.sizing.outcome import best_of, conclude
-from planner.sizing.problem import Problem
-from planner.sizing.space import Design
+from planner.sizing.problem import Design, GaveUpError, Problem
 
 Counts = tuple[int, ...]
 Box = tuple[Counts, Counts]  # the fewest and the most of each component

@@ -2,9 +2,8 @@
 
 from importlib import import_module
 
-from planner.errors import GaveUpError, NoDesignError
 from planner.results.plan import Failure, Plan
-from planner.sizing.problem import Problem
+from planner.sizing.problem import GaveUpError, NoDesignError, Problem
 
 _METHODS = {
     "ga": "ga.size",

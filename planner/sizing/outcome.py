@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from planner.errors import NoDesignError
 from planner.results.plan import Plan, describe_design
 from planner.sizing.assessment import assess
-from planner.sizing.problem import Problem
-from planner.sizing.space import Design
+from planner.sizing.problem import Design, NoDesignError, Problem
 
 _BUDGET = "limits.max_capital"
 
@@ -43,7 +41,7 @@ def no_design(problem: Problem, nearest: Design, method: str) -> NoDesignError:
     plan = assess(problem, nearest, method)
     return NoDesignError(
         f"No design meets the requirements. With the nearest ({describe_design(plan.design)}), "
-        f"{'; '.join(plan.misses)}. {_cure(problem, nearest)}",
+        f"{'; '.join(plan.misses)}. {_remedy(problem, nearest)}",
         nearest=plan,
     )
 
@@ -69,7 +67,7 @@ def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) ->
     }
 
 
-def _cure(problem: Problem, nearest: Design) -> str:
+def _remedy(problem: Problem, nearest: Design) -> str:
     """Try more of each component that is at its limit, and name those that help most."""
     problem = problem.without(_BUDGET)
     if not problem.score([nearest])[0].violation:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.costs import Costs
-from models.operation import Operation
+from models.economics.costs import Costs
+from models.operation.flows import Operation
 from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Floats, Ints
 from planner.case import Case
-from planner.report.numbers import number, percent
+from planner.formatting import number, percent
 
 ROUNDING = 1e-12  # of a requirement's scale: summing a million hours leaves this much
 

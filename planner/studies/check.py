@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from planner.case import Case
 from planner.inputs import Inputs, WindRecords, read_inputs, read_wind
-from planner.sizing.catalogue import require_sizing_tables
-from planner.sizing.doubts import case_doubts
-from planner.studies.memory import require_room
-from planner.studies.wind import require_records, wind_models_of
+from planner.sizing.catalogue import input_warnings, require_sizing_tables
+from planner.studies.common.context import require_memory
+from planner.studies.common.wind_models import require_records, wind_models_of
 
 
 def check(case: Case) -> Inputs | WindRecords:
@@ -18,9 +17,9 @@ def check(case: Case) -> Inputs | WindRecords:
     wind_only = case.wind and not (case.load or case.economics or case.components or case.grid)
     if not wind_only:
         require_sizing_tables(case)
-        require_room(case, wind_models_of(case).values())
+        require_memory(case, wind_models_of(case).values())
     if case.sweep:
-        from planner.studies.sweep import check_sweep
+        from planner.studies.sweep.study import check_sweep
 
         check_sweep(case)
     inputs = read_wind(case) if wind_only else read_inputs(case)
@@ -29,5 +28,5 @@ def check(case: Case) -> Inputs | WindRecords:
         for label in filter(None, [*case.wind_model_labels, case.trust.wind_model]):
             require_records(label, case.wind_model(label), records)
     if isinstance(inputs, Inputs):
-        return replace(inputs, warnings=(*inputs.warnings, *case_doubts(case)))
+        return replace(inputs, warnings=(*inputs.warnings, *input_warnings(case)))
     return inputs

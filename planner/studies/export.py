@@ -6,7 +6,7 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.output import check_writable
 from planner.output.files import as_input_error, put_in_place, staging_folder
-from planner.studies.workbench import Workbench
+from planner.studies.common.context import StudyContext
 
 METHODS = ("stochastic", "stochastic-days")
 FORMATS = (".lp", ".mps")
@@ -22,8 +22,8 @@ def export_program(
     import pyomo.environ  # noqa: F401  (it registers the writers)
 
     from planner.sizing.stochastic.extensive import extensive_form
+    from planner.sizing.stochastic.formulation import simplifications
     from planner.sizing.stochastic.method import program_on_days, program_on_years
-    from planner.sizing.stochastic.simplifications import simplifications
 
     path = Path(path)
     if path.suffix.lower() not in FORMATS:
@@ -35,7 +35,7 @@ def export_program(
     check_writable(path, folder=False)
 
     label = wind_model or case.wind_model_labels[0]
-    bench = Workbench(case, [label])
+    bench = StudyContext(case, [label])
     problem = bench.problem(label)
     model = extensive_form(
         program_on_years(problem) if method == "stochastic" else program_on_days(problem)[0]

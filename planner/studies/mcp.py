@@ -1,32 +1,33 @@
 """Judge the references, compare the MCP methods, and reconstruct the long-term wind with the best."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from models.turbine import GENERIC_TURBINE
+from models.resources.turbine import GENERIC_TURBINE
 from planner.case import Case
 from planner.errors import InputError, did_you_mean
 from planner.execution import open_executor
 from planner.inputs import WindRecords, read_wind, sited_turbine
-from planner.results.mcp import McpResults
-from planner.results.provenance import provenance
-from planner.studies.mcp_tables import Trial, method_table, reference_table, turbine_energy
-from planner.studies.wind import naming_the_model
-from planner.views.mcp import view_mcp
+from planner.results.mcp import McpResults, McpViews, ReferenceCurves, TurbineEnergy
+from planner.results.result import provenance
+from planner.results.views import curve, series_view
+from planner.studies.common.wind_models import naming_the_model
+from planner.studies.common.wind_views import view_scatter
 from scenarios import MODEL_NAMES, WindDataError
 from scenarios.mcp import Verdict, rank_references
 from scenarios.mcp.dynamics import Dynamics, Embedding, compare_dynamics, shared_embedding
-from scenarios.mcp.long_term import Energy, annual_energy, fill_record
+from scenarios.mcp.long_term import USUAL_SPEED_VARIABILITY, Energy, annual_energy, fill_record
 from scenarios.mcp.method import Method, Reconstruction
 from scenarios.mcp.pairing import Pair, pair_records
 from scenarios.mcp.residuals import ResidualDistribution
 from scenarios.mcp.validation import (
     FOLDS,
+    HeldOut,
     PowerCurve,
     Scores,
     block_split,
@@ -40,6 +41,76 @@ from scenarios.seeding import stream
 STAND_IN_NAME = "a 1 kW stand-in at the height of measurement (cubic from 3 to 12 m/s, cut-out at 25)"
 MOST_FOLDS = 50
 PROJECT_YEARS = 20
+
+_SHOWN = pd.Timedelta(days=14)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MethodTrial:
+    """A method's cross-validation: the scores of its estimate, and of its `levels` if it has any."""
+
+    method: str
+    held_out: HeldOut
+    scores: Scores
+    levels: Mapping[str, Scores]
+
+
+def method_table(trials: Sequence[MethodTrial]) -> pd.DataFrame:
+    """Return a row for each method, and for each level of a granular one."""
+    rows = []
+    for trial in trials:
+        own = {"method": trial.method, "level": "synthesis" if trial.levels else "", **asdict(trial.scores)}
+        rows.append(own | {"restored_power_density_ratio": trial.held_out.restored_power_density_ratio})
+        for level, scores in trial.levels.items():
+            rows.append({"method": trial.method, "level": level, **asdict(scores)})
+    return pd.DataFrame(rows)
+
+
+def reference_table(verdicts: Sequence[Verdict], dynamics: Mapping[str, Dynamics]) -> pd.DataFrame:
+    """Return a row for each reference as it is stamped. One that cannot be paired has no dynamics."""
+    table = pd.DataFrame(_reference_row(verdict, dynamics.get(verdict.name)) for verdict in verdicts)
+    return table.astype({"dimension": "Int64"})
+
+
+def turbine_energy(energy: Energy, *, turbine: str, project_years: int) -> TurbineEnergy:
+    """Return the energy with its two P90s, and with how they were found and what they leave out."""
+    years = "the reconstructed years"
+    if energy.variability_assumed:
+        years = f"an assumed {100 * USUAL_SPEED_VARIABILITY:g} % deviation of annual mean speed"
+    return TurbineEnergy(
+        **dict(energy),
+        turbine=turbine,
+        project_years=project_years,
+        p90_one_year_kwh=energy.p90_kwh(years=1),
+        p90_project_kwh=energy.p90_kwh(years=project_years),
+        uncertainty_method=(
+            "P90 = P50 × (1 − 1.28 σ), for normal errors. σ adds three parts in quadrature: the fit "
+            "(the standard error of the monthly energy errors in cross-validation), the climate (the "
+            "standard error of the reference's mean year) and the variability of the years ahead. "
+            f"The last two come from {years}. "
+            "Errors of the anemometer, shear and power curve, and drift in the reference or the climate, "
+            "are not included."
+        ),
+    )
+
+
+def _reference_row(verdict: Verdict, dynamics: Dynamics | None) -> dict[str, Any]:
+    if dynamics is None:
+        return {"reference": verdict.name, "grade": verdict.grade}
+    return {
+        "reference": verdict.name,
+        **{key: value for key, value in asdict(verdict).items() if key not in ("name", "warnings")},
+        "missing_seasons": ", ".join(verdict.missing_seasons),
+        "site_peaks_hours": _periods(dynamics.site_spectrum.peak_periods_hours),
+        "reference_peaks_hours": _periods(dynamics.reference_spectrum.peak_periods_hours),
+        "delay_hours": dynamics.delay_hours,
+        "dimension": dynamics.embedding.dimension,
+        "l_m": dynamics.l_m,
+    }
+
+
+def _periods(hours: tuple[float, ...]) -> str:
+    return ", ".join(f"{period:.0f}" if period >= 100 else f"{period:.3g}" for period in hours)
 
 
 def mcp(
@@ -109,7 +180,7 @@ def mcp(
         measured_mean_m_s=np.nanmean(pair.site_speed),
         steps_by_source=filled["source"].value_counts().to_dict(),
         energy=turbine_energy(energy, turbine=turbine_name, project_years=project_years) if energy else None,
-        views=view_mcp(dynamics, reference=name, pair=pair, held_out=held_out),
+        views=_views(dynamics, reference=name, pair=pair, held_out=held_out),
         long_term=long_term,
         filled=filled,
     )
@@ -124,7 +195,7 @@ class _Validation:
     seed: int
 
 
-def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial | str:
+def _try_method(validation: _Validation, task: tuple[str, Method]) -> MethodTrial | str:
     """Return a method's trial, or why it refuses the data."""
     (label, method), pair = task, validation.pair
     rng = stream(validation.seed, "validate", label)
@@ -143,7 +214,7 @@ def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial | st
             embedding=validation.embedding,
         )
 
-    return Trial(
+    return MethodTrial(
         method=label,
         held_out=held_out,
         scores=scored(held_out.estimate),
@@ -151,9 +222,11 @@ def _try_method(validation: _Validation, task: tuple[str, Method]) -> Trial | st
     )
 
 
-def _accepted(outcomes: Sequence[Trial | str], *, all_needed: bool) -> tuple[list[Trial], list[str]]:
+def _accepted(
+    outcomes: Sequence[MethodTrial | str], *, all_needed: bool
+) -> tuple[list[MethodTrial], list[str]]:
     """Return the trials, and a warning of each method that refused the data."""
-    trials = [outcome for outcome in outcomes if isinstance(outcome, Trial)]
+    trials = [outcome for outcome in outcomes if isinstance(outcome, MethodTrial)]
     refusals = [outcome for outcome in outcomes if isinstance(outcome, str)]
     if refusals and (all_needed or not trials):
         raise InputError("\n".join(refusals))
@@ -241,3 +314,25 @@ def _warnings(
             "Random folds train on a test hour's neighbours, so errors and P90 look better than they are."
         )
     return warnings
+
+
+def _views(dynamics: Mapping[str, Dynamics], *, reference: str, pair: Pair, held_out: pd.Series) -> McpViews:
+    """Return the curves of each reference, and the best method's `held_out` estimate from the one used."""
+    known = held_out.dropna().index
+    start = min(known[len(known) // 2], known[-1] - _SHOWN)
+    shown = slice(start, start + _SHOWN)
+    return McpViews(
+        references={name: _reference_curves(found) for name, found in dynamics.items()},
+        site_spectrum=curve(dynamics[reference].site_spectrum.density),
+        scatter=view_scatter(pair, reference),
+        measured=series_view(pd.Series(pair.site_speed, pair.times)[shown]),
+        held_out=series_view(held_out[shown]),
+    )
+
+
+def _reference_curves(found: Dynamics) -> ReferenceCurves:
+    return ReferenceCurves(
+        r_by_shift=curve(found.r_by_shift),
+        spectrum=curve(found.reference_spectrum.density),
+        recurrence=None if found.l_m is None else series_view(found.recurrence.resample("D").mean()),
+    )

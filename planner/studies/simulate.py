@@ -1,7 +1,8 @@
-"""Simulate and cost one given design."""
+"""Simulate and cost given designs: one with its hours, or many at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,15 @@ from planner.case import Case
 from planner.case.equipment import MAX_COUNT
 from planner.case.policy import STRATEGIES
 from planner.errors import InputError, did_you_mean
-from planner.inputs import Weather
+from planner.inputs import ScenarioSeries
 from planner.results.plan import Plan
-from planner.results.provenance import provenance
+from planner.results.result import provenance
 from planner.results.study import Simulation
 from planner.sizing.assessment import assess
-from planner.sizing.problem import Problem
-from planner.sizing.space import Design
-from planner.studies.memory import require_room
-from planner.studies.views import with_views
-from planner.studies.wind import one_model
-from planner.studies.workbench import Workbench
+from planner.sizing.problem import Design, Problem
+from planner.studies.common.context import StudyContext, require_memory
+from planner.studies.common.design_views import with_views
+from planner.studies.common.wind_models import one_model
 from scenarios import WindModel
 
 _HOURLY_COLUMNS = 45  # the table of hours, and the trace that it is made from
@@ -46,8 +45,8 @@ def simulate(
     strategy = strategy or case.dispatch.strategies[0]
     case = with_strategies(case, [strategy])
     label, model = one_model(case, wind_model)
-    require_room(case, [model], more_columns=_HOURLY_COLUMNS)
-    bench = Workbench(case, {label: model})
+    require_memory(case, [model], more_columns=_HOURLY_COLUMNS)
+    bench = StudyContext(case, {label: model})
     problem = bench.problem(label)
     row = problem.design_of(counts, strategy)
     plan = assess(problem, row, "given")
@@ -57,7 +56,7 @@ def simulate(
     return with_views(simulation, bench)
 
 
-def hourly_table(problem: Problem, weather: Weather, design: Design) -> pd.DataFrame:
+def hourly_table(problem: Problem, weather: ScenarioSeries, design: Design) -> pd.DataFrame:
     """Return every simulated hour of a design, by time."""
     trace = problem.simulator.trace(np.array(design))
     columns: dict[str, object] = {"realisation": weather.realisation[trace.hour] + 1}
@@ -112,3 +111,38 @@ def checked_counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
     if faults:
         raise InputError("\n".join(faults))
     return counts
+
+
+def evaluate(
+    case: Case,
+    designs: Iterable[Mapping[str, Any]] | pd.DataFrame,
+    *,
+    wind_model: str | WindModel | None = None,
+) -> pd.DataFrame:
+    """Return a row for each design, in order: its counts, `npc`, `unserved_fraction` and `feasible`.
+
+    The figures are those of `simulate`, but the data are read once and no hours are kept. `designs` are as
+    for `simulate`, or a table with a column for each count, whose index is kept. A design may have a
+    `strategy` too, by default the case's first; the result has that column wherever there is a choice.
+    The table's `attrs["warnings"]` holds what the user should know of the data and the fit.
+    """
+    if isinstance(designs, Mapping):
+        raise InputError("designs must be a list of designs. For a single one, use simulate.")
+    index = designs.index if isinstance(designs, pd.DataFrame) else None
+    rows = designs.to_dict("records") if isinstance(designs, pd.DataFrame) else list(map(dict, designs))
+    shows_strategy = len(case.dispatch.strategies) > 1 or any("strategy" in row for row in rows)
+    strategies = [row.pop("strategy", case.dispatch.strategies[0]) for row in rows]
+    counts = [checked_counts(case, row) for row in rows]
+    case = with_strategies(case, strategies)
+    label, model = one_model(case, wind_model)
+    bench = StudyContext(case, {label: model})
+    problem = bench.problem(label)
+    scores = problem.score(map(problem.design_of, counts, strategies))
+    table = pd.DataFrame(counts, index, columns=list(case.components)).assign(
+        **({"strategy": strategies} if shows_strategy else {}),
+        npc=[score.npc for score in scores],
+        unserved_fraction=[score.unserved_fraction for score in scores],
+        feasible=[not score.violation for score in scores],
+    )
+    table.attrs["warnings"] = (*bench.inputs.warnings, *bench.warnings)
+    return table

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from models.turbine import GENERIC_TURBINE, SitedTurbine
+from models.resources.turbine import GENERIC_TURBINE, SitedTurbine
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
-from planner.results.provenance import provenance
+from planner.results.result import provenance
 from planner.results.validation import Curves, Validation
-from planner.studies.wind import WindModels, fit_wind, naming_the_model, wind_models_of
-from planner.views.rounding import curve, gappy
+from planner.results.views import curve, gappy
+from planner.studies.common.wind_models import WindModels, fit_wind, naming_the_model, wind_models_of
 from scenarios import WindDataError
 from scenarios.metrics import Comparison, compare
 from scenarios.record import checked_speed

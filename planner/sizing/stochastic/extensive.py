@@ -1,21 +1,54 @@
 """The whole program as one Pyomo model: the statement that every faster way to solve it must agree with."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core.expr import LinearExpression
 
 from models.system import Battery, Generator, Inverter, Source
-from models.timeline import HOURS_PER_YEAR, Floats
-from planner.errors import GaveUpError
+from models.timeline import HOURS_PER_YEAR, Floats, Ints
+from planner.sizing.problem import GaveUpError
 from planner.sizing.stochastic.highs import solve_model
-from planner.sizing.stochastic.master import counts_in, first_stage
 from planner.sizing.stochastic.program import Candidate, Effort, Measure, OutOfTimeError, Program, Solution
 from planner.sizing.stochastic.recourse import unit_usable_kwh, unit_yield
-from planner.sizing.stochastic.scenario_set import Link, Scenarios
+from planner.sizing.stochastic.scenario_set import GridSeries, Scenarios
 
 MOST_YEARS = 40  # Pyomo needs some 50 MB for each
+
+
+def first_stage(program: Program) -> Any:
+    """Return a model of the `units` of each component, with the limit on capital and the `ownership` cost."""
+    space = program.space
+    # Solvers' files take plain names only, and the number keeps two alike apart.
+    names = [
+        f"{number}_{re.sub('[^A-Za-z0-9]+', '_', part.name)[:40]}"
+        for number, part in enumerate(space.system.components, 1)
+    ]
+    ranges = dict(zip(names, zip(space.low.tolist(), space.high.tolist(), strict=True), strict=True))
+    model = pyo.ConcreteModel("microplan")
+    model.components = pyo.Set(initialize=names)
+    model.units = pyo.Var(model.components, domain=pyo.Integers, bounds=ranges)
+    model.ownership = pyo.Expression(expr=times_units(model, program.unit_cost) + program.fixed_cost)
+    if program.max_capital is not None:
+        capital = times_units(model, program.unit_capital) - program.existing_capital
+        model.max_capital = pyo.Constraint(expr=capital <= program.max_capital)
+    return model
+
+
+def times_units(model: Any, per_unit: Floats) -> Any:
+    return LinearExpression(
+        constant=0.0, linear_coefs=per_unit.tolist(), linear_vars=list(model.units.values())
+    )
+
+
+def counts_in(model: Any) -> Ints:
+    """Return the counts of a solved model. One that nothing depends on is at its least."""
+    return np.array(
+        [units.lb if units.value is None else round(units.value) for units in model.units.values()], int
+    )
 
 
 def extensive_form(program: Program) -> Any:
@@ -104,7 +137,7 @@ def _operation(block: Any, units: list[Any], scenarios: Scenarios, s: int) -> No
         block.inverter = pyo.Constraint(
             block.hours, rule=lambda _, t, most_kw=most_kw: load_kw[t] - block.unserved[t] <= most_kw
         )
-    link = scenarios.hours.link and Link(*(values[span] for values in scenarios.hours.link))
+    link = scenarios.hours.link and GridSeries(*(values[span] for values in scenarios.hours.link))
     trade = _grid(block, link, made_kw) if link else [0, 0, 0]
 
     @block.Constraint(block.hours)
@@ -143,7 +176,7 @@ def _battery(block: Any, hours: Any, battery: Battery, count: Any, usable_kwh: f
         )
 
 
-def _grid(block: Any, link: Link, made_kw: list[Any]) -> list[Any]:
+def _grid(block: Any, link: GridSeries, made_kw: list[Any]) -> list[Any]:
     """State the trade with the grid, and return the kWh bought, the kWh sold and their net cost."""
     block.imported = pyo.Var(block.hours, bounds=lambda _, t: (0, float(link.import_limit_kw[t])))
     block.exported = pyo.Var(block.hours, bounds=lambda _, t: (0, float(link.export_limit_kw[t])))

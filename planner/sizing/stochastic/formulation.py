@@ -1,4 +1,4 @@
-"""Turn a sizing problem's prices and requirements into a program's linear terms."""
+"""Turn a problem's prices and requirements into linear terms, and name every key that they simplify."""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from models.costs import fuel_price_factors, unit_cost
-from models.operation import ratio
-from models.system import Generator
-from models.timeline import Floats
-from planner.report.numbers import percent
+from models.economics.costs import fuel_price_factors, unit_cost
+from models.system import Battery, Generator
+from models.timeline import HOURS_PER_YEAR, Floats, ratio
+from planner.formatting import percent
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import Requirement
 from planner.sizing.stochastic.program import (
@@ -49,7 +48,7 @@ def has_running_costs(problem: Problem) -> bool:
     """Return whether the cost of a design can differ from one scenario to another."""
     system = problem.system
     generators = zip(system.generators, problem.space.high[system.columns(Generator)], strict=True)
-    burns = any(most and (_fuel_per_kwh(unit) or _upkeep_per_kwh(unit)) for unit, most in generators)
+    burns = any(most and (_fuel_per_kwh(unit) or _om_per_kwh(unit)) for unit, most in generators)
     return bool(burns or system.grid or problem.finance.unserved_price)
 
 
@@ -83,7 +82,7 @@ def _fuel_per_kwh(generator: Generator) -> float:
     return generator.fuel_price * generator.least_fuel_l_per_kwh
 
 
-def _upkeep_per_kwh(generator: Generator) -> float:
+def _om_per_kwh(generator: Generator) -> float:
     wear_per_hour = generator.replacement / generator.life_hours if wears_by_the_kwh(generator) else 0
     return (generator.om_per_hour + wear_per_hour) / generator.rated_kw
 
@@ -130,7 +129,7 @@ def _running_cost(problem: Problem, scenarios: Scenarios) -> Measure:
         scenarios,
         unserved=finance.unserved_price * system.inverter_efficiency,
         grid_cost=1 if system.grid else 0,
-        generated=fuel + [_upkeep_per_kwh(unit) for unit in system.generators],
+        generated=fuel + [_om_per_kwh(unit) for unit in system.generators],
     )
     size = max(rates.max() * scenarios.load_kwh.max(), 1)
     return Measure(rates=rates, probability=probability / probability.sum(), size=size)
@@ -185,3 +184,91 @@ def _renewable_share(scenarios: Scenarios, requirement: Requirement) -> Limit:
         scenarios, size=max(load_kwh, 1), generated=1, imported=1, unserved=allowed, exported=-allowed
     )
     return Limit(measure=measure, most=allowed * load_kwh, requirement=requirement, reached=reached)
+
+
+def simplifications(problem: Problem) -> tuple[str, ...]:
+    """Return a sentence for each way in which this case's program is simpler than its simulation."""
+    keys = [key for key, _ in problem.case.components.values()]
+    parts = {
+        key: part
+        for key, part, most in zip(keys, problem.system.components, problem.space.high, strict=True)
+        if most
+    }
+    generators = {key: part for key, part in parts.items() if isinstance(part, Generator)}
+    batteries = {key: part for key, part in parts.items() if isinstance(part, Battery)}
+
+    sentences = []
+    if left_out := [*_equipment_left_out(generators, batteries), *_rules_left_out(problem)]:
+        sentences.append(f"The program leaves out {', '.join(left_out)}. Only the replay takes them in.")
+    if spread := list(_spread_over_kwh(generators)):
+        sentences.append(f"The program charges {', '.join(spread)} by the kWh, as if units ran at full load.")
+    return (*sentences, *_grid_prices(problem), *_reliability(problem))
+
+
+def minor_simplifications(problem: Problem) -> tuple[str, ...]:
+    """Return the differences that are too slight to warn of."""
+    if drawing := [name for name, kw in problem.timeline.output_kw.items() if kw.min() < 0]:
+        return (f"The program counts unmet standby draw of {', '.join(drawing)} as unserved energy.",)
+    return ()
+
+
+def _equipment_left_out(generators: dict[str, Generator], batteries: dict[str, Battery]) -> Iterator[str]:
+    for key, generator in generators.items():
+        if generator.min_load_fraction:
+            yield f"{key}.min_load_fraction"
+        if not wears_by_the_kwh(generator) and generator.life_hours < HOURS_PER_YEAR * generator.life_years:
+            yield f"{key}.life_hours"
+    for key, battery in batteries.items():
+        if math.isfinite(battery.life_cycles):
+            yield f"{key}.life_cycles"
+        if battery.initial_soc is not None:
+            yield f"{key}.initial_soc"
+
+
+def _rules_left_out(problem: Problem) -> Iterator[str]:
+    case = problem.case
+    stated = {
+        "dispatch.strategy": case.dispatch.strategies != ("battery-first",),
+        "dispatch.set_point_soc": "cycle-charging" in case.dispatch.strategies,
+        "dispatch.backup_soc": case.dispatch.backup_soc,
+        "reserve": problem.system.reserve,
+        "reliability.max_lost_load_hours": case.reliability.max_lost_load_hours is not None,
+        "reliability.max_capacity_shortage_fraction": case.reliability.max_capacity_shortage_fraction
+        is not None,
+    }
+    return (key for key, matters in stated.items() if matters)
+
+
+def _spread_over_kwh(generators: dict[str, Generator]) -> Iterator[str]:
+    for key, generator in generators.items():
+        yield from (
+            f"{key}.{name}" for name in ("idle_fuel_l_per_hour", "om_per_hour") if getattr(generator, name)
+        )
+        if wears_by_the_kwh(generator):
+            yield f"{key}.life_hours"
+
+
+def _grid_prices(problem: Problem) -> Iterator[str]:
+    link, hours = problem.system.grid, problem.timeline.grid
+    if not (link and hours and link.import_limit_kw):
+        return
+    if (hours.import_price < 0).any():
+        yield "The program takes a negative grid.import_price as 0, or it would buy power to spill it."
+    if link.export_limit_kw and (hours.export_price > np.maximum(hours.import_price, 0)).any():
+        yield "The program caps grid.export_price at the import price, or it would buy power to sell it."
+
+
+def _reliability(problem: Problem) -> Iterator[str]:
+    reliability, subject = problem.case.reliability, cvar_subject(problem)
+    if 0 < reliability.years_meeting_target < 1:
+        yield (
+            "The program meets reliability.years_meeting_target by limiting the mean of the worst years, "
+            "which is safe but may buy more than is needed."
+        )
+    if subject == "cost" and not has_running_costs(problem):
+        yield (
+            "stochastic.cvar_weight has no effect, since a design costs the same in every scenario. Set "
+            'reliability.unserved_price, or stochastic.cvar_of = "unserved".'
+        )
+    if subject == "unserved" and reliability.max_unserved_fraction == 1:
+        yield "stochastic.cvar_weight has no effect, since reliability.max_unserved_fraction sets no limit."

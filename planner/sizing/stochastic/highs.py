@@ -10,21 +10,23 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from scipy.sparse import csc_array
 
 from models.timeline import Floats
-from planner.errors import GaveUpError
+from planner.sizing.problem import GaveUpError
 from planner.sizing.stochastic.program import OutOfTimeError
 
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 _ENDED_WELL = (TerminationCondition.convergenceCriteriaSatisfied, TerminationCondition.maxTimeLimit)
 
 
-class Verdict(NamedTuple):
+class SolveStatus(NamedTuple):
     """Whether a model's variables now hold a feasible point, and the bound on its objective."""
 
     found: bool
     bound: float
 
 
-def solve_model(solver: Highs, model: Any, *, gap: float, seconds: float = np.inf, **options: Any) -> Verdict:
+def solve_model(
+    solver: Highs, model: Any, *, gap: float, seconds: float = np.inf, **options: Any
+) -> SolveStatus:
     """Solve a Pyomo model that is bounded below. An infeasible one has an infinite bound."""
     results = solver.solve(
         model,
@@ -36,16 +38,18 @@ def solve_model(solver: Highs, model: Any, *, gap: float, seconds: float = np.in
         solver_options=options,
     )
     if results.termination_condition in _INFEASIBLE:
-        return Verdict(found=False, bound=np.inf)
+        return SolveStatus(found=False, bound=np.inf)
     if results.termination_condition not in _ENDED_WELL:
         raise _failure(results.termination_condition.name)
     found = results.solution_status in (SolutionStatus.optimal, SolutionStatus.feasible)
     if found:
         results.solution_loader.load_vars()
-    return Verdict(found=found, bound=-np.inf if results.objective_bound is None else results.objective_bound)
+    return SolveStatus(
+        found=found, bound=-np.inf if results.objective_bound is None else results.objective_bound
+    )
 
 
-class Optimum(NamedTuple):
+class LpSolution(NamedTuple):
     values: Floats
     reduced_costs: Floats
     duals: Floats
@@ -65,7 +69,7 @@ class LinearProgram:
 
     def solve(
         self, *, basis: highspy.HighsBasis | None = None, seconds: float = np.inf, threads: int = 0
-    ) -> Optimum:
+    ) -> LpSolution:
         """Return the optimum, which must exist, starting from the `basis` of a like program.
 
         HiGHS fixes its `threads` at its first run in each of ours, so only a new thread may choose them.
@@ -92,7 +96,7 @@ class LinearProgram:
             raise _failure(highs.modelStatusToString(status))
         found = highs.getSolution()
         values, reduced_costs, duals = map(np.array, (found.col_value, found.col_dual, found.row_dual))
-        return Optimum(values, reduced_costs, duals, highs.getBasis())
+        return LpSolution(values, reduced_costs, duals, highs.getBasis())
 
 
 def _failure(status: str) -> GaveUpError:

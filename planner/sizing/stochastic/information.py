@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from models.timeline import Ints
-from planner.results.program import Information
+from planner.results.plan import Information
 from planner.sizing.problem import Problem
 from planner.sizing.stochastic.formulation import formulate
 from planner.sizing.stochastic.program import Candidate, Effort, Limit, Program, Solve
-from planner.sizing.stochastic.years import mean_scenario
+from planner.sizing.stochastic.scenario_set import mean_scenario
 
 
 def value_of_information(

@@ -10,18 +10,64 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+import pyomo.core as pyo
+from pyomo.contrib.solver.solvers.highs import Highs
 
 from models.timeline import Ints
-from planner.sizing.stochastic.cuts import Judge
-from planner.sizing.stochastic.greedy import GreedyPasses
-from planner.sizing.stochastic.hourly_lp import HourlyLp
-from planner.sizing.stochastic.master import Master
+from planner.sizing.stochastic.extensive import counts_in, first_stage, times_units
+from planner.sizing.stochastic.highs import solve_model
 from planner.sizing.stochastic.program import Candidate, Effort, OutOfTimeError, Program, Solution
-from planner.sizing.stochastic.recourse import Recourse
+from planner.sizing.stochastic.recourse import GreedyPasses, HourlyLp, Recourse
+from planner.sizing.stochastic.subproblem import Cut, Subproblem
+
+_NEGLIGIBLE = 1e-9  # HiGHS would drop a smaller coefficient, and print that it had
+# A handful of integers is solved sooner than these heuristics can start.
+_OPTIONS = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
 
 _INNER_SHARE = 0.1  # of the gap, that the master and a judgement may each leave open
 _ROUGH_SHARE = 0.03  # of the gap still open, that a judgement may leave while the master is relaxed
 _MOST_VISITS = 4
+
+
+class Master:
+    """The cheapest counts by what the cuts have shown of running costs and feasibility.
+
+    It starts `relaxed`, and rounds its counts: an LP is far quicker, and as good while the cuts are few.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._solver, self._model = Highs(), first_stage(program)
+        model = self._model
+        self.relaxed = True
+        model.units.domain = pyo.Reals
+        # HiGHS's tolerances are absolute, so money needs a unit that is the same in any currency.
+        self._money = float(np.abs(program.unit_cost).max(initial=0)) / 1e3 or program.running.size / 1e6
+        model.running = pyo.Var(bounds=(program.least_running / self._money, None))
+        model.cuts = pyo.ConstraintList()
+        model.objective = pyo.Objective(expr=model.ownership / self._money + model.running)
+
+    @property
+    def cuts(self) -> int:
+        return len(self._model.cuts)
+
+    def add(self, cut: Cut, *, margin: float = 0) -> None:
+        """Add a cut. One on feasibility is measured in units of a component, and pushed in by `margin`."""
+        model = self._model
+        unit = self._money if cut.of_cost else float(np.abs(cut.slope).max(initial=0)) or cut.value
+        slope = np.where(np.abs(cut.slope / unit) > _NEGLIGIBLE, cut.slope / unit, 0)
+        plane = times_units(model, slope) + float(cut.value / unit - slope @ cut.at)
+        model.cuts.add(plane <= (model.running if cut.of_cost else 0 * model.running - margin))
+
+    def insist_on_whole_units(self) -> None:
+        self.relaxed = False
+        self._model.units.domain = pyo.Integers
+
+    def solve(self, *, gap: float) -> tuple[Ints | None, float]:
+        """Return the counts to try next, if any are left, and a bound on the program's objective."""
+        found, bound = solve_model(self._solver, self._model, gap=gap, **_OPTIONS)
+        return counts_in(self._model) if found else None, bound * self._money
 
 
 def solve_l_shaped(program: Program, effort: Effort) -> Solution:
@@ -60,7 +106,7 @@ class _Branch:
         """Whether there is more to learn. Only rounding brings the master back to a design many times."""
         return self._proposal is not None and self._visits[self._proposal.tobytes()] < _MOST_VISITS
 
-    def step(self, judge: Judge, *, gap: float, to_beat: float) -> Candidate | None:
+    def step(self, judge: Subproblem, *, gap: float, to_beat: float) -> Candidate | None:
         """Judge the proposal and make the next. Return the branch's best design so far."""
         counts = self._proposal
         assert counts is not None
@@ -98,7 +144,9 @@ class _Branch:
 
 def _search(branches: list[_Branch], recourses: Sequence[Recourse], effort: Effort) -> Candidate | None:
     """Work on the branch of lowest bound, until none can hold a design that is better by the gap."""
-    judges = {branch: Judge(branch.program, each) for branch, each in zip(branches, recourses, strict=True)}
+    judges = {
+        branch: Subproblem(branch.program, each) for branch, each in zip(branches, recourses, strict=True)
+    }
     for branch in branches:
         branch.forget_judgements()
     best: Candidate | None = None

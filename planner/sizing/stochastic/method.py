@@ -1,33 +1,33 @@
-"""The two sizing methods: solve the program, and replay its design in the simulator."""
+"""The two sizing methods: solve the program and replay its design, or say why it has none."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from planner.errors import GaveUpError
-from planner.report.numbers import percent
-from planner.results import program as results
-from planner.results.plan import Plan
+import numpy as np
+
+from planner.formatting import percent
+from planner.results.plan import Cvar, Plan, ProgramResult, describe_design
 from planner.sizing.assessment import assess
 from planner.sizing.outcome import best_of, range_warnings
-from planner.sizing.problem import Problem
-from planner.sizing.stochastic.days import day_scenarios
+from planner.sizing.problem import GaveUpError, NoDesignError, Problem
 from planner.sizing.stochastic.extensive import solve_extensive
 from planner.sizing.stochastic.formulation import (
     cvar_subject,
     formulate,
+    minor_simplifications,
+    simplifications,
     unserved_share,
     yearly_unserved_share,
 )
-from planner.sizing.stochastic.infeasible import no_design
 from planner.sizing.stochastic.information import value_of_information
 from planner.sizing.stochastic.l_shaped import solve_l_shaped
-from planner.sizing.stochastic.program import Candidate, Effort, OutOfTimeError, Program, Solve
-from planner.sizing.stochastic.scenario_set import Hours
-from planner.sizing.stochastic.simplifications import simplifications, small_print
-from planner.sizing.stochastic.years import year_scenarios
+from planner.sizing.stochastic.program import Candidate, Effort, Limit, OutOfTimeError, Program, Solve
+from planner.sizing.stochastic.scenario_set import BusSeries, day_scenarios, year_scenarios
 
 _SOLVERS: dict[str, Solve] = {"l-shaped": solve_l_shaped, "extensive": solve_extensive}
+
+_OBJECTIVE_SIZE = 1e9  # a gap counts as relative only above 1, so a share needs scaling up
 
 
 def size_on_years(problem: Problem) -> Plan:
@@ -42,12 +42,12 @@ def size_on_days(problem: Problem) -> Plan:
 
 
 def program_on_years(problem: Problem) -> Program:
-    return formulate(problem, year_scenarios(problem, Hours.of(problem.timeline, problem.system)))
+    return formulate(problem, year_scenarios(problem, BusSeries.of(problem.timeline, problem.system)))
 
 
 def program_on_days(problem: Problem) -> tuple[Program, tuple[float, ...]]:
     """Return the program, and the probability of each typical day."""
-    scenarios, probabilities = day_scenarios(problem, Hours.of(problem.timeline, problem.system))
+    scenarios, probabilities = day_scenarios(problem, BusSeries.of(problem.timeline, problem.system))
     return formulate(problem, scenarios), tuple(probabilities.tolist())
 
 
@@ -67,7 +67,7 @@ def _plan(problem: Problem, program: Program, method: str, **facts: Any) -> Plan
         except OutOfTimeError:
             facts["information"] = None
     caveats = simplifications(problem)
-    outcome = results.Program(
+    outcome = ProgramResult(
         npc=best.objective,
         lower_bound=solution.bound,
         gap=solution.gap,
@@ -76,7 +76,7 @@ def _plan(problem: Problem, program: Program, method: str, **facts: Any) -> Plan
         cuts=solution.cuts,
         scenarios=len(program.scenarios),
         cvar=_cvar(problem, program, best),
-        simplifications=(*caveats, *small_print(problem)),
+        simplifications=(*caveats, *minor_simplifications(problem)),
         **_expectations(program, best, solve, effort),
         **facts,
     )
@@ -112,7 +112,7 @@ def _expectations(program: Program, best: Candidate, solve: Solve, effort: Effor
     }
 
 
-def _cvar(problem: Problem, program: Program, best: Candidate) -> results.Cvar | None:
+def _cvar(problem: Problem, program: Program, best: Candidate) -> Cvar | None:
     options, subject, scenarios = problem.case.stochastic, cvar_subject(problem), program.scenarios
     if subject is None:
         return None
@@ -120,10 +120,10 @@ def _cvar(problem: Problem, program: Program, best: Candidate) -> results.Cvar |
     value = replace(measure, weight=1, tail=1 - options.cvar_level)(best.totals)
     if subject == "cost":
         value += program.ownership_cost(best.counts)
-    return results.Cvar(of=subject, level=options.cvar_level, weight=options.cvar_weight, value=value)
+    return Cvar(of=subject, level=options.cvar_level, weight=options.cvar_weight, value=value)
 
 
-def _warnings(problem: Problem, method: str, outcome: results.Program) -> Iterator[str]:
+def _warnings(problem: Problem, method: str, outcome: ProgramResult) -> Iterator[str]:
     options = problem.case.stochastic
     if not outcome.proven:
         cure = (
@@ -138,3 +138,79 @@ def _warnings(problem: Problem, method: str, outcome: results.Program) -> Iterat
         and problem.case.reliability.years_meeting_target
     ):
         yield "With daily storage, the program holds days, not years, to reliability.years_meeting_target."
+
+
+class _Relaxation(NamedTuple):
+    """A program that keeps the limits before `limit` and comes as near to it as it can. None is capital."""
+
+    program: Program
+    limit: Limit | None
+
+
+def no_design(problem: Problem, program: Program, method: str, solve: Solve, effort: Effort) -> NoDesignError:
+    """Return the error for an infeasible program. The limits are tried in turn, with capital last."""
+    for relaxed, limit in _relaxations(program):
+        solution = solve(relaxed, effort)
+        nearest = solution.best
+        if nearest is None or solution.gap > 2 * effort.gap:
+            break
+        if limit and limit.measure(nearest.totals) <= limit.most + 1e-11 * limit.measure.size:
+            continue
+        plan = assess(problem, problem.space.design(nearest.counts), method)
+        kept = dict.fromkeys(earlier.requirement.key for earlier in relaxed.limits)
+        return NoDesignError(
+            f"No design meets the requirements. At best{' within ' * bool(kept)}{' and '.join(kept)} "
+            f"({describe_design(plan.design)}), {_violation(problem, program, limit, nearest)}. "
+            f"{_remedy(problem, relaxed, nearest, solve, effort)}",
+            nearest=plan,
+        )
+    keys = [limit.requirement.key for limit in program.limits]
+    keys += ["limits.max_capital"] * (program.max_capital is not None)
+    return NoDesignError(
+        f"No design meets {' and '.join(dict.fromkeys(keys))}. Raise or remove stochastic.time_limit_s to "
+        "learn what can be reached."
+    )
+
+
+def _relaxations(program: Program) -> Iterator[_Relaxation]:
+    free = replace(program, max_capital=None, unit_cost=0 * program.unit_cost, fixed_cost=0)
+    link = program.scenarios.hours.link
+    most_sold_kwh = program.scenarios.sums(link.export_limit_kw).max() if link else 0
+    for number, limit in enumerate(program.limits):
+        rates = limit.measure.rates * (_OBJECTIVE_SIZE / limit.measure.size)
+        relaxed = replace(
+            free,
+            running=replace(limit.measure, rates=rates, size=_OBJECTIVE_SIZE),
+            least_running=min(rates.min(), 0) * most_sold_kwh,
+            limits=program.limits[:number],
+        )
+        yield _Relaxation(relaxed, limit)
+    if program.max_capital is not None:
+        nothing = replace(program.running, rates=0 * program.running.rates)
+        yield _Relaxation(
+            replace(free, unit_cost=program.unit_capital, running=nothing, least_running=0), None
+        )
+
+
+def _violation(problem: Problem, program: Program, limit: Limit | None, nearest: Candidate) -> str:
+    if limit:
+        return limit.requirement.describe(limit.reached(nearest.totals))
+    capital = next(each for each in problem.requirements if each.key == "limits.max_capital")
+    return capital.describe(program.capital(nearest.counts))
+
+
+def _remedy(problem: Problem, relaxed: Program, nearest: Candidate, solve: Solve, effort: Effort) -> str:
+    """Try more of each component that is at the top of its range, and name those that help most."""
+    helps = []
+    for column, (key, _) in enumerate(problem.case.components.values()):
+        rivals = next((group for group in problem.space.rivals if column in group), [column])
+        displaces = np.count_nonzero(nearest.counts[rivals]) > bool(nearest.counts[column])
+        if nearest.counts[column] == problem.space.high[column] and not displaces:
+            counts = nearest.counts.copy()
+            counts[column] = max(2 * counts[column], 1)
+            wider = solve(relaxed.fixed_at(counts), effort).best
+            if wider and wider.objective < nearest.objective - 0.01 * abs(nearest.objective):
+                helps.append((wider.objective, f"{key}.count"))
+    if not helps:
+        return "Relax that limit, or add another kind of component."
+    return f"Raise {' or '.join(key for _, key in sorted(helps))}."

@@ -16,8 +16,8 @@ from typing import Literal, Self
 import numpy as np
 
 from models.timeline import Floats, Ints
+from planner.sizing.problem import Space
 from planner.sizing.requirements import ROUNDING, Requirement
-from planner.sizing.space import Space
 from planner.sizing.stochastic.scenario_set import Scenarios
 
 UNSERVED, IMPORTED, EXPORTED, GRID_COST, GENERATED = range(5)

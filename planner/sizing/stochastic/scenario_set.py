@@ -1,19 +1,31 @@
-"""The scenarios of a program: spans of hours, each cyclic in charge and set in one year of the project."""
+"""The scenarios of a program: whole years, or a few typical days.
+
+Each is a span of hours that is cyclic in charge, and is set in one year of the project.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.system import System
-from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline
+from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Floats, Ints, Timeline
+from planner.errors import InputError
+from planner.sizing.problem import Problem
+from scenarios.reduction import reduce_scenarios
+from scenarios.seeding import stream
 
 _BY_SCENARIO = ("start", "stop", "frequency", "whole", "year", "future")
 
+DAY = 24
+_MOST_CANDIDATES = 3000  # reduction takes time by the square of the days
+_BATCH_DAYS = 4096
 
-class Link(NamedTuple):
+
+class GridSeries(NamedTuple):
     """What the grid offers in each hour."""
 
     import_limit_kw: Floats
@@ -23,12 +35,12 @@ class Link(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Hours:
+class BusSeries:
     """A timeline as the bus sees it. `output_kw` has a row for each source."""
 
     load_kw: Floats
     output_kw: Floats
-    link: Link | None
+    link: GridSeries | None
 
     @classmethod
     def of(cls, timeline: Timeline, system: System) -> Self:
@@ -46,16 +58,18 @@ class Hours:
     def with_series(self, series: Floats) -> Self:
         """Return other hours of the same kind, from rows in the order of `series`."""
         load_kw, output_kw, link = np.split(np.ascontiguousarray(series), [1, 1 + len(self.output_kw)])
-        return replace(self, load_kw=load_kw[0], output_kw=output_kw, link=Link(*link) if self.link else None)
+        return replace(
+            self, load_kw=load_kw[0], output_kw=output_kw, link=GridSeries(*link) if self.link else None
+        )
 
 
-def _link(timeline: Timeline, system: System) -> Link | None:
+def _link(timeline: Timeline, system: System) -> GridSeries | None:
     """Return the grid's hours, at prices that give no reason to buy power only to sell or spill it."""
     link, hours = system.grid, timeline.grid
     if link is None or hours is None:
         return None
     import_price = np.maximum(hours.import_price, 0.0)
-    return Link(
+    return GridSeries(
         import_limit_kw=hours.available * float(link.import_limit_kw),
         export_limit_kw=hours.available * float(link.export_limit_kw) * (hours.export_price >= 0),
         import_price=import_price,
@@ -72,7 +86,7 @@ class Scenarios:
     """
 
     system: System
-    hours: Hours
+    hours: BusSeries
     start: Ints
     stop: Ints
     frequency: Floats
@@ -82,7 +96,7 @@ class Scenarios:
 
     @classmethod
     def of(
-        cls, system: System, hours: Hours, edges: Ints, probabilities: Floats, *, project_years: int
+        cls, system: System, hours: BusSeries, edges: Ints, probabilities: Floats, *, project_years: int
     ) -> Self:
         """Return the spans between `edges` that can happen, each set in every one of `project_years`."""
         span = np.repeat(np.flatnonzero(probabilities), project_years)
@@ -129,3 +143,144 @@ class Scenarios:
     def sums(self, hourly: Floats) -> Floats:
         """Return the total of a series in each scenario, per 8760 hours."""
         return np.array([hourly[self.span(s)].sum() for s in range(len(self))]) * self.per_year
+
+
+def year_probabilities(problem: Problem) -> Floats:
+    """Return the probability of each year of weather: the case's, or else its share of the hours."""
+    timeline, stated = problem.timeline, problem.case.stochastic.probabilities
+    if stated is None:
+        return np.diff(timeline.year_edges) / timeline.hours
+    if len(stated) != timeline.years:
+        raise InputError(
+            f"stochastic.probabilities has {len(stated):,} values, but the wind model {problem.wind_model} "
+            f"gives {timeline.years:,} year{'s' * (timeline.years > 1)}. Give one a year, or remove it."
+        )
+    return np.array(stated, float) / sum(stated)
+
+
+def year_scenarios(problem: Problem, hours: BusSeries) -> Scenarios:
+    """Return the years of `hours`, which run parallel to the problem's timeline."""
+    project_years = problem.simulator.project_years
+    if project_years > 1 and problem.case.stochastic.probabilities is None:
+        scenarios = _as_simulated(problem, hours)
+    else:
+        # A stub of a few dark, calm days could not be cyclic by itself, so it joins the year before.
+        edges = problem.timeline.year_edges
+        first = np.flatnonzero(np.diff(edges) >= np.diff(edges).max() / 2)
+        first[0] = 0
+        probabilities = np.add.reduceat(year_probabilities(problem), first)
+        edges = np.append(edges[first], edges[-1])
+        scenarios = Scenarios.of(problem.system, hours, edges, probabilities, project_years=project_years)
+    whole = scenarios.stop - scenarios.start >= WHOLE_YEAR_HOURS
+    return replace(scenarios, whole=whole) if whole.any() else scenarios
+
+
+def _as_simulated(problem: Problem, hours: BusSeries) -> Scenarios:
+    """Deal the years of weather out to the years of the project, as the simulator does."""
+    simulator = problem.simulator
+    spans, project_years = simulator.spans, simulator.project_years
+    hours_by_year = np.bincount(spans["year"], weights=simulator.span_hours)
+    return Scenarios(
+        system=problem.system,
+        hours=hours,
+        start=spans["start"].copy(),
+        stop=spans["stop"].copy(),
+        frequency=simulator.span_hours / hours_by_year[spans["year"]] / project_years,
+        whole=np.ones(len(spans), bool),
+        year=spans["year"].copy(),
+        future=np.arange(len(spans)) // project_years,
+    )
+
+
+def mean_scenario(scenarios: Scenarios) -> Scenarios:
+    """Return one future, in which each hour is the mean of that hour of every scenario."""
+    lengths = scenarios.stop - scenarios.start
+    length, series = int(np.sort(lengths)[(len(lengths) - 1) // 2]), scenarios.hours.series
+    total, weight = np.zeros((len(series), length)), np.zeros(length)
+    for start, hours, frequency in zip(
+        scenarios.start, np.minimum(lengths, length), scenarios.frequency, strict=True
+    ):
+        total[:, :hours] += frequency * np.array([values[start : start + hours] for values in series])
+        weight[:hours] += frequency
+    return Scenarios.of(
+        scenarios.system,
+        scenarios.hours.with_series(total / weight),
+        np.array([0, length]),
+        np.ones(1),
+        project_years=scenarios.project_years,
+    )
+
+
+def day_scenarios(problem: Problem, hours: BusSeries) -> tuple[Scenarios, Floats]:
+    """Return the scenarios of `stochastic-days`, and the probability of each typical day.
+
+    With daily storage the typical days are the scenarios. With linked storage each real day gives way to
+    the typical day nearest to it, so a run of calm days still drains the battery.
+    """
+    day_hours, weights = _whole_days(problem)
+    scale = np.array([values.std() or 1.0 for values in hours.series])[:, None]
+
+    def points(days: Ints) -> Floats:
+        """Return a row for each day, in which every series varies as much as any other."""
+        table = np.stack([values[days] for values in hours.series], axis=1)
+        return (table / scale).reshape(len(days), -1)
+
+    chosen = _candidates(weights, problem.case.seed)
+    candidates, options = points(day_hours[chosen]), problem.case.stochastic
+    typical = reduce_scenarios(
+        candidates,
+        min(options.days, len(chosen)),
+        method=options.reduction,
+        probabilities=weights[chosen] / weights[chosen].sum(),
+    ).scenarios
+    batches = np.split(day_hours, range(_BATCH_DAYS, len(day_hours), _BATCH_DAYS))
+    nearest = np.concatenate([_nearest(points(batch), typical) for batch in batches])
+    probabilities = np.bincount(nearest, weights=weights, minlength=len(typical)) / weights.sum()
+    profiles = (typical.reshape(len(typical), -1, DAY) * scale).transpose(1, 0, 2)  # series, day, hour
+
+    if options.storage == "daily":
+        scenarios = Scenarios.of(
+            problem.system,
+            hours.with_series(profiles.reshape(len(profiles), -1)),
+            DAY * np.arange(len(typical) + 1),
+            probabilities,
+            project_years=problem.simulator.project_years,
+        )
+    else:
+        series = np.array(hours.series)
+        for values, profile in zip(series, profiles, strict=True):
+            values[day_hours] = profile[nearest]
+        scenarios = year_scenarios(problem, hours.with_series(series))
+    return scenarios, probabilities[probabilities > 0]
+
+
+def _whole_days(problem: Problem) -> tuple[Ints, Floats]:
+    """Return the hours of each day that no gap breaks, and its weight. All start at one time of day."""
+    edges, clock = problem.timeline.year_edges, problem.timeline.hour_of_day
+    starts = [
+        np.arange(start, stop - DAY + 1, DAY)
+        if clock is None
+        else start + _day_starts(clock[start:stop], first_hour=clock[0])
+        for start, stop in pairwise(edges)
+    ]
+    weights = np.repeat(year_probabilities(problem) / np.diff(edges), [len(year) for year in starts])
+    if not weights.any():
+        raise InputError("stochastic-days needs a day of weather without a gap. Use the method stochastic.")
+    return np.concatenate(starts)[:, None] + np.arange(DAY), weights
+
+
+def _day_starts(clock: NDArray[np.int8], *, first_hour: int) -> Ints:
+    starts = np.flatnonzero(clock[: max(len(clock) - DAY + 1, 0)] == first_hour)
+    in_order = clock[starts[:, None] + np.arange(DAY)] == (first_hour + np.arange(DAY)) % DAY
+    return starts[in_order.all(axis=1)]
+
+
+def _candidates(weights: Floats, seed: int) -> Ints:
+    possible = np.flatnonzero(weights)
+    if len(possible) <= _MOST_CANDIDATES:
+        return possible
+    return np.sort(stream(seed, "stochastic-days").choice(possible, _MOST_CANDIDATES, replace=False))
+
+
+def _nearest(points: Floats, typical: Floats) -> Ints:
+    return np.argmin([np.square(points - day).sum(axis=1) for day in typical], axis=0)

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tests.planner.sweeps.hamlet import hamlet
+from tests.planner.studies.sweep.hamlet import hamlet
 from tests.planner.village import microplan
 
 
@@ -31,7 +31,7 @@ def test_a_sweep_writes_its_table_and_says_what_it_reused(command, tmp_path):
 
 
 def test_a_long_sweep_prints_the_swings(command, monkeypatch):
-    monkeypatch.setattr("planner.cli.sweep._MOST_ROWS", 2)
+    monkeypatch.setattr("planner.cli.batches._MOST_ROWS", 2)
     result = command("--vary wind.scale=0.9:1.1 --sampling latin-hypercube --samples 3")
     assert "Least mean NPC" in result.stdout
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from planner.cli import terminal
+from planner.formatting import money
 from planner.report.columns import Column
-from planner.report.numbers import money
 
 NAME = "[bold]a[/x] :smile:"
 

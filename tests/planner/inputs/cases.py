@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.case.schema import Case
-from planner.inputs import build_weather, read_inputs
+from planner.inputs import build_scenario, read_inputs
 
 PRICED = {"count": 1, "capital": 1, "life_years": 20}
 CUBIC = {"rated_kw": 1000, "cut_in": 0, "rated_speed": 10, "cut_out": 25, "hub_height_m": 10, **PRICED}
@@ -40,4 +40,4 @@ def windy_case(folder=".", **tables):
 
 
 def weather_of(case, *realisations):
-    return build_weather(case, read_inputs(case), list(realisations) or None)
+    return build_scenario(case, read_inputs(case), list(realisations) or None)

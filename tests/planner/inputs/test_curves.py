@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from models.turbine import SitedTurbine
+from models.resources.turbine import SitedTurbine
 from planner.case.equipment import TurbineTable
 from planner.errors import InputError
 from planner.inputs.curves import catalogue, read_curve
-from planner.inputs.notes import Notes
+from planner.notices import Notes
 from tests.planner.inputs.cases import PRICED
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from planner.case.loading import load_case
 from planner.errors import InputError
-from planner.inputs import build_weather, read_inputs, read_wind, reading_key, weather_key
+from planner.inputs import build_scenario, read_inputs, read_wind, reading_key, scenario_key
 from tests.planner.inputs.cases import ARRAY, PRICED, WIND, hours, make_case, noisy, windy_case, write
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "cases"
@@ -115,14 +115,14 @@ def test_keys_change_with_what_the_work_depends_on(change, same_reading, same_we
     case = windy_case(solar=MEANS, grid={"import_limit_kw": 1, "import_price": 1}, **PV)
     other = case.with_changes(change)
     assert (reading_key(case) == reading_key(other)) == same_reading
-    assert (weather_key(case) == weather_key(other)) == same_weather
+    assert (scenario_key(case) == scenario_key(other)) == same_weather
 
 
 @pytest.mark.parametrize("name", ["sand-point", "haute-borne", "island"])
 def test_an_example_works_wherever_it_is_copied(tmp_path, name):
     case = load_case(shutil.copytree(EXAMPLES / name, tmp_path / "copy") / "case.toml")
     inputs = read_inputs(case)
-    timeline = build_weather(case, inputs, [inputs.wind.site["wind_speed"].dropna()]).timeline
+    timeline = build_scenario(case, inputs, [inputs.wind.site["wind_speed"].dropna()]).timeline
     assert timeline.years == 1 and timeline.hours > 8700
     assert 0.09 < timeline.output_kw["array"].mean() / case.pv["array"].rated_kw < 0.14
     for turbine, curve in inputs.curves.items():

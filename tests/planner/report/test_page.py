@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 import pytest
 
 from planner.output import write_text
+from planner.report.charts import figure, model_colours, translucent
 from planner.report.page import Chart, Headline, Headlines, Page, Paragraph, Section, Table, Warnings, render
-from planner.report.style import figure, model_colours, translucent
 from scenarios import MODEL_NAMES
 from tests.browser import open_page, read_page, visit
 

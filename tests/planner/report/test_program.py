@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 from planner.report.columns import written_columns
-from planner.report.program import program_lines, program_section, program_table
+from planner.report.comparison import program_lines, program_section, program_table
 from planner.sizing.methods import size
 from tests.planner.sizing.small_problems import READY
 from tests.planner.sizing.stochastic.small_programs import by_hand, unit

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 import planner
-from planner.report.numbers import money
+from planner.formatting import money
 from planner.report.page import Table, Warnings, render
 from tests.browser import open_page, read_page
 from tests.planner.report.villages import ARRAY, DIESEL, village

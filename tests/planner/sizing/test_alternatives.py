@@ -3,8 +3,7 @@
 import pytest
 from moocore import hypervolume
 
-from planner.sizing.architectures import architecture_name, rank_architectures
-from planner.sizing.front import trade_off
+from planner.sizing.alternatives import architecture_name, rank_architectures, trade_off
 from tests.planner.sizing.small_problems import READY, battery, diesel, every_design, problem_of, tables
 
 

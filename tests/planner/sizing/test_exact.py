@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from planner.errors import GaveUpError, NoDesignError
 from planner.sizing.bounds import Bounds
 from planner.sizing.methods import size
+from planner.sizing.problem import GaveUpError, NoDesignError
 from tests.planner.sizing.small_problems import battery, every_design, problem_of, random_problem, tables
 
 

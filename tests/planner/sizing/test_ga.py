@@ -3,10 +3,9 @@ import random
 import pytest
 
 from planner.case import load_case
-from planner.errors import NoDesignError
 from planner.sizing.methods import size
-from planner.sizing.problem import Problem
-from planner.studies.workbench import Workbench
+from planner.sizing.problem import NoDesignError, Problem
+from planner.studies.common.context import StudyContext
 from tests.planner.sizing.small_problems import every_design, problem_of, random_problem, tables
 
 
@@ -23,7 +22,7 @@ def test_ga_finds_the_optimum_of_a_small_problem(seed):
 
 def test_ga_is_within_a_thousandth_of_exact_on_19_of_20_seeds(shared):
     case = load_case(shared / "cases" / "terschelling.toml")
-    problem = Workbench(case).problem("measured")
+    problem = StudyContext(case).problem("measured")
     optimum = size(problem, "exact").npc
     found = [
         size(Problem(case.with_changes({"seed": seed}), problem.timeline), "ga").npc for seed in range(20)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from planner.errors import NoDesignError
 from planner.sizing.assessment import assess
 from planner.sizing.methods import attempt, size
+from planner.sizing.problem import NoDesignError
 from tests.planner.sizing.small_problems import READY, battery, diesel, problem_of, tables
 
 METHODS = pytest.mark.parametrize("method", ["ga", "exact"])

@@ -3,11 +3,11 @@ import pytest
 from click.testing import CliRunner
 
 from planner.case import load_case
-from planner.cli.export import command
+from planner.cli.sizing import command
 from planner.errors import InputError
 from planner.sizing.methods import size
+from planner.studies.common.context import StudyContext
 from planner.studies.export import export_program
-from planner.studies.workbench import Workbench
 
 CASE = """
 site = { latitude = 50, longitude = 5 }
@@ -54,7 +54,7 @@ def test_another_reader_finds_the_same_optimum(file, name):
     highs.setOptionValue("mip_rel_gap", 0)
     highs.readModel(str(out))
     highs.run()
-    plan = size(Workbench(load_case(file)).problem("measured"), "stochastic-days")
+    plan = size(StudyContext(load_case(file)).problem("measured"), "stochastic-days")
     assert highs.getObjectiveValue() == pytest.approx(plan.program.npc, rel=1e-6)
 
 

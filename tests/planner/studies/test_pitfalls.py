@@ -6,10 +6,9 @@ import pytest
 
 import planner
 from planner.sizing.methods import attempt
-from planner.sizing.stochastic.days import day_scenarios
-from planner.sizing.stochastic.scenario_set import Hours
+from planner.sizing.stochastic.scenario_set import BusSeries, day_scenarios
 from planner.studies.check import check
-from planner.studies.workbench import Workbench
+from planner.studies.common.context import StudyContext
 from tests.planner.sizing.small_problems import diesel, every_design, problem_of, tables
 from tests.planner.village import write_village
 
@@ -106,8 +105,8 @@ def test_typical_days_keep_to_the_clock_after_gaps_in_the_wind(tmp_path):
     case = planner.load_case(write_village(tmp_path), {"stochastic.storage": "daily"})
     wind = pd.read_csv(tmp_path / "wind.csv")
     wind.drop([*range(1000, 1007), *range(4000, 4031)]).to_csv(tmp_path / "wind.csv", index=False)
-    problem = Workbench(case).problem("measured")
-    days, _ = day_scenarios(problem, Hours.of(problem.timeline, problem.system))
+    problem = StudyContext(case).problem("measured")
+    days, _ = day_scenarios(problem, BusSeries.of(problem.timeline, problem.system))
     load_kw = days.hours.load_kw.reshape(-1, 24)
     assert load_kw == pytest.approx(np.tile(problem.timeline.load_kw[:24], (len(load_kw), 1)))
 

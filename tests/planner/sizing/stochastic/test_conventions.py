@@ -5,7 +5,7 @@ import pytest
 
 from planner.case import load_case
 from planner.sizing.methods import size
-from planner.studies.workbench import Workbench
+from planner.studies.common.context import StudyContext
 from tests.planner.sizing.small_problems import READY, battery, diesel, problem_of, tables
 from tests.planner.sizing.stochastic.small_programs import by_hand, ideal_battery, random_problem, unit
 
@@ -146,7 +146,7 @@ def test_no_reported_hour_both_charges_and_discharges(seed):
 
 
 def test_ouessant_has_pypsas_optimum(shared):
-    problem = Workbench(load_case(shared / "cases" / "ouessant-linear.toml")).problem("measured")
+    problem = StudyContext(load_case(shared / "cases" / "ouessant-linear.toml")).problem("measured")
     program = size(problem, "stochastic").program
     assert program.lower_bound <= 17_224_294 * (1 + 1e-6)
     assert 17_224_294 <= program.npc <= program.lower_bound / (1 - 1e-4)

@@ -3,12 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from planner.sizing.stochastic.cuts import Judge
 from planner.sizing.stochastic.extensive import solve_extensive
-from planner.sizing.stochastic.greedy import GreedyPasses
-from planner.sizing.stochastic.hourly_lp import HourlyLp
 from planner.sizing.stochastic.l_shaped import solve_l_shaped
 from planner.sizing.stochastic.method import program_on_years
+from planner.sizing.stochastic.recourse import GreedyPasses, HourlyLp
+from planner.sizing.stochastic.subproblem import Subproblem
 from tests.planner.sizing.stochastic.small_programs import PRECISE, random_problem
 
 
@@ -35,7 +34,7 @@ def test_no_cut_lies_above_the_true_cost_or_bars_a_feasible_design(seed):
     recourses = [HourlyLp(program, PRECISE)] + (
         [] if program.scenarios.hours.link else [GreedyPasses(program)]
     )
-    judges = [Judge(program, recourse) for recourse in recourses]
+    judges = [Subproblem(program, recourse) for recourse in recourses]
     cuts = [cut for judge, counts in product(judges, designs) for cut in judge(counts, gap=1e-9).cuts]
     for counts in designs:
         if true := solve_extensive(program.fixed_at(counts), PRECISE).best:

@@ -3,7 +3,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.sizing.methods import size
-from planner.sizing.stochastic import days
+from planner.sizing.stochastic import scenario_set
 from planner.sizing.stochastic.method import program_on_days
 from tests.planner.sizing.small_problems import READY, problem_of, tables
 from tests.planner.sizing.stochastic.small_programs import by_hand, ideal_battery, unit
@@ -36,7 +36,7 @@ def test_typical_days_carry_the_probability_of_the_days_they_stand_for(reduction
 
 
 def test_days_beyond_the_candidates_still_find_their_typical_day(monkeypatch):
-    monkeypatch.setattr(days, "_MOST_CANDIDATES", 12)
+    monkeypatch.setattr(scenario_set, "_MOST_CANDIDATES", 12)
     problem = of_days([WINDY, WINDY, CALM] * 10)
     program, probabilities = program_on_days(problem)
     assert sorted(probabilities) == pytest.approx([1 / 3, 2 / 3])

@@ -1,0 +1,162 @@
+"""The commands that size or simulate one case: `run`, `simulate` and `export`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from planner.cli import BAD_INPUT, NO_FEASIBLE_DESIGN
+from planner.cli.options import takes_case, writes_folder
+from planner.errors import InputError
+
+if TYPE_CHECKING:
+    from planner.case import Case
+    from planner.results.advice import Advice
+    from planner.results.study import Results
+
+
+@click.command("run")
+@takes_case
+@writes_folder("results")
+def run_command(case: "Case", out: Path, xlsx: bool) -> None:
+    """Size the microgrid under each wind model, by each method.
+
+    Prints the comparison and one recommended design, and writes results.json, CSV tables and report.html.
+    """
+    from planner.cli.terminal import announce_compiling, note, progress_bar
+    from planner.studies.run.study import run
+
+    announce_compiling()
+    with progress_bar("Sizing") as progress:
+        results = run(case, progress=progress)
+    if not results.plans and all(failure.status == "gave-up" for failure in results.failures):
+        _show_run(results)
+        raise click.exceptions.Exit(BAD_INPUT)
+    _show_run(results)
+    results.save(out, xlsx=xlsx)
+    note(f"The report is {out / 'report.html'}")
+    if not results.plans:
+        raise click.exceptions.Exit(NO_FEASIBLE_DESIGN)
+
+
+def _show_run(results: "Results") -> None:
+    from planner.cli.terminal import error, print_table, say, warn
+    from planner.report.comparison import architecture_table, failure_lines, plan_table
+
+    for warning in results.warnings:
+        warn(warning)
+    for line in failure_lines(results):
+        (warn if results.plans else error)(line)
+    if results.plans:
+        print_table(*plan_table(results), title=results.name)
+    if results.architectures:
+        say()
+        print_table(*architecture_table(results), title="The best of each architecture")
+    if any(plan.program for plan in results.plans):
+        _show_programs(results)
+    if results.advice and results.plans:
+        _show_advice(results.advice)
+
+
+def _show_programs(results: "Results") -> None:
+    from planner.cli.terminal import print_table, say
+    from planner.report.comparison import TITLE, program_lines, program_table
+
+    say()
+    print_table(*program_table(results), title=TITLE)
+    for line in program_lines(results):
+        say(line)
+
+
+def _show_advice(advice: "Advice") -> None:
+    from planner.cli.terminal import print_table, say
+    from planner.report.trust import cross_check_table
+
+    table, columns = cross_check_table(advice)
+    if len(table) > 1:
+        say()
+        title = "Unserved energy of each design under each wind (* misses the requirements)"
+        print_table(table, columns, title=title, highlight=table["recommended"])
+    say()
+    for number, sentence in enumerate(advice.sentences):
+        say(sentence, bold=not number)
+
+
+@click.command("simulate")
+@takes_case
+@click.option(
+    "--design", multiple=True, metavar="NAME=COUNT,...", help="The count of each component that has a range."
+)
+@click.option("--model", metavar="NAME", help="The wind model.  [default: the study's first]")
+@click.option("--strategy", metavar="NAME", help="The dispatch strategy.  [default: the case's first]")
+@writes_folder("results")
+def simulate_command(
+    case: "Case", design: tuple[str, ...], model: str | None, strategy: str | None, out: Path, xlsx: bool
+) -> None:
+    """Simulate and cost one design.
+
+    Writes what run does, and hourly.csv. A design that misses its target is reported, with exit status 0.
+    """
+    from planner.cli.terminal import announce_compiling, note, print_table, say, warn
+    from planner.report.comparison import figure_table, plan_table
+    from planner.studies.simulate import simulate
+
+    announce_compiling()
+    results = simulate(case, _parse_design(design), wind_model=model, strategy=strategy)
+    for warning in results.warnings:
+        warn(warning)
+    print_table(*plan_table(results), title=results.name)
+    say()
+    print_table(figure_table(results.plan, results.currency))
+    results.save(out, xlsx=xlsx)
+    note(f"The report is {out / 'report.html'}")
+
+
+def _parse_design(flags: tuple[str, ...]) -> dict[str, int]:
+    from planner.case.keys import as_typed
+
+    design: dict[str, int] = {}
+    for flag in flags:
+        rest = as_typed(flag).strip()
+        while rest:
+            entry = re.match(r"(.+?)\s*=\s*([0-9]{1,18})\s*(?:,\s*|$)", rest, re.DOTALL)
+            if entry is None:
+                raise InputError(
+                    f'--design: "{rest}" is not NAME=COUNT with a whole count, as in turbine=2,array=120.'
+                )
+            if entry[1] in design:
+                raise InputError(f"--design gives {entry[1]} twice.")
+            design[entry[1]], rest = int(entry[2]), rest[entry.end() :]
+    return design
+
+
+@click.command("export")
+@takes_case
+@click.option(
+    "--model",
+    metavar="NAME",
+    help="A wind model, or the label of a [wind_models.LABEL].  [default: the study's first]",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["stochastic", "stochastic-days"]),
+    default="stochastic",
+    show_default=True,
+    help="Whether the scenarios are whole years or typical days.",
+)
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The .lp or .mps file to write.",
+)
+def export_command(case: "Case", model: str | None, method: str, out: Path) -> None:
+    """Write the stochastic program in its extensive form, for any solver to read."""
+    from planner.cli.terminal import note, warn
+    from planner.studies.export import export_program
+
+    for warning in export_program(case, out, wind_model=model, method=method):
+        warn(warning)
+    note(f"Wrote {out}")

@@ -1,0 +1,133 @@
+"""Read a table's series from beside the case file or from a package, and the wind as wind models take it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC
+from importlib.util import find_spec
+from pathlib import Path, PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.case.schema import Case
+from planner.case.series import SeriesTable, parse_zone
+from planner.case.weather import ReferenceTable
+from planner.errors import InputError
+from planner.inputs.calendar import standard_zone
+from planner.readers import Record, read_record
+
+_PACKAGE = "package:"
+_RECORDS_KEPT = 12
+
+
+def package_folder(name: str) -> Path | None:
+    """Return the folder of an installed package, without importing it."""
+    spec = find_spec(name) if name.isidentifier() else None
+    return Path(spec.submodule_search_locations[0]) if spec and spec.submodule_search_locations else None
+
+
+class TableReader:
+    """Reads the series of a case's tables. One that is kept for several variants parses each file once."""
+
+    def __init__(self) -> None:
+        self._records: dict[str, Record] = {}
+
+    def read(
+        self,
+        case: Case,
+        series: SeriesTable,
+        key: str,
+        *,
+        required: str,
+        optional: Sequence[str] = (),
+        step_minutes: int = 60,
+    ) -> Record:
+        """Read the series of the table `key`."""
+        series, folder = _located(series, key, case.folder)
+        how: dict[str, Any] = {"key": key, "folder": folder, "required": (required,), "optional": optional}
+        how |= {"site_timezone": case.site.timezone, "step_minutes": step_minutes}
+        asked = repr((series.model_dump(include={*SeriesTable.model_fields, "height_m"}), how))
+        record = self._records.pop(asked, None) or read_record(series, **how)
+        self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
+        return record
+
+
+def _located(series: SeriesTable, key: str, folder: Path) -> tuple[SeriesTable, Path]:
+    """Return the series and the folder that it starts from: `package:pvlib/data/x.csv` is one of pvlib's."""
+    if not (isinstance(series.file, str) and series.file.startswith(_PACKAGE)):
+        return series, folder
+    file = series.file.removeprefix(_PACKAGE)
+    name = file.partition("/")[0]
+    if (package := package_folder(name)) is None:
+        raise InputError(f'{key}.file: no package "{name}" is installed. Install it, or correct the name.')
+    return series.model_copy(update={"file": file}), package.parent
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WindRecords:
+    """`site` and `references` (by name) are records in the sense of `scenarios.protocol`, on one clock."""
+
+    site: pd.DataFrame
+    references: dict[str, pd.DataFrame]
+    records: dict[str, Record]
+    """The files as they were read, by the case's key."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(line for record in self.records.values() for line in record.warnings)
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return tuple(line for record in self.records.values() for line in record.choices)
+
+    @property
+    def sha256(self) -> dict[str, str]:
+        return {file: digest for record in self.records.values() for file, digest in record.sha256.items()}
+
+
+def read_wind(case: Case, reader: TableReader | None = None) -> WindRecords:
+    """Read `[wind]` and every `[reference]`. Without a file, the site's record is empty."""
+    if case.wind is None:
+        raise InputError("The case has no [wind] table. Add one, with the file and height_m of the wind.")
+    if case.wind.file is None:
+        if case.references:
+            raise InputError("[reference] has nothing to be correlated with. Give wind.file, or remove it.")
+        return WindRecords(site=_empty_record(case), references={}, records={})
+    reader = reader or TableReader()
+    site = reader.read(
+        case,
+        case.wind,
+        "wind",
+        required="wind_speed",
+        optional=("wind_direction", "temp_air", "pressure"),
+        step_minutes=case.wind.step_minutes,
+    )
+    records, references = {"wind": site}, {}
+    for number, reference in enumerate(case.references, start=1):
+        key = "reference" if len(case.references) == 1 else f"reference[{number}]"
+        if (name := _name(reference)) in references:
+            raise InputError(f'{key}: another reference is called "{name}" too. Give each its own name.')
+        records[key] = reader.read(case, reference, key, required="wind_speed", optional=("wind_direction",))
+        references[name] = _wind_columns(records[key]).tz_convert(site.table.index.tz)
+    if references and (typical := [key for key, record in records.items() if record.typical_year]):
+        raise InputError(
+            f"{typical[0]}.file is a typical year, whose months come from different years, so [wind] and "
+            "[reference] cannot be correlated. Use records with real dates, or remove [reference]."
+        )
+    return WindRecords(site=_wind_columns(site), references=references, records=records)
+
+
+def _name(reference: ReferenceTable) -> str:
+    assert reference.file
+    file = PurePath(reference.file if isinstance(reference.file, str) else reference.file[0])
+    return reference.name or PurePath(file.name.removesuffix(".gz")).stem
+
+
+def _wind_columns(record: Record) -> pd.DataFrame:
+    return record.table.filter(["wind_speed", "wind_direction"])
+
+
+def _empty_record(case: Case) -> pd.DataFrame:
+    zone = standard_zone(parse_zone(case.site.timezone)) if case.site.timezone else UTC
+    return pd.DataFrame({"wind_speed": np.empty(0)}, index=pd.DatetimeIndex([], tz=zone, name="time"))

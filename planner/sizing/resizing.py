@@ -1,0 +1,146 @@
+"""Take designs to other winds than their own: replay them there, or size again quickly from them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from models.system import Battery, Source, Strategy
+from models.timeline import WHOLE_YEAR_HOURS, Ints, Timeline
+from planner.case import Case
+from planner.results.advice import Replay
+from planner.results.plan import Failure, Plan
+from planner.sizing.assessment import assess
+from planner.sizing.methods import attempt
+from planner.sizing.outcome import best_of
+from planner.sizing.problem import Design, Problem, Space
+from planner.sizing.requirements import ROUNDING
+
+_STRIDES = (0.2, 0.06, 0.0)  # shares of each count; a step is never less than one unit
+
+_MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
+_QUICK_GA = {"population": 32, "patience": 8}
+_SLACK = 0.25  # the share of renewables and storage that a design can lose if no requirement is pressing
+
+
+class Replayed(NamedTuple):
+    """`unserved_by_year` is the share of the load unserved, by the timeline's years counted from 0."""
+
+    summary: Replay
+    unserved_by_year: dict[int, float]
+
+
+def replay(problem: Problem, plans: Sequence[Plan]) -> list[Replayed]:
+    """Return how the design of each plan fares on the problem's timeline."""
+    if not plans:
+        return []
+    designs = [problem.design_of(plan.design, plan.strategy) for plan in plans]
+    simulator = problem.simulator
+    unserved = simulator.run(np.array(designs)).unserved_by_year
+    # Where the project's years differ, one year of weather is simulated at several ages of the equipment.
+    weather_year = np.searchsorted(problem.timeline.year_edges, simulator.spans["start"])
+    by_year = {int(year): unserved[:, weather_year == year].mean(axis=1) for year in np.unique(weather_year)}
+    hours = np.diff(problem.timeline.year_edges)
+    whole = [year for year in by_year if hours[year] >= WHOLE_YEAR_HOURS]
+    limit = problem.case.reliability.max_unserved_fraction + ROUNDING
+    return [
+        Replayed(
+            Replay(
+                unserved_fraction=score.unserved_fraction,
+                npc=score.npc,
+                meets_requirements=not score.violation,
+                years=len(whole),
+                years_missed=sum(bool(by_year[year][row] > limit) for year in whole),
+            ),
+            {year: float(shares[row]) for year, shares in by_year.items()},
+        )
+        for row, score in enumerate(problem.score(designs))
+    ]
+
+
+def pattern_search(problem: Problem, starts: Iterable[Design]) -> Design:
+    """Return a design that no neighbour beats, reached from the best of `starts` in ever smaller steps.
+
+    This is a pattern search (Hooke and Jeeves, 1961). Two counts move at once, since along the edge of
+    what is feasible more of one thing has to pay for less of another.
+    """
+    best = best_of(problem, starts)
+    for stride in _STRIDES:
+        while (better := best_of(problem, [best, *_neighbours(problem.space, best, stride)])) != best:
+            best = better
+    return best
+
+
+def _neighbours(space: Space, design: Design, stride: float) -> Iterator[Design]:
+    counts, strategy = np.array(design[:-1], int), Strategy(design[-1])
+    yield from space.designs(counts)
+    for move in _moves(np.maximum(np.round(stride * counts), 1).astype(int)):
+        moved = np.clip(counts + move, space.low, space.high)
+        if all(np.count_nonzero(moved[rivals]) <= 1 for rivals in space.rivals):
+            yield space.design(moved, strategy)
+
+
+def _moves(steps: Ints) -> Iterator[Ints]:
+    axes = np.diag(steps)
+    yield from (*axes, *-axes)
+    for (first, second), sign in product(combinations(axes, 2), (1, -1)):
+        yield sign * (first - second)
+
+
+def cheapest(problem: Problem) -> Plan | Failure:
+    """Return the cheapest plan by proof, if the study asks for proofs and one is had, else by the GA."""
+    if "exact" in problem.case.study.methods and not _gave_up(outcome := attempt(problem, "exact")):
+        return outcome
+    return attempt(problem, "ga")
+
+
+class Resizer:
+    """Finds the cheapest design for timelines like the one that `centre` was sized on.
+
+    Where cost alone settles the design, as with ample generators, a local search from the earlier answers
+    is enough. Where a requirement does, a local search sticks on its edge and a box round the centre hides
+    designs with a turbine more or less, so the whole space is searched: by proof until one takes too
+    long, and from then on by a short GA.
+    """
+
+    def __init__(self, case: Case, centre: Plan, *, threads: int | None = None) -> None:
+        exact = case.exact.model_copy(update={"max_design_years": _MOST_DESIGN_YEARS})
+        self._case = case.model_copy(update={"exact": exact, "ga": case.ga.model_copy(update=_QUICK_GA)})
+        self._found, self._threads = [centre], threads
+        self._method = "exact"
+
+    def problem(self, timeline: Timeline) -> Problem:
+        return Problem(self._case, timeline, threads=self._threads)
+
+    def size(self, problem: Problem) -> Plan | None:
+        """Return the cheapest plan, or None if there is no feasible one."""
+        starts = [problem.design_of(plan.design, plan.strategy) for plan in self._found]
+        if _is_binding(problem, starts[0]):
+            outcome = attempt(problem, self._method)
+            if _gave_up(outcome):
+                self._method = "ga"
+                outcome = attempt(problem, "ga")
+            if self._method == "exact":
+                return outcome if isinstance(outcome, Plan) else None
+            if found := outcome if isinstance(outcome, Plan) else outcome.nearest:
+                starts.append(problem.design_of(found.design, found.strategy))
+        plan = assess(problem, pattern_search(problem, starts), "descent")
+        if not plan.feasible:
+            return None
+        self._found.append(plan)
+        return plan
+
+
+def _is_binding(problem: Problem, design: Design) -> bool:
+    """Whether the design misses a requirement as it is, or with somewhat fewer renewables and batteries."""
+    counts = list(design[:-1])
+    for kind in (Source, Battery):
+        for column in problem.system.columns(kind):
+            counts[column] = max(int(counts[column] * (1 - _SLACK)), problem.space.low[column])
+    smaller = problem.space.design(counts, Strategy(design[-1]))
+    return any(score.violation for score in problem.score([design, smaller]))
+
+
+def _gave_up(outcome: Plan | Failure) -> bool:
+    return isinstance(outcome, Failure) and outcome.status == "gave-up"

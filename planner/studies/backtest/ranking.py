@@ -1,0 +1,112 @@
+"""Rank the wind models of a backtest, and say what the ranking shows."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import inf
+from statistics import fmean, median
+from typing import Any
+
+from planner.formatting import percent
+from planner.results.backtest import ModelRanking, Trial
+
+_MEASURES = ("storage_kwh", "npc")
+_CLEAR = 0.05  # a bias that is worth a word
+
+
+def rank(trials: Sequence[Trial]) -> tuple[ModelRanking, ...]:
+    """Return the wind models, least error first."""
+    by_model: dict[str, list[Trial]] = {}
+    for trial in trials:
+        by_model.setdefault(trial.wind_model, []).append(trial)
+    ordered = sorted(by_model.values(), key=_sort_key)
+    return tuple(_model_ranking(place, own) for place, own in enumerate(ordered, start=1))
+
+
+def _sort_key(trials: list[Trial]) -> tuple[float, float]:
+    """Return the sum of the median errors in storage and NPC, then the share of trials that fell short.
+
+    Storage alone would flatter a model that gets it right by buying too many turbines. A year without a
+    design counts as the largest error, so that a model gains nothing by refusing hard years.
+    """
+    failed = [inf for trial in trials if trial.sized is None]
+    total = sum(
+        median([*map(abs, errors), *failed]) for name in _MEASURES if (errors := _errors(trials, name))
+    )
+    short = fmean(not (trial.replay and trial.replay.meets_requirements) for trial in trials)
+    return (inf if len(failed) == len(trials) else total), short
+
+
+def _errors(trials: list[Trial], name: str) -> list[float]:
+    return [error for trial in trials if (error := trial.error(name)) is not None]
+
+
+def _model_ranking(place: int, trials: list[Trial]) -> ModelRanking:
+    replays = [trial.replay for trial in trials if trial.replay]
+    storage, npc = (_errors(trials, name) for name in _MEASURES)
+    return ModelRanking(
+        rank=place,
+        wind_model=trials[0].wind_model,
+        designs=len(replays),
+        storage_error=_over(median, map(abs, storage)),
+        storage_bias=_over(median, storage),
+        npc_error=_over(median, map(abs, npc)),
+        npc_bias=_over(median, npc),
+        unserved_fraction=_over(fmean, (replay.unserved_fraction for replay in replays)),
+        worst_unserved_fraction=_over(max, (replay.unserved_fraction for replay in replays)),
+        target_missed=_over(fmean, (not replay.meets_requirements for replay in replays)),
+        years_missed=_over(fmean, (replay.years_missed / replay.years for replay in replays if replay.years)),
+        storage_coverage=_over(fmean, (trial.covered("storage_kwh") for trial in trials)),
+        npc_coverage=_over(fmean, (trial.covered("npc") for trial in trials)),
+    )
+
+
+def _over(statistic: Callable[[Any], float], values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistic(known) if known else None
+
+
+def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: str | None) -> tuple[str, ...]:
+    """Return a few sentences on what was done and what came of it."""
+    record = "the site" if reference is None else f'the reference "{reference}", standing in for the site'
+    sentences = [
+        f"Each wind model was fitted on one of {years} whole years of {record}, and its design was "
+        f"replayed on the other {years - 1}, for each year in turn."
+    ]
+    best, worst = ranking[0], ranking[-1]
+    if not best.designs:
+        return (*sentences, "No wind model gave a design.")
+    sentences.append(_verdict(best, "does best" if worst is not best else "was tried alone"))
+    if worst is not best and worst.designs:
+        sentences.append(_verdict(worst, "does worst"))
+    for standing in ranking:
+        held = {"storage": standing.storage_coverage, "NPC": standing.npc_coverage}
+        shares = [f"the true {name} in {_whole(share)}" for name, share in held.items() if share is not None]
+        if shares:
+            sentences.append(
+                f'The 80 % intervals of "{standing.wind_model}" held {" and ".join(shares)} of the trials.'
+            )
+    sentences.append(
+        "A design that is sized just to its target misses it in about half of the trials even if the model "
+        "is right, so look at how far it misses."
+    )
+    return tuple(sentences)
+
+
+def _verdict(standing: ModelRanking, how: str) -> str:
+    parts = [
+        f"{name} is typically {percent(error, decimals=1)} off{_bias_text(bias)}"
+        for name, error, bias in (
+            ("storage", standing.storage_error, standing.storage_bias),
+            ("NPC", standing.npc_error, standing.npc_bias),
+        )
+        if error is not None and bias is not None
+    ]
+    parts.append(f"its designs leave {percent(standing.unserved_fraction)} of the load unserved")
+    return f'"{standing.wind_model}" {how}: {"; ".join(parts)}.'
+
+
+def _bias_text(bias: float) -> str:
+    return "" if abs(bias) < _CLEAR else f", mostly too {'high' if bias > 0 else 'low'}"
+
+
+def _whole(share: float) -> str:
+    return percent(share, decimals=0)

@@ -1,0 +1,196 @@
+"""The backtest: how the design of each wind model, from one year, fares in the real years left out."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from models.timeline import Timeline
+from planner.case import Case
+from planner.errors import InputError
+from planner.execution import open_executor
+from planner.inputs import Inputs, build_scenario, read_inputs
+from planner.results.advice import Optimum
+from planner.results.backtest import Backtest, LeftOutYear, Trial
+from planner.results.plan import Failure, Plan
+from planner.results.result import provenance
+from planner.sizing.catalogue import require_sizing_tables
+from planner.sizing.problem import Problem
+from planner.sizing.resizing import cheapest, replay
+from planner.studies.backtest.data import BacktestData, backtest_data
+from planner.studies.backtest.ranking import explain_ranking, rank
+from planner.studies.common.interval import FEWEST_YEARS, find_interval, modelled_climates
+from planner.studies.common.wind_models import (
+    WindModels,
+    fit_wind,
+    naming_the_model,
+    require_records,
+    wind_models_of,
+    without_period,
+)
+from scenarios import WindModel
+from scenarios.seeding import stream
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Shared:
+    """What every step needs. `real` is the timeline of the ground's years, in their order."""
+
+    case: Case
+    inputs: Inputs
+    models: dict[str, WindModel]
+    ground: BacktestData
+    real: Timeline
+    threads: int | None
+
+    def other_years(self, year: int) -> Problem:
+        others = [other for other in range(self.real.years) if other != year]
+        return Problem(self.case, self.real.select_years(others), threads=self.threads)
+
+
+class _Task(NamedTuple):
+    """A year, counted from 0, and the label of a wind model. Without a label, the step finds the truth."""
+
+    year: int
+    label: str | None
+
+
+class _TrialOutcome(NamedTuple):
+    """A trial without its truth, what the fit warned of, and whether the model `refused` the year."""
+
+    trial: Trial
+    warnings: tuple[str, ...] = ()
+    refused: bool = False
+
+
+def _run_task(shared: _Shared, step: _Task) -> _TrialOutcome | Plan | Failure:
+    if step.label is None:
+        return cheapest(shared.other_years(step.year))
+    return _try_model(shared, step.label, step.year)
+
+
+def _try_model(shared: _Shared, label: str, number: int) -> _TrialOutcome:
+    case, year = shared.case, shared.ground.years[number]
+    who = Trial(wind_model=label, year=year.label)
+    # With one seed for all years, a model's luck of the draw would be the same in each and look like bias.
+    seed = int(stream(case.seed, "backtest", year.label).integers(2**32))
+    try:
+        wind = fit_wind(label, shared.models[label], shared.ground.training(year), seed=seed)
+        with naming_the_model(label):
+            timeline = build_scenario(case, shared.inputs, wind.sample(case.study.years)).timeline
+    except InputError as error:
+        return _TrialOutcome(who.model_copy(update={"failure": str(error)}), refused=True)
+    plan = cheapest(Problem(case, timeline, wind_model=label, threads=shared.threads))
+    if isinstance(plan, Failure):
+        return _TrialOutcome(who.model_copy(update={"failure": plan.reason}), wind.warnings)
+    found: dict[str, object] = {
+        "sized": Optimum.of(plan),
+        "replay": replay(shared.other_years(number), [plan])[0].summary,
+    }
+    if case.trust.interval and (climates := modelled_climates(case, shared.inputs, wind)):
+        found["interval"], _ = find_interval(case, climates, plan, threads=shared.threads)
+    return _TrialOutcome(who.model_copy(update=found), wind.warnings)
+
+
+def backtest(
+    case: Case,
+    *,
+    wind_models: WindModels | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Backtest:
+    """Fit each wind model on each whole year in turn, size with it, replay on the other years, and rank.
+
+    The models are the study's, or `wind_models` as for `run`. The whole wind file is used, whatever
+    `wind.period` says; if it is too short, a reference stands in. `jobs` and `scheduler` are as for `sweep`.
+    """
+    require_sizing_tables(case)
+    if not case.needs_wind_speed:
+        raise InputError(
+            "A backtest judges wind models, and no turbine of this case uses one. Give a turbine a curve."
+        )
+    case = without_period(case)
+    inputs = read_inputs(case)
+    assert inputs.wind
+    ground = backtest_data(inputs.wind)
+    models, dropped = _fair_models(wind_models_of(case, wind_models), ground)
+    real = build_scenario(
+        case, inputs, [year.record["wind_speed"].dropna() for year in ground.years]
+    ).timeline
+    assert real.years == len(ground.years)
+
+    steps = [_Task(*step) for step in product(range(real.years), [*models, None])]
+    with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+        shared = _Shared(
+            case=case, inputs=inputs, models=models, ground=ground, real=real, threads=executor.threads
+        )
+        outcomes = executor.map(_run_task, steps, shared=shared, progress=progress)
+    done = [outcome for outcome in outcomes if isinstance(outcome, _TrialOutcome)]
+    if all(found.refused for found in done):
+        raise InputError(f"No wind model can be fitted on one year. {done[0].trial.failure}")
+    labels = tuple(year.label for year in ground.years)
+    truths = dict(
+        zip(labels, (found for found in outcomes if not isinstance(found, _TrialOutcome)), strict=True)
+    )
+    best = {year: Optimum.of(plan) for year, plan in truths.items() if isinstance(plan, Plan)}
+    trials = tuple(found.trial.model_copy(update={"truth": best.get(found.trial.year)}) for found in done)
+    ranking = rank(trials)
+    warnings = [*ground.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
+    return Backtest(
+        ranking=ranking,
+        sentences=explain_ranking(ranking, years=len(labels), reference=ground.stand_in),
+        reference=ground.stand_in,
+        years=labels,
+        left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in ground.left_out),
+        trials=trials,
+        **provenance(case, inputs, *warnings),
+    )
+
+
+def _fair_models(
+    models: dict[str, WindModel], ground: BacktestData
+) -> tuple[dict[str, WindModel], list[str]]:
+    """Return the models that can be tried, and a warning for those that would be shown their own truth."""
+    unfair = [
+        label
+        for label, model in models.items()
+        if ground.stand_in and getattr(model, "needs_reference", False)
+    ]
+    fair = {label: model for label, model in models.items() if label not in unfair}
+    why = f"{', '.join(unfair)}: a model that needs the reference cannot be backtested on that reference."
+    if not fair:
+        raise InputError(f"{why} Choose a wind model that does without one, or give a longer wind.file.")
+    for label, model in fair.items():
+        require_records(label, model, ground.training(ground.years[0]))
+    return fair, [f"{why} It is left out."] if unfair else []
+
+
+def _truth_warnings(truths: dict[str, Plan | Failure]) -> Iterator[str]:
+    if len(truths) < FEWEST_YEARS:
+        yield f"With only {len(truths)} years, the truth is itself uncertain, and the ranking may be chance."
+    if failures := [found for found in truths.values() if isinstance(found, Failure)]:
+        yield (
+            f"In {len(failures)} of {len(truths)} trials the real years have no best design to measure "
+            f"errors against. {failures[0].reason}"
+        )
+    yield from (
+        f"On the real years: {warning}"
+        for plan in truths.values()
+        if isinstance(plan, Plan)
+        for warning in plan.warnings
+    )
+
+
+def _trial_warnings(done: list[_TrialOutcome], years: int) -> Iterator[str]:
+    """Yield each model's first failure and first warnings. Later ones mostly differ in their figures."""
+    for label in dict.fromkeys(found.trial.wind_model for found in done):
+        own = [found for found in done if found.trial.wind_model == label]
+        if failed := [found.trial for found in own if found.trial.failure]:
+            yield (
+                f"{label} gave no design from {len(failed)} of {years} years. From {failed[0].year}: "
+                f"{failed[0].failure}"
+            )
+        if warned := [found for found in own if found.warnings]:
+            for warning in warned[0].warnings:
+                yield f"{warning} (Fitted on {warned[0].trial.year}; {len(warned)} of {years} fits warned.)"

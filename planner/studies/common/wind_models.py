@@ -1,0 +1,114 @@
+"""Fit a case's wind models on its records, and sample them from the case's seed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planner.case import Case
+from planner.errors import InputError
+from planner.inputs import WindRecords
+from planner.inputs.scenario import check_realisations
+from scenarios import WindDataError, WindFit, WindModel
+from scenarios.seeding import stream
+
+WindModels = Sequence[str] | Mapping[str, WindModel | str]
+
+_COPY_R = 0.9999  # two cups on one mast agree less well
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedWind:
+    """A fitted wind model whose draws depend on the seed and its label, and on no other model."""
+
+    label: str
+    fit: WindFit
+    seed: int
+    warnings: tuple[str, ...]
+
+    def sample(self, years: int) -> list[pd.Series]:
+        """Return realisations of wind speed. The same call gives the same wind."""
+        with naming_the_model(self.label):
+            realisations = self.fit.sample(years=years, rng=stream(self.seed, "sample", self.label))
+            check_realisations(realisations)
+        return list(realisations)
+
+
+def wind_models_of(case: Case, chosen: WindModels | None = None) -> dict[str, WindModel]:
+    """Return wind models by label: the study's, or those named, or a mapping of labels to models or names."""
+    chosen = case.wind_model_labels if chosen is None else [chosen] if isinstance(chosen, str) else chosen
+    if not chosen:
+        raise InputError("wind_models must name at least one.")
+    pairs = chosen.items() if isinstance(chosen, Mapping) else zip(chosen, chosen, strict=True)
+    models = {label: case.wind_model(model) if isinstance(model, str) else model for label, model in pairs}
+    for label, model in models.items():
+        if not isinstance(model, WindModel):
+            raise InputError(f'Wind model "{label}" has no fit method. See scenarios.WindModel.')
+    return models
+
+
+def one_model(case: Case, chosen: str | WindModel | None) -> tuple[str, WindModel]:
+    """Return a label and a model, from a name, a user's own model, or by default the study's first."""
+    chosen = chosen or case.wind_model_labels[0]
+    if isinstance(chosen, str):
+        return chosen, case.wind_model(chosen)
+    if not isinstance(chosen, WindModel):
+        raise InputError(f"{chosen!r} is neither the name of a wind model nor an object with a fit method.")
+    return type(chosen).__name__, chosen
+
+
+@contextmanager
+def naming_the_model(label: str) -> Iterator[None]:
+    """Turn a wind model's refusal of its data into bad input that says which model it was."""
+    try:
+        yield
+    except WindDataError as error:
+        raise InputError(f'Wind model "{label}": {error}') from error
+
+
+def require_records(label: str, model: WindModel, records: WindRecords) -> None:
+    """Refuse a model whose data the case does not have."""
+    if records.site.empty and getattr(model, "needs_site", True):
+        raise InputError(
+            f'Wind model "{label}" needs measured wind. Give wind.file, or set study.wind_models to '
+            '["weibull"] and give it wind_models.weibull.monthly_means.'
+        )
+    if not records.references and getattr(model, "needs_reference", False):
+        raise InputError(
+            f'Wind model "{label}" needs a long record from nearby. Add a [reference] table with its file.'
+        )
+
+
+def best_reference(records: WindRecords) -> str | None:
+    """Return the name of the reference that wind models get: the best, if the case has several."""
+    if len(records.references) < 2:
+        return next(iter(records.references), None)
+    from scenarios.mcp import rank_references
+
+    try:
+        return rank_references(records.site, records.references)[0].name
+    except WindDataError:  # none overlaps, which a model that needs one will say
+        return next(iter(records.references))
+
+
+def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -> FittedWind:
+    """Fit `model` on the site's record and the best reference."""
+    require_records(label, model, records)
+    name = best_reference(records)
+    reference = None if name is None else records.references[name].copy()
+    with naming_the_model(label):
+        fit = model.fit(records.site.copy(), reference, rng=stream(seed, "fit", label))
+    warnings = tuple(f"{label}: {warning}" for warning in getattr(fit, "warnings", ()))
+    return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings)
+
+
+def without_period(case: Case) -> Case:
+    """Return the case on the whole of its wind file."""
+    return case.with_changes({"wind.period": None}) if case.wind and case.wind.period else case
+
+
+def is_copy(reference: pd.DataFrame, speed: pd.Series) -> bool:
+    """Whether a reference is the site's own wind, at whatever scale."""
+    shared = pd.concat([speed, reference["wind_speed"]], axis=1, join="inner").dropna()
+    return bool(shared.corr().iloc[0, 1] > _COPY_R)

@@ -1,0 +1,1 @@
+"""`reduce`: the `study` keeps a few of the `periods`."""

@@ -1,0 +1,1 @@
+"""`run`: the `study` sizes, `choice` picks the design, `advice` checks it, and `sentences` says so."""

@@ -1,0 +1,187 @@
+"""Put a study's advice together: the design, its interval, and every design under every wind.
+
+The wind that the site's file holds beyond `wind.period` is used here to check designs, and never to fit.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pandas as pd
+
+from models.timeline import WHOLE_YEAR_HOURS
+from planner.errors import InputError
+from planner.inputs import build_scenario, read_wind
+from planner.inputs.coverage import year_label
+from planner.results.advice import Advice, DesignCheck, Interval, MeasuredYear, Replay
+from planner.results.plan import Failure, Plan
+from planner.sizing.problem import Problem
+from planner.sizing.resizing import replay
+from planner.studies.common.context import StudyContext, is_model
+from planner.studies.common.interval import (
+    FEWEST_YEARS,
+    Climates,
+    find_interval,
+    modelled_climates,
+    resampled_climates,
+)
+from planner.studies.common.wind_models import is_copy, without_period
+from planner.studies.run.choice import TrustedWind, choose
+from planner.studies.run.sentences import AdviceFacts, explain, explain_none
+from scenarios import WindDataError
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredWind:
+    """The problem on every measured hour, and the years of its timeline."""
+
+    problem: Problem
+    years: tuple[MeasuredYear, ...]
+
+
+def advise(
+    bench: StudyContext,
+    trusted: TrustedWind,
+    plans: Sequence[Plan],
+    failures: Sequence[Failure],
+    *,
+    step: Callable[[], None] = lambda: None,
+) -> Advice:
+    """Return the advice on a study's plans. `step` is called after each climate of the interval."""
+    case = bench.case
+    chosen = choose(bench, trusted, plans, failures)
+    plan = chosen if isinstance(chosen, Plan) else None
+    on_the_side = plan is not None and plan not in plans
+    checked = [*plans, plan] if plan and on_the_side else list(plans)
+    studied = [plan.wind_model for plan in plans] + [failure.wind_model for failure in failures]
+
+    interval: Interval | None = None
+    in_climates: list[list[Replay]] = [[] for _ in checked]
+    if plan and case.trust.interval and (climates := _climates(bench, plan.wind_model)):
+        interval, in_climates = find_interval(case, climates, plan, plans=checked, step=step)
+
+    # The design is chosen by now, so the years outside wind.period may be looked at.
+    measured = all_measured(bench) if checked else None
+    winds = list(dict.fromkeys([*studied, chosen.wind_model]))
+    checks = _checks(bench, checked, chosen, winds, measured, in_climates, interval)
+    years = measured.years if measured else ()
+    advice = Advice(
+        plan=plan,
+        wind_model=chosen.wind_model,
+        on_the_side=on_the_side,
+        sentences=(),
+        interval=interval,
+        checks=checks,
+        measured_years=tuple(year for year in years if year.label in checks[0].unserved_by_measured_year),
+    )
+    context = AdviceFacts(
+        case=case,
+        trusted=trusted,
+        listed=chosen.wind_model in studied,
+        years=round(bench.problem(chosen.wind_model).timeline.hours / 8766),
+        basis=getattr(bench.fitted(chosen.wind_model).fit, "basis", "") if bench.inputs.wind else "",
+        typical_year=any(
+            bench.inputs.records[key].typical_year for key in {"wind"} & {*bench.inputs.records}
+        ),
+    )
+    sentences = (
+        explain(advice, context) if isinstance(chosen, Plan) else explain_none(advice, chosen, context)
+    )
+    return advice.model_copy(update={"sentences": sentences})
+
+
+def _climates(bench: StudyContext, label: str) -> Climates | None:
+    if bench.inputs.wind is None or is_model(bench, label, "measured"):
+        return resampled_climates(bench.case, bench.problem(label).timeline)
+    return modelled_climates(bench.case, bench.inputs, bench.fitted(label))
+
+
+def _checks(
+    bench: StudyContext,
+    plans: list[Plan],
+    chosen: Plan | Failure,
+    winds: list[str],
+    measured: MeasuredWind | None,
+    in_climates: list[list[Replay]],
+    interval: Interval | None,
+) -> tuple[DesignCheck, ...]:
+    under = {label: replay(bench.problem(label), plans) for label in winds}
+    on_record = replay(measured.problem, plans) if measured else []
+    modelled = interval and interval.source == "climates"  # resampled years are no more than the record
+    checks = []
+    for row, (plan, climates) in enumerate(zip(plans, in_climates, strict=True)):
+        by_year = on_record[row].unserved_by_year if measured else {}
+        met = [found.meets_requirements for found in climates]
+        checks.append(
+            DesignCheck(
+                **plan.model_dump(
+                    include={"wind_model", "method", "design", "strategy", "storage_kwh", "npc"}
+                ),
+                recommended=plan is chosen,
+                miss_chance=_miss_chance(climates if modelled else [under[chosen.wind_model][row].summary]),
+                climates_met=sum(met) / len(met) if met else None,
+                under={label: replays[row].summary for label, replays in under.items()},
+                measured=on_record[row].summary if measured else None,
+                unserved_by_measured_year={
+                    measured.years[year].label: share for year, share in by_year.items() if measured
+                },
+            )
+        )
+    return tuple(checks)
+
+
+def _miss_chance(replays: Sequence[Replay]) -> float | None:
+    years = sum(found.years for found in replays)
+    return sum(found.years_missed for found in replays) / years if years >= FEWEST_YEARS else None
+
+
+def all_measured(bench: StudyContext) -> MeasuredWind | None:
+    """Return the whole record, or None if there is none or it is too short to plan on."""
+    records = bench.inputs.wind
+    if records is None or records.site.empty:
+        return None
+    fitted = records.site["wind_speed"].dropna()
+    speed = _whole_speed(bench, fitted)
+    for reference in records.references.values():
+        if is_copy(reference, speed):  # then the fits have seen its years too
+            fitted = fitted.combine_first(reference["wind_speed"].dropna())
+    try:
+        weather = build_scenario(bench.case, bench.inputs, [speed])
+    except WindDataError:
+        return None
+    edges, typical = weather.timeline.year_edges, records.records["wind"].typical_year
+    years = []
+    for start, stop in pairwise(edges):
+        first, last = weather.time[start], weather.time[stop - 1]
+        # A day's slack, as the period and the years may go by different clocks.
+        seen = fitted.loc[first + pd.Timedelta(days=1) : last - pd.Timedelta(days=1)]
+        years.append(
+            MeasuredYear(
+                label="typical year" if typical else year_label(first, last),
+                hours=stop - start,
+                whole=stop - start >= WHOLE_YEAR_HOURS,
+                held_out=seen.empty,
+            )
+        )
+    return MeasuredWind(Problem(bench.case, weather.timeline), _distinct(years))
+
+
+def _whole_speed(bench: StudyContext, fitted: pd.Series) -> pd.Series:
+    case = bench.case
+    if not (case.wind and case.wind.period):
+        return fitted
+    try:
+        whole = read_wind(without_period(case).model_copy(update={"reference": None}))
+    except InputError as error:  # the period may be there to keep a faulty part out
+        bench.warnings.append(f"Designs are not checked on the wind outside wind.period. {error}")
+        return fitted
+    return whole.site["wind_speed"].dropna()
+
+
+def _distinct(years: list[MeasuredYear]) -> tuple[MeasuredYear, ...]:
+    """Tell apart two parts of years that fall in one calendar year."""
+    found: dict[str, MeasuredYear] = {}
+    for year in years:
+        label = f"{year.label} (later)" if year.label in found else year.label
+        found[label] = year.model_copy(update={"label": label})
+    return tuple(found.values())

@@ -1,0 +1,1 @@
+"""`sweep`: the `study` takes points ─► jobs ─► sizing ─► store ─► sensitivity."""

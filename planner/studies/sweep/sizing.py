@@ -1,0 +1,194 @@
+"""Size a sweep's jobs, taking each step from data to a timeline once. A failure becomes a row.
+
+A step that several jobs share is taken here and sent to the workers. A step that only one job needs is
+left to its worker, so that a sweep over seeds or wind speed is as parallel as one over prices.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from models.timeline import Timeline
+from planner.case import Case
+from planner.errors import InputError
+from planner.execution.executor import one_thread
+from planner.inputs import Inputs, build_scenario
+from planner.results.plan import Failure
+from planner.results.sweep import PlanFigures, SweepRow
+from planner.sizing.alternatives import architecture_name
+from planner.sizing.methods import attempt
+from planner.sizing.problem import Problem
+from planner.studies.common.wind_models import FittedWind, fit_wind, naming_the_model
+from planner.studies.sweep.jobs import Job, Variants
+from scenarios import WindModel
+
+Task = tuple[Job, Case]
+Step = TypeVar("Step")
+
+
+@dataclass(frozen=True, eq=False)
+class ReadyTimeline:
+    """A timeline to size on."""
+
+    timeline: Timeline
+    warnings: tuple[str, ...]
+
+    def finish(self, case: Case) -> "ReadyTimeline":
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class SampledWind:
+    """Wind that is still to become kW. It is None where no turbine uses wind speed."""
+
+    label: str
+    inputs: Inputs
+    wind: list[pd.Series] | None
+    warnings: tuple[str, ...]
+
+    def finish(self, case: Case) -> ReadyTimeline:
+        with naming_the_model(self.label):
+            weather = build_scenario(case, self.inputs, self.wind)
+        return ReadyTimeline(
+            weather.timeline, (*self.warnings, *(f"{self.label}: {w}" for w in weather.warnings))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class UnfittedModel:
+    """Data, and a wind model that is still to be fitted on them."""
+
+    label: str
+    inputs: Inputs
+    model: WindModel
+
+    def fit(self, case: Case) -> FittedWind | None:
+        records = self.inputs.wind
+        return fit_wind(self.label, self.model, records, seed=case.seed) if records else None
+
+    def finish(self, case: Case) -> ReadyTimeline:
+        return SampledWind(self.label, self.inputs, *_sample(self.fit(case), case.study.years)).finish(case)
+
+
+@dataclass(frozen=True, eq=False)
+class FailedStep:
+    """A shared step that went wrong, which fails every job that needs it."""
+
+    reason: str
+
+    def finish(self, case: Case) -> ReadyTimeline:
+        raise InputError(self.reason)
+
+
+PreparedInputs = ReadyTimeline | SampledWind | UnfittedModel | FailedStep
+
+
+def reason_of(error: Exception) -> str:
+    """Return why a row failed. An error that was not foreseen is named, to help whoever looks into it."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def grouped(variants: Variants, jobs: list[Job]) -> Iterator[tuple[PreparedInputs, Iterator[Task]]]:
+    """Yield groundwork with the tasks that start from it. One fit and one timeline are held at a time."""
+    jobs_a_fit = Counter(job.fit for job in jobs)
+    alone = [job for job in jobs if jobs_a_fit[job.fit] == 1]
+    for job in sorted(alone, key=attrgetter("reading")):
+        yield _unfitted(variants, job), _tasks(variants, [job])
+    for same_fit in _split((job for job in jobs if jobs_a_fit[job.fit] > 1), "fit"):
+        for groundwork, members in _from_one_fit(variants, same_fit):
+            yield groundwork, _tasks(variants, members)
+
+
+def _from_one_fit(variants: Variants, jobs: list[Job]) -> Iterator[tuple[PreparedInputs, list[Job]]]:
+    unfitted = _unfitted(variants, jobs[0])
+    fitted = _attempt(unfitted.fit, variants.case(jobs[0].point))
+    for same_years in _split(jobs, "years"):
+        sample = fitted if isinstance(fitted, FailedStep) else _attempt(_sample, fitted, same_years[0].years)
+        if isinstance(sample, FailedStep):
+            yield sample, same_years
+            continue
+        for same_data in _split(same_years, "reading"):
+            inputs = variants.bench(same_data[0].point).inputs
+            yield from _from_one_sample(variants, SampledWind(unfitted.label, inputs, *sample), same_data)
+
+
+def _from_one_sample(
+    variants: Variants, sampled: SampledWind, jobs: list[Job]
+) -> Iterator[tuple[PreparedInputs, list[Job]]]:
+    alone = []
+    for same_weather in _split(jobs, "weather"):
+        if len(same_weather) > 1:
+            yield _attempt(sampled.finish, variants.case(same_weather[0].point)), same_weather
+        else:
+            alone += same_weather
+    yield sampled, alone
+
+
+def _unfitted(variants: Variants, job: Job) -> UnfittedModel:
+    bench = variants.bench(job.point)
+    return UnfittedModel(job.wind_model, bench.inputs, bench.models[job.wind_model])
+
+
+def _sample(fitted: FittedWind | None, years: int) -> tuple[list[pd.Series] | None, tuple[str, ...]]:
+    return (fitted.sample(years), fitted.warnings) if fitted else (None, ())
+
+
+def _attempt(step: Callable[..., Step], *arguments: Any) -> Step | FailedStep:
+    try:
+        with one_thread():
+            return step(*arguments)
+    except Exception as error:
+        return FailedStep(reason_of(error))
+
+
+def _tasks(variants: Variants, jobs: list[Job]) -> Iterator[Task]:
+    return ((job, variants.case(job.point)) for job in jobs)
+
+
+def _split(jobs: Iterable[Job], field: str) -> Iterator[list[Job]]:
+    key = attrgetter(field)
+    return (list(same) for _, same in groupby(sorted(jobs, key=key), key))
+
+
+def size_job(groundwork: PreparedInputs, task: Task, *, threads: int | None) -> list[SweepRow]:
+    """Return a row for each of the job's methods."""
+    job, case = task
+    try:
+        ready = groundwork.finish(case)
+    except Exception as error:
+        return [_failed(job, method, reason_of(error)) for method in job.methods]
+    rows = []
+    for method in job.methods:
+        try:
+            rows.append(_size(job, case, ready, method, threads))
+        except Exception as error:
+            rows.append(_failed(job, method, reason_of(error)))
+    return rows
+
+
+def crashed(task: Task) -> list[SweepRow]:
+    """Return the rows of a job that no worker survives."""
+    job, _ = task
+    reason = "The worker died each time it sized this point, perhaps for lack of memory."
+    return [_failed(job, method, reason) for method in job.methods]
+
+
+def _size(job: Job, case: Case, ready: ReadyTimeline, method: str, threads: int | None) -> SweepRow:
+    # A problem for each method, so that a row is the same whichever others were saved already.
+    problem = Problem(case, ready.timeline, wind_model=job.wind_model, threads=threads)
+    found = attempt(problem, method)
+    row = SweepRow(point=job.point, wind_model=job.wind_model, method=method, weather_warnings=ready.warnings)
+    if isinstance(found, Failure):
+        return row.model_copy(update={"status": found.status, "reason": found.reason})
+    figures = PlanFigures.of(found, architecture=architecture_name(problem.system, found.design))
+    status = "ok" if found.feasible else "missed"
+    return row.model_copy(update={"status": status, "reason": "; ".join(found.misses), "plan": figures})
+
+
+def _failed(job: Job, method: str, reason: str) -> SweepRow:
+    return SweepRow(point=job.point, wind_model=job.wind_model, method=method, status="failed", reason=reason)

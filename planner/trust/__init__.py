@@ -1,1 +1,0 @@
-"""Which design to build, and how far to trust it."""

@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from models.economics.costs import net_present_costs, payments, unit_cost
+from models.economics.finance import Finance, internal_rate_of_return, payback_years, real_rate
+from models.operation.simulator import Simulator
+from models.system import Generator, Source, System
+from models.timeline import Timeline
+from tests.models.random_systems import random_microgrid
+
+HOMER = Finance(years=25, discount_rate=0.06)
+TURBINE = Source(name="t", kind="wind", capital=165_000, replacement=95_000, life_years=20, om_per_year=5_000)
+
+
+def costs_of(system, counts, finance, *, load_kw=1.0, project_years=1):
+    timeline = Timeline(load_kw=np.array([load_kw]), output_kw={"t": np.ones(1)}, year_edges=np.array([0, 1]))
+    operation = Simulator(system, timeline, project_years=project_years).run(np.array([[*counts, 0]]))
+    return net_present_costs(operation, finance)
+
+
+def test_homers_turbine():
+    assert costs_of(System(sources=(TURBINE,)), [1], HOMER).npc[0] == pytest.approx(241_938, abs=1)
+    assert unit_cost(TURBINE, HOMER) == pytest.approx(241_938, abs=1)
+
+
+def test_homers_generator():
+    running = {"life_hours": 3.52 * 8760, "om_per_hour": 2_471 / 8760, "fuel_l_per_kwh": 34_969 / 8760}
+    generator = Generator(name="g", rated_kw=1, capital=96_000, replacement=48_000, fuel_price=1, **running)
+    assert costs_of(System(generators=(generator,)), [1], HOMER).npc[0] == pytest.approx(725_240, abs=10)
+
+
+def test_homers_real_rate_and_recovery_factor():
+    assert real_rate(nominal_rate=0.08, inflation=0.035) == pytest.approx(0.0435, abs=5e-5)
+    assert 1 / Finance(years=5, discount_rate=0.07).annuity_factor == pytest.approx(0.2439, abs=5e-5)
+
+
+@pytest.mark.parametrize("rate", [0, 1e-13])
+def test_a_zero_rate_gives_plain_sums(rate):
+    costs = costs_of(System(sources=(TURBINE,)), [2], Finance(years=25, discount_rate=rate))
+    npc = 2 * (165_000 + 95_000 + 25 * 5_000 - 0.75 * 95_000)
+    assert costs.npc[0] == pytest.approx(npc)
+    assert costs.lcoe[0] == pytest.approx(npc / (25 * 8760))
+
+
+@pytest.mark.parametrize(("life_years", "replacements"), [(25, 0), (12.5, 1), (25 / 3, 2), (25 / 49, 48)])
+def test_a_life_that_ends_with_the_project_is_neither_replaced_nor_salvaged(life_years, replacements):
+    parts = costs_of(
+        System(sources=(replace(TURBINE, life_years=life_years),)), [1], replace(HOMER, discount_rate=0)
+    ).parts
+    assert parts["replacement"].sum() == replacements * 95_000
+    assert parts["salvage"].sum() == pytest.approx(0, abs=1e-6)
+
+
+def test_salvage_can_be_dropped_and_existing_units_need_no_capital():
+    parts = costs_of(
+        System(sources=(replace(TURBINE, existing=2),)), [3], replace(HOMER, salvage=False)
+    ).parts
+    assert (parts["capital"].sum(), parts["salvage"].sum()) == (165_000, 0)
+    assert parts["replacement"].sum() == pytest.approx(3 * 95_000 / 1.06**20)
+
+
+def test_fuel_escalates_and_load_grows_year_by_year():
+    generator = Generator(name="g", rated_kw=9, fuel_l_per_kwh=0.5, fuel_price=2, life_years=2)
+    system = System(generators=(generator,), load_growth_per_year=0.1, fuel_escalation_per_year=0.2)
+    costs = costs_of(system, [1], Finance(years=2, discount_rate=0.25), project_years=2)
+    assert costs.npc[0] == pytest.approx(8760 * (1 / 1.25 + 1.1 * 1.2 / 1.25**2))
+    assert costs.lcoe[0] == pytest.approx(costs.npc[0] / (8760 * (1 / 1.25 + 1.1 / 1.25**2)))
+
+
+def test_unserved_energy_is_priced_and_nothing_served_has_no_lcoe():
+    costs = costs_of(System(sources=(TURBINE,)), [0], Finance(years=2, discount_rate=0, unserved_price=3))
+    assert costs.npc[0] == 2 * 8760 * 3
+    assert np.isnan(costs.lcoe[0])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_payments_discounted_one_by_one_sum_to_the_npc(seed):
+    system, timeline, designs = random_microgrid(seed, ageing=True)
+    finance = Finance(
+        years=7, discount_rate=(0, 0.09)[seed % 2], salvage=seed % 3 > 0, unserved_price=seed % 5
+    )
+    operation = Simulator(system, timeline, project_years=7 if system.ages else 1).run(designs[:1])
+    costs, paid = net_present_costs(operation, finance), payments(operation, finance)
+    for kind, part in costs.parts.items():
+        by_hand = sum(p.amount / (1 + finance.discount_rate) ** p.year for p in paid if p.kind == kind)
+        assert part.sum() == pytest.approx(by_hand, abs=1e-6)
+    assert sum(part.sum() for part in costs.parts.values()) == pytest.approx(costs.npc[0])
+
+
+def test_payback_is_when_the_savings_stay_ahead():
+    years = np.arange(5.0)
+    assert payback_years(years, np.array([-100, 40, 40, 40, 40])) == pytest.approx(2.5)
+    assert payback_years(years, np.array([-100, 150, -100, 100, 0])) == pytest.approx(2.5)
+    assert payback_years(years, np.array([-100, 150, 0, 0, -60])) is None
+
+
+def test_irr_is_the_rate_at_which_the_savings_break_even():
+    assert internal_rate_of_return(np.array([0, 2.0]), np.array([-100, 121])) == pytest.approx(0.1, abs=1e-8)
+    assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, 90])) == pytest.approx(-0.1, abs=1e-8)
+    assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, -5])) is None
+    assert internal_rate_of_return(np.array([0, 1.0]), np.array([0, 5])) is None
