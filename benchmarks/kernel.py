@@ -57,7 +57,7 @@ MOST = {"wind": 400, "other": 200, "pv": 400, "battery": 3000, "diesel": 3, "inv
 
 def one_year() -> Timeline:
     case = planner.load_case(planner.example_path("sand-point"))
-    hours = StudyContext(case).weather("measured").timeline
+    hours = StudyContext(case).scenario("measured").timeline
     wind, pv = (np.maximum(output, 0) / output.max() for output in hours.output_kw.values())
     up = (np.arange(hours.hours) % 200 > 10) * 1.0
     grid = GridHours(

@@ -98,7 +98,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true")
     options = parser.parse_args()
     case = load_case(options.case, {"study.years": 1000})
-    timeline = StudyContext(case, [options.model]).weather(options.model).timeline
+    timeline = StudyContext(case, [options.model]).scenario(options.model).timeline
 
     def priced_problem(years: int) -> Problem:
         return Problem(priced(case), first_years(timeline, years, parts=PARTS))

@@ -1,12 +1,11 @@
-"""The equipment that a design can be made of, and the rules that it runs by.
-
-A *design* is a row of whole numbers: the count of each of `System.components`, then a `Strategy`.
-"""
+"""The equipment that a microgrid can be made of, the rules that it runs by, and a design of both."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Literal
+from functools import cached_property
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -29,9 +28,47 @@ class Strategy(IntEnum):
         return cls[label.upper().replace("-", "_")]
 
 
+@dataclass(frozen=True, order=True, slots=True)
+class Design:
+    """The count of each of `System.components`, and the strategy that they run by. Smaller sorts first."""
+
+    counts: tuple[int, ...]
+    strategy: Strategy = Strategy.BATTERY_FIRST
+
+    def with_count(self, column: int, count: int) -> Self:
+        return replace(self, counts=(*self.counts[:column], count, *self.counts[column + 1 :]))
+
+
+@dataclass(frozen=True, eq=False)
+class Designs:
+    """Many designs as arrays, which is how they are simulated: a row of `counts` and a strategy for each."""
+
+    counts: Ints
+    strategies: Ints
+
+    @classmethod
+    def of(cls, designs: Sequence[Design]) -> Self:
+        return cls(
+            np.array([design.counts for design in designs], np.int64),
+            np.array([design.strategy for design in designs], np.int64),
+        )
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, row: int) -> Design:
+        return Design(tuple(self.counts[row].tolist()), Strategy(self.strategies[row]))
+
+    def select(self, rows: Ints | list[int] | slice) -> Self:
+        return type(self)(self.counts[rows], self.strategies[rows])
+
+
 @dataclass(frozen=True, kw_only=True)
 class Component:
     """Something bought by the unit. Ratings and prices are per unit; `existing` units need no capital."""
+
+    exclusive: ClassVar[bool] = False
+    """Whether a design has one type of this kind at most."""
 
     name: str
     capital: float = 0
@@ -39,6 +76,11 @@ class Component:
     om_per_year: float = 0
     life_years: float = math.inf
     existing: int = 0
+
+    @property
+    def technology(self) -> str | None:
+        """What the name of an architecture calls it, as in "wind + battery". None is left out of the name."""
+        return type(self).__name__.lower()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,10 +90,20 @@ class Source(Component):
     kind: Literal["wind", "pv"]
     degradation_per_year: float = 0
 
+    @property
+    def technology(self) -> str:
+        return "PV" if self.kind == "pv" else self.kind
+
+    def output_factor(self, year: Ints) -> Floats:
+        """Return the share of a new unit's output that is left in each `year` of the project, from 0."""
+        return np.power(1.0 - self.degradation_per_year, year)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Battery(Component):
     """A battery whose power limits apply at the bus. Without an `initial_soc` its charge is cyclic."""
+
+    exclusive = True
 
     capacity_kwh: float
     max_charge_kw: float
@@ -80,6 +132,8 @@ class Battery(Component):
 class Generator(Component):
     """Identical units that are switched on as needed, and share their running hours evenly."""
 
+    exclusive = True
+
     rated_kw: float
     min_load_fraction: float = 0
     idle_fuel_l_per_hour: float = 0
@@ -100,6 +154,10 @@ class Inverter(Component):
     """An inverter that limits what reaches the load."""
 
     rated_kw: float
+
+    @property
+    def technology(self) -> None:
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,14 +196,21 @@ class System:
     inverter_efficiency: float = 1
     grid: GridLink | None = None
     reserve: Reserve = field(default_factory=Reserve)
+    strategies: tuple[Strategy, ...] = (Strategy.BATTERY_FIRST,)
     set_point_soc: float = 0.8
     backup_soc: float = 0
     load_growth_per_year: float = 0
     fuel_escalation_per_year: float = 0
 
-    @property
+    @cached_property
     def components(self) -> tuple[Component, ...]:
         return (*self.sources, *self.batteries, *self.generators, *filter(None, [self.inverter]))
+
+    @cached_property
+    def exclusive_types(self) -> list[list[int]]:
+        """The columns of each group of types that exclude one another."""
+        kinds = dict.fromkeys(type(part) for part in self.components if part.exclusive)
+        return [self.columns(kind) for kind in kinds]
 
     @property
     def ages(self) -> bool:
@@ -156,30 +221,50 @@ class System:
             or any(battery.fade_per_year for battery in self.batteries)
         )
 
+    @property
+    def years_differ(self) -> bool:
+        """Whether the same weather is dispatched differently from one year of the project to the next."""
+        # Only load following looks at the price of fuel.
+        return self.ages or bool(self.fuel_escalation_per_year and Strategy.LOAD_FOLLOWING in self.strategies)
+
+    def load_factor(self, year: Ints) -> Floats:
+        """Return the load in each `year` of the project, from 0, as a multiple of the first year's."""
+        return np.power(1.0 + self.load_growth_per_year, year)
+
+    def fuel_price_factor(self, year: Ints) -> Floats:
+        """Return the price of fuel in each `year` of the project, from 0, as a multiple of the first's."""
+        return np.power(1.0 + self.fuel_escalation_per_year, year)
+
     def columns(self, kind: type[Component]) -> list[int]:
-        """Return where the counts of one kind of component stand in a design."""
+        """Return where the components of one kind stand among a design's counts."""
         return [column for column, component in enumerate(self.components) if isinstance(component, kind)]
 
-    def count(self, designs: Ints, kind: type[Component]) -> Floats:
-        """Return each design's number of units of one kind."""
-        return designs[:, self.columns(kind)].sum(axis=1, dtype=float)
+    def named(self, counts: Sequence[int] | Ints) -> dict[str, int]:
+        """Return one design's counts by the names of the components."""
+        return {part.name: int(count) for part, count in zip(self.components, counts, strict=True)}
 
-    def chosen(self, designs: Ints, kind: type[Component], attribute: str, absent: float = 0) -> Floats:
-        """Return an attribute of the type of battery, generator or inverter that each design has."""
-        values = np.full(len(designs), float(absent))
+    def count(self, counts: Ints, kind: type[Component]) -> Floats:
+        """Return the number of units of one kind in each row of `counts`."""
+        return counts[:, self.columns(kind)].sum(axis=1, dtype=float)
+
+    def chosen(self, counts: Ints, kind: type[Component], attribute: str, absent: float = 0) -> Floats:
+        """Return an attribute of the type of battery, generator or inverter that each row of `counts` has."""
+        values = np.full(len(counts), float(absent))
         for column in self.columns(kind):
             value = getattr(self.components[column], attribute)
-            values[designs[:, column] > 0] = absent if value is None else value
+            values[counts[:, column] > 0] = absent if value is None else value
         return values
 
-    def total(self, designs: Ints, kind: type[Component], attribute: str) -> Floats:
-        """Return a rating, summed over each design's units of one kind."""
-        return self.count(designs, kind) * self.chosen(designs, kind, attribute)
+    def total(self, counts: Ints, kind: type[Component], attribute: str) -> Floats:
+        """Return a rating, summed over the units of one kind in each row of `counts`."""
+        return self.count(counts, kind) * self.chosen(counts, kind, attribute)
 
-    def check(self, designs: Ints) -> None:
-        """Refuse rows that are not designs of this system."""
-        if designs.ndim != 2 or designs.shape[1] != len(self.components) + 1 or (designs < 0).any():
-            raise ValueError(f"A design is {len(self.components)} counts, none negative, and a strategy.")
-        for kind in (Battery, Generator):
-            if (np.count_nonzero(designs[:, self.columns(kind)], axis=1) > 1).any():
+    def check(self, designs: Designs) -> None:
+        """Refuse designs that are not of this system."""
+        counts = designs.counts
+        if counts.shape != (len(designs.strategies), len(self.components)) or (counts < 0).any():
+            raise ValueError(f"A design has {len(self.components)} counts, none negative, and a strategy.")
+        for columns in self.exclusive_types:
+            if (np.count_nonzero(counts[:, columns], axis=1) > 1).any():
+                kind = type(self.components[columns[0]])
                 raise ValueError(f"A design has at most one type of {kind.__name__.lower()}.")

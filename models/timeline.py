@@ -1,14 +1,14 @@
-"""The hours that a design is simulated on."""
+"""The hours that a design is simulated on, and what counts as a whole year of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 HOURS_PER_YEAR = 8760
-WHOLE_YEAR_HOURS = 0.9 * HOURS_PER_YEAR
+WHOLE_YEAR_SHARE = 0.9
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -59,6 +59,10 @@ class Timeline:
     def years(self) -> int:
         return len(self.year_edges) - 1
 
+    @property
+    def year_hours(self) -> Ints:
+        return np.diff(self.year_edges)
+
     def select_years(self, years: Ints | list[int]) -> Self:
         """Return a timeline of these years, counted from 0, in this order."""
         spans = [np.arange(self.year_edges[year], self.year_edges[year + 1]) for year in years]
@@ -73,10 +77,15 @@ class Timeline:
         )
 
 
-def whole_years(timeline: Timeline) -> Ints:
-    """Return the years that have nearly all their hours, or every year if none has."""
-    whole = np.flatnonzero(np.diff(timeline.year_edges) >= WHOLE_YEAR_HOURS)
-    return whole if len(whole) else np.arange(timeline.years)
+def is_whole_year(hours: ArrayLike) -> NDArray[np.bool_]:
+    """Return whether a year with data for so many `hours` is whole: it has 90 % of 8760, or more."""
+    return np.asarray(hours) >= WHOLE_YEAR_SHARE * HOURS_PER_YEAR
+
+
+def whole_or_all(hours: Ints) -> NDArray[np.bool_]:
+    """Return which years to go by where some are needed: the whole ones, or all if none is whole."""
+    whole = is_whole_year(hours)
+    return whole if whole.any() else ~whole
 
 
 def ratio(top: Floats, bottom: Floats | Ints, *, otherwise: float = 0) -> Floats:

@@ -2,6 +2,9 @@ from .case import Case as Case
 from .case import load_case as load_case
 from .errors import InputError as InputError
 from .examples import example_path as example_path
+from .notices import Notice as Notice
+from .progress import CancelledError as CancelledError
+from .progress import Progress as Progress
 from .results.backtest import load_backtest as load_backtest
 from .results.plan import Plan as Plan
 from .results.study import Results as Results

@@ -14,7 +14,7 @@ from cases.papers.records import chosen_years, record_parser, run
 from models.resources.turbine import GENERIC_TURBINE
 from planner.output import write_text
 from planner.report.charts import figure, model_colours
-from planner.report.page import Chart, Page, Section, render
+from planner.report.page import Chart, Page, Section
 from scenarios import wind_model
 from scenarios.metrics import compare
 from scenarios.record import HOUR, step_of
@@ -90,7 +90,7 @@ def report(options: argparse.Namespace) -> None:
     print("\nFig. 13: simulated over measured, median and quartiles")
     print(by_model[FRACTIONS].quantile([0.5, 0.25, 0.75]).unstack().drop("measured").round(2).to_string())
     if options.out:
-        write_text(options.out, render(scatter_page(table, Path(options.file).name)))
+        write_text(options.out, scatter_page(table, Path(options.file).name).html())
 
 
 if __name__ == "__main__":

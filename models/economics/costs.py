@@ -1,21 +1,164 @@
-"""Net present cost, and the cash flow that adds up to it."""
+"""The table of cost kinds, and the one calculation behind both net present cost and the cash flow.
 
+Each kind says what is paid and when. Discounted, those payments give the NPC that a search compares. Listed
+by date, they give a plan's cash flow.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from models.economics.finance import Finance
 from models.operation.flows import Operation
-from models.system import Component, Generator, System
+from models.system import Component, Generator
 from models.timeline import Floats, ratio
 
-KINDS = ("capital", "replacement", "om", "fuel", "grid", "unserved", "salvage")
-SITE_COSTS = ("grid", "unserved")  # these belong to no component
+
+class Schedule(Protocol):
+    """Undiscounted amounts, with a row per design and a column per component, and when they are paid."""
+
+    order: ClassVar[int]
+    """Its place in the cash flow among payments of one date, which fixes the rounding of their sum."""
+
+    def present_value(self, finance: Finance) -> Floats:
+        """Return what the payments of each design and component are worth today."""
+
+    def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        """Yield the year and the amount of each payment of the first design."""
+
+
+@dataclass(frozen=True, eq=False)
+class AtStart:
+    amounts: Floats
+    order: ClassVar[int] = 0
+
+    def present_value(self, finance: Finance) -> Floats:
+        return self.amounts
+
+    def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        yield 0, float(self.amounts[0].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class AtYearEnds:
+    """`amounts` has a third axis: the project's years, or one amount for them all."""
+
+    amounts: Floats
+    order: ClassVar[int] = 1
+
+    def present_value(self, finance: Finance) -> Floats:
+        return finance.present_value(self.amounts)
+
+    def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        yield from enumerate(np.broadcast_to(self.amounts[0].sum(axis=0), finance.years).tolist(), start=1)
+
+
+@dataclass(frozen=True, eq=False)
+class AtEndsOfLife:
+    """Paid each time that a life of `life_years` ends before the project does."""
+
+    amounts: Floats
+    life_years: Floats
+    order: ClassVar[int] = 2
+
+    def present_value(self, finance: Finance) -> Floats:
+        return self.amounts * finance.replacement_factor(self.life_years)
+
+    def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        for amount, life in zip(self.amounts[0].tolist(), self.life_years[0], strict=True):
+            lives = int(finance.replacements(life)) if amount else 0
+            yield from ((float(life * number), amount) for number in range(1, lives + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class AtEnd:
+    amounts: Floats
+    order: ClassVar[int] = 3
+
+    def present_value(self, finance: Finance) -> Floats:
+        return self.amounts * finance.discount(finance.years)
+
+    def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        yield from ((finance.years, amount) for amount in self.amounts[0].tolist() if amount)
+
+
+def _capital(operation: Operation, finance: Finance) -> Schedule:
+    components = operation.system.components
+    bought = np.maximum(operation.counts - [part.existing for part in components], 0)
+    return AtStart(bought * np.array([part.capital for part in components], float))
+
+
+def _replacement(operation: Operation, finance: Finance) -> Schedule:
+    return AtEndsOfLife(_times_counts(operation, "replacement"), operation.life_years)
+
+
+def _om(operation: Operation, finance: Finance) -> Schedule:
+    hours = operation.unit_hours
+    by_year = np.repeat(_times_counts(operation, "om_per_year")[..., None], hours.shape[1], axis=2)
+    return AtYearEnds(by_year + _by_generator(operation, "om_per_hour", hours))
+
+
+def _fuel(operation: Operation, finance: Finance) -> Schedule:
+    escalation = operation.system.fuel_price_factor(np.arange(finance.years))
+    return AtYearEnds(_by_generator(operation, "fuel_price", operation.fuel_l) * escalation)
+
+
+def _grid(operation: Operation, finance: Finance) -> Schedule:
+    link = operation.system.grid
+    return AtYearEnds((operation.grid_cost + (link.fixed_per_year if link else 0))[:, None])
+
+
+def _unserved(operation: Operation, finance: Finance) -> Schedule:
+    return AtYearEnds(finance.unserved_price * operation.unserved_kwh[:, None])
+
+
+def _salvage(operation: Operation, finance: Finance) -> Schedule:
+    return AtEnd(-_times_counts(operation, "replacement") * finance.life_left(operation.life_years))
+
+
+def _times_counts(operation: Operation, price: str) -> Floats:
+    return operation.counts * np.array([getattr(part, price) for part in operation.system.components], float)
+
+
+def _by_generator(operation: Operation, price: str, yearly: Floats) -> Floats:
+    """Return a yearly quantity at the `price` of each design's generator, in that generator's column."""
+    system = operation.system
+    amounts = np.zeros((*operation.counts.shape, yearly.shape[1]))
+    for column, generator in zip(system.columns(Generator), system.generators, strict=True):
+        owned = operation.counts[:, column] > 0
+        amounts[owned, column] = getattr(generator, price) * yearly[owned]
+    return amounts
+
+
+@dataclass(frozen=True)
+class CostKind:
+    """A kind of cost: its `name` in the results, the `label` that users read, and its `schedule`.
+
+    A cost of the `site` belongs to no component, and its amounts have one column.
+    """
+
+    name: str
+    label: str
+    schedule: Callable[[Operation, Finance], Schedule]
+    site: bool = False
+
+
+COST_KINDS = (
+    CostKind("capital", "Capital", _capital),
+    CostKind("replacement", "Replacement", _replacement),
+    CostKind("om", "O&M", _om),
+    CostKind("fuel", "Fuel", _fuel),
+    CostKind("grid", "Grid", _grid, site=True),
+    CostKind("unserved", "Unserved energy", _unserved, site=True),
+    CostKind("salvage", "Salvage", _salvage),
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Costs:
-    """Discounted costs by kind, with a row per design and a column per component (one for `SITE_COSTS`)."""
+    """Discounted costs by kind, with a row per design and a column per component (one for the site's)."""
 
     parts: dict[str, Floats]
     served_kwh: Floats  # discounted like money
@@ -39,8 +182,29 @@ class Payment:
     amount: float
 
 
+def net_present_costs(operation: Operation, finance: Finance) -> Costs:
+    """Return each design's discounted costs."""
+    parts = {kind.name: kind.schedule(operation, finance).present_value(finance) for kind in COST_KINDS}
+    served_kwh = operation.load_kwh - operation.unserved_kwh
+    served_kwh[served_kwh < 1e-9 * operation.load_kwh] = 0  # what rounding leaves when nothing is served
+    return Costs(parts=parts, served_kwh=finance.present_value(served_kwh))
+
+
+def payments(operation: Operation, finance: Finance) -> list[Payment]:
+    """Return every payment of the first design. Discounted one by one, they sum to its NPC."""
+    schedules = {kind.name: kind.schedule(operation, finance) for kind in COST_KINDS}
+    return [
+        Payment(year=year, kind=name, amount=amount)
+        for name in sorted(schedules, key=lambda name: schedules[name].order)
+        for year, amount in schedules[name].dated(finance)
+    ]
+
+
 def unit_cost(component: Component, finance: Finance) -> float:
-    """Return the NPC of owning one new unit that lasts its `life_years`, before any running costs."""
+    """Return the NPC of owning one new unit that lasts its `life_years`, before any running costs.
+
+    It is the linear term of the bounds and of the stochastic program. No plan's cost comes from it.
+    """
     life_years = np.array(component.life_years)
     renewal = finance.replacement_factor(life_years) - finance.life_left(life_years) * finance.discount(
         finance.years
@@ -48,67 +212,3 @@ def unit_cost(component: Component, finance: Finance) -> float:
     return float(
         component.capital + component.replacement * renewal + component.om_per_year * finance.annuity_factor
     )
-
-
-def fuel_price_factors(system: System, finance: Finance) -> Floats:
-    """Return the price of fuel in each year of the project, as a multiple of the first year's."""
-    return (1 + system.fuel_escalation_per_year) ** np.arange(finance.years, dtype=np.float64)
-
-
-def net_present_costs(operation: Operation, finance: Finance) -> Costs:
-    """Return each design's discounted costs."""
-    life_years, renewal = operation.life_years, _times_counts(operation, "replacement")
-    parts = {kind: finance.present_value(yearly) for kind, yearly in _yearly(operation, finance).items()}
-    parts["capital"] = _capital(operation)
-    parts["replacement"] = renewal * finance.replacement_factor(life_years)
-    parts["salvage"] = -renewal * finance.life_left(life_years) * finance.discount(finance.years)
-    served_kwh = operation.load_kwh - operation.unserved_kwh
-    served_kwh[served_kwh < 1e-9 * operation.load_kwh] = 0  # what rounding leaves when nothing is served
-    return Costs(parts={kind: parts[kind] for kind in KINDS}, served_kwh=finance.present_value(served_kwh))
-
-
-def payments(operation: Operation, finance: Finance) -> list[Payment]:
-    """Return every payment of the first design. Discounted one by one, they sum to its NPC."""
-    paid = [Payment(year=0, kind="capital", amount=float(_capital(operation)[0].sum()))]
-    for kind, yearly in _yearly(operation, finance).items():
-        amounts = np.broadcast_to(yearly[0].sum(axis=0), finance.years)
-        paid += [
-            Payment(year=year, kind=kind, amount=float(amount)) for year, amount in enumerate(amounts, 1)
-        ]
-    for price, life in zip(_times_counts(operation, "replacement")[0], operation.life_years[0], strict=True):
-        if price:
-            dates = life * np.arange(1, int(finance.replacements(life)) + 1)
-            paid += [Payment(year=float(year), kind="replacement", amount=float(price)) for year in dates]
-            paid.append(
-                Payment(year=finance.years, kind="salvage", amount=float(-price * finance.life_left(life)))
-            )
-    return paid
-
-
-def _times_counts(operation: Operation, price: str) -> Floats:
-    return operation.designs[:, :-1] * np.array(
-        [getattr(part, price) for part in operation.system.components], float
-    )
-
-
-def _capital(operation: Operation) -> Floats:
-    components = operation.system.components
-    bought = np.maximum(operation.designs[:, :-1] - [part.existing for part in components], 0)
-    return bought * np.array([part.capital for part in components], float)
-
-
-def _yearly(operation: Operation, finance: Finance) -> dict[str, Floats]:
-    """Return what is paid at year ends. The axes are design, component, and year (one if all are alike)."""
-    system, fuel_l = operation.system, operation.fuel_l
-    om = np.repeat(_times_counts(operation, "om_per_year")[..., None], fuel_l.shape[1], axis=2)
-    fuel = np.zeros_like(om)
-    for column, generator in zip(system.columns(Generator), system.generators, strict=True):
-        owned = operation.designs[:, column] > 0
-        om[owned, column] += generator.om_per_hour * operation.unit_hours[owned]
-        fuel[owned, column] = generator.fuel_price * fuel_l[owned]
-    return {
-        "om": om,
-        "fuel": fuel * fuel_price_factors(system, finance),
-        "grid": (operation.grid_cost + (system.grid.fixed_per_year if system.grid else 0))[:, None],
-        "unserved": finance.unserved_price * operation.unserved_kwh[:, None],
-    }

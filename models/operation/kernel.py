@@ -1,4 +1,4 @@
-"""The compiled loop that takes a block of designs through the hours.
+"""The compiled loop that takes a block of designs through the hours, and the packing of those blocks.
 
 One design's hours depend on each other, but designs do not. So the hours are the outer loop and the
 designs the inner one, which compiles to vector instructions. A block is one record of fixed-length
@@ -6,24 +6,33 @@ arrays, whose known offsets prove to the compiler that no two of them overlap.
 """
 
 import inspect
+import math
+import os
 import zlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeVar
 
+import numba
 import numpy as np
 
-from models.operation import compiled, rule
+from models.operation import compiled, flows, rule
 from models.operation.compiled import inlined, kernel, multiply_add
-from models.operation.rule import EVERYTHING, STORAGE_ONLY, Flows, Hour, dispatch, least, most
+from models.operation.flows import COUNTERS, DISPATCHED, TOTALS, Feature
+from models.operation.rule import STATE, Has, Hour, Step, dispatch, least, most
 from models.timeline import Floats
+
+T = TypeVar("T")
+Mode = Literal["costs", "details", "single"]
+"""What a kernel keeps: the totals that cost money; all totals; or all, and the hours, of a single design."""
 
 BLOCK = 64
 VECTOR = 8  # the most numbers in one instruction; a loop of whole vectors leaves no slow remainder
-COSTS, DETAILS, HOURS = range(
-    3
-)  # what a kernel keeps: the totals that cost money, all totals, or a trace too
 LOST_LOAD_KW = 1e-9  # less than this is rounding, not an hour of lost load
+_CACHE_LINE = 64
+# Both in design-years: what repays starting a thread, and what keeps a share's totals in the cache.
+_WORTH_A_THREAD, _MOST_AT_ONCE = 100, 4096
 
 RATINGS = (
     *("max_charge_kw", "max_discharge_kw", "kept_per_hour"),
@@ -33,58 +42,72 @@ RATINGS = (
     *("idle_cost", "fuel_cost_per_kwh", "full_load_cost_per_kwh"),
     *("strategy", "inverter_kw"),
 )
-STATE = ("stored_kwh", "units", "charging")
-TOTALS = (
-    *("unserved_kwh", "lost_load_hours", "spilled_kwh", "battery_kwh"),
-    *("generator_kwh", "generator_hours", "unit_hours", "generator_starts"),
-    *("import_kwh", "export_kwh", "grid_cost", "shortage_kwh"),
-)
 _WORKING = (
     *("usable_kwh", "set_point_kwh", "backup_kwh", "outage_hours", "longest_outage_hours"),
     *("first_count", "second_count", "other_kw", "other_reserve_kw"),
 )
-# The totals come first, so that a year's can be copied out and cleared as one run of numbers.
-DESIGNS = np.dtype([(name, float, BLOCK) for name in (*TOTALS, *STATE, *RATINGS, *_WORKING)], align=True)
-SPAN = np.dtype(
-    [("start", np.int64), ("stop", np.int64), ("year", np.int64), ("load", float), ("fuel_price", float)],
+_FLOWS, _STEP_FIELDS = len(DISPATCHED), len(Step._fields)
+# The totals come first, in the order of `TOTALS`, so that they can be copied out and cleared by number.
+DESIGNS = np.dtype(
+    [
+        ("flow_kwh", float, (_FLOWS, BLOCK)),
+        *(
+            (name, float, BLOCK)
+            for name in (*(total.name for total in COUNTERS), *STATE, *RATINGS, *_WORKING)
+        ),
+    ],
     align=True,
 )
-_TOTALS, _FLOWS = len(TOTALS), len(Flows._fields)
 
 
-@inlined
-def _record(design: Any, j: int, hour: Hour, flows: Flows, level: int, keep: int) -> None:
-    """Add an hour to the totals of design `j`, and carry its state over."""
-    design.stored_kwh[j] = flows.stored_kwh
-    design.unserved_kwh[j] += flows.unserved_kw
-    design.battery_kwh[j] += flows.charge_kw + flows.discharge_kw
-    if level != STORAGE_ONLY:
-        design.generator_kwh[j] += flows.generator_kw
-        design.unit_hours[j] += flows.units
-    if level == EVERYTHING:
-        design.import_kwh[j] += flows.import_kw
-        design.export_kwh[j] += flows.export_kw
-        earned = multiply_add(flows.export_kw, hour.export_price, -design.grid_cost[j])
-        design.grid_cost[j] = multiply_add(flows.import_kw, hour.import_price, -earned)
-        design.charging[j] = flows.charging
-    if keep != COSTS:
-        lost = flows.unserved_kw > LOST_LOAD_KW
-        design.lost_load_hours[j] += 1.0 if lost else 0.0
-        design.outage_hours[j] = design.outage_hours[j] + 1.0 if lost else 0.0
-        design.longest_outage_hours[j] = most(design.longest_outage_hours[j], design.outage_hours[j])
-        design.shortage_kwh[j] += flows.shortage_kw
-        design.spilled_kwh[j] += flows.spilled_kw
-        design.generator_hours[j] += least(flows.units, 1.0)
-        design.generator_starts[j] += most(flows.units - design.units[j], 0.0)
-        design.units[j] = flows.units
+class _Keeps(NamedTuple):
+    flows: int  # a bit for each flow whose total is kept
+    details: bool
 
 
 @cache
-def block_kernel(level: int, keep: int) -> Callable[..., None]:
-    """Return the kernel for a level of `models.operation.rule`. To keep more than `COSTS` takes `EVERYTHING`."""
-    traced = keep == HOURS
-    # numba's cache notices changes to this file and to closed-over values, but not to the rule's files.
-    rule_version = zlib.crc32((inspect.getsource(rule) + inspect.getsource(compiled)).encode())
+def kept_totals(features: Feature, mode: Mode) -> tuple[str, ...]:
+    """Return the names of the totals that a kernel gives, in order."""
+    return tuple(
+        total.name for total in TOTALS if total.needs in features and total.is_kept(detailed=mode != "costs")
+    )
+
+
+@inlined
+def _record(design: Any, j: int, hour: Hour, step: Any, has: Any, keeps: _Keeps) -> None:
+    """Add an hour to the totals of design `j`, and carry its state over."""
+    for f in range(_FLOWS):
+        if keeps.flows >> f & 1:
+            design.flow_kwh[f, j] += step[f]
+    design.stored_kwh[j] = step.stored_kwh
+    design.battery_kwh[j] += step.charge_kw + step.discharge_kw
+    if has.cycle_charging:
+        design.charging[j] = step.charging
+    if has.grid:
+        earned = multiply_add(step.export_kw, hour.export_price, -design.grid_cost[j])
+        design.grid_cost[j] = multiply_add(step.import_kw, hour.import_price, -earned)
+    if has.generators:
+        design.unit_hours[j] += step.units
+        if keeps.details:
+            design.generator_hours[j] += least(step.units, 1.0)
+            design.generator_starts[j] += most(step.units - design.units[j], 0.0)
+            design.units[j] = step.units
+    if keeps.details:
+        lost = step.unserved_kw > LOST_LOAD_KW
+        design.lost_load_hours[j] += 1.0 if lost else 0.0
+        design.outage_hours[j] = design.outage_hours[j] + 1.0 if lost else 0.0
+        design.longest_outage_hours[j] = most(design.longest_outage_hours[j], design.outage_hours[j])
+
+
+@cache
+def block_kernel(used: Feature, mode: Mode) -> Callable[..., None]:
+    """Return the kernel that is compiled for these features, and has nothing of the others."""
+    has = Has(*(feature in used for feature in Feature.__members__.values()))
+    single = mode == "single"
+    places = tuple(place for place, total in enumerate(TOTALS) if total.name in kept_totals(used, mode))
+    keeps = _Keeps(sum(1 << place for place in places if place < _FLOWS), details=mode != "costs")
+    # numba's cache notices changes to this file and to closed-over values, but not to other files.
+    source_version = zlib.crc32("".join(map(inspect.getsource, (rule, flows, compiled))).encode())
 
     def simulate_block(
         block: Any,
@@ -104,12 +127,12 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
 
         By axis: counts (source, design), capacity_kwh (year, design), output_kw (source, hour),
         grid (limits and prices, hour), source_factors (year, source), reserve (sources, then load),
-        totals (span, total, design), and trace (hour, flow), which follows the first design.
+        totals (span, kept total, design), and trace (hour, field of `Step`), if it has any rows.
         """
-        _ = rule_version
+        _ = source_version
         design = block[0]
         numbers = block.view(np.float64)
-        width = 1 if traced else min(-(-designs // VECTOR) * VECTOR, BLOCK)
+        width = 1 if single else min(-(-designs // VECTOR) * VECTOR, BLOCK)
         for j in range(BLOCK):
             design.first_count[j] = counts[0, j]
             design.second_count[j] = counts[1, j]
@@ -124,7 +147,7 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
                 design.stored_kwh[j] = least(design.stored_kwh[j], design.usable_kwh[j])
             for t in range(span.start, span.stop):
                 load = load_kw[t] * span.load
-                if level == EVERYTHING and grid.shape[1]:
+                if has.grid and grid.shape[1]:
                     hour = Hour(
                         load,
                         load * reserve[-1],
@@ -138,15 +161,15 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
                     hour = Hour(load, load * reserve[-1], 0.0, 0.0, 0.0, 0.0, span.fuel_price)
 
                 # Two sources are the usual case, and are summed in the main loop without a pass of their own.
-                for k in range(2, len(counts)):
+                for k in range(2, len(counts) if has.many_sources else 2):
                     unit_kw = output_kw[k, t] * source_factors[year, k]
                     unit_reserve_kw = most(unit_kw, 0.0) * reserve[k]
-                    kept = 1.0 if k > 2 else 0.0
+                    earlier = 1.0 if k > 2 else 0.0
                     for j in range(width):
-                        design.other_kw[j] = design.other_kw[j] * kept + counts[k, j] * unit_kw
-                        if level == EVERYTHING:
+                        design.other_kw[j] = design.other_kw[j] * earlier + counts[k, j] * unit_kw
+                        if has.reserve:
                             design.other_reserve_kw[j] = (
-                                design.other_reserve_kw[j] * kept + counts[k, j] * unit_reserve_kw
+                                design.other_reserve_kw[j] * earlier + counts[k, j] * unit_reserve_kw
                             )
                 first_kw = output_kw[0, t] * source_factors[year, 0]
                 second_kw = output_kw[1, t] * source_factors[year, 1]
@@ -156,19 +179,75 @@ def block_kernel(level: int, keep: int) -> Callable[..., None]:
                 for j in range(width):
                     first, second = design.first_count[j], design.second_count[j]
                     net_kw = multiply_add(second, -second_kw, multiply_add(first, -first_kw, load))
-                    if level != STORAGE_ONLY:
+                    if has.many_sources:
                         net_kw -= design.other_kw[j]
                     reserve_kw = multiply_add(first, first_reserve_kw, design.other_reserve_kw[j])
                     reserve_kw = multiply_add(second, second_reserve_kw, reserve_kw)
-                    flows = dispatch(design, j, hour, net_kw, reserve_kw, level)
-                    _record(design, j, hour, flows, level, keep)
-                    if traced:
-                        for f in range(_FLOWS):
-                            trace[traced_hours, f] = flows[f]
+                    step = dispatch(design, j, hour, net_kw, reserve_kw, has)
+                    _record(design, j, hour, step, has, keeps)
+                    if single and len(trace):
+                        for f in range(_STEP_FIELDS):
+                            trace[traced_hours, f] = step[f]
                         traced_hours += 1
-            for total in range(_TOTALS):
+            for row in range(len(places)):
                 for j in range(BLOCK):
-                    totals[s, total, j] = numbers[total * BLOCK + j]
-                    numbers[total * BLOCK + j] = 0.0
+                    totals[s, row, j] = numbers[places[row] * BLOCK + j]
+                    numbers[places[row] * BLOCK + j] = 0.0
 
+    # A name gives each kernel its own files in the cache. numba numbers the files of one name without a lock,
+    # so two processes that compile different kernels at once could leave one's code under the other's key.
+    simulate_block.__qualname__ = f"simulate_block_{used.value}_{mode}"
     return kernel(simulate_block)
+
+
+def in_blocks(columns: Floats) -> Floats:
+    """Return a table with a row per design as (block, column, design), filled up with zeros."""
+    padded = np.zeros((math.ceil(len(columns) / BLOCK) * BLOCK, columns.shape[1]))
+    padded[: len(columns)] = columns
+    return padded.reshape(-1, BLOCK, columns.shape[1]).transpose(0, 2, 1).copy()
+
+
+def by_design(blocked: Floats, designs: int) -> Floats:
+    """Undo `in_blocks`, for an array whose first axis is the block and whose last is the design."""
+    return np.moveaxis(blocked, -1, 1).reshape(-1, *blocked.shape[1:-1])[:designs]
+
+
+def new_blocks(ratings: Floats, states: Floats) -> Any:
+    """Return the blocks of these designs, each of which has a row of `RATINGS` and of `STATE`."""
+    size = math.ceil(len(ratings) / BLOCK) * DESIGNS.itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE  # a vector that straddles two cache lines loads slowly
+    blocks = memory[start : start + size].view(DESIGNS)
+    fields(blocks, RATINGS)[:], fields(blocks, STATE)[:] = in_blocks(ratings), in_blocks(states)
+    return blocks
+
+
+def fields(blocks: Any, names: tuple[str, ...]) -> Floats:
+    """Return a view of neighbouring fields, as (block, field, design)."""
+    assert DESIGNS.names
+    first = DESIGNS.names.index(names[0])
+    return blocks.view(float).reshape(len(blocks), -1, BLOCK)[:, first : first + len(names)]
+
+
+def on_all_cores(work: Callable[[slice], T], designs: int, *, years: float, threads: int | None) -> list[T]:
+    """Call `work` on even shares of the designs. The kernel releases the GIL, so threads are enough."""
+    threads = threads or numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    threads = max(min(threads, int(designs * years / _WORTH_A_THREAD)), 1)
+    rounds = math.ceil(designs * years / (threads * _MOST_AT_ONCE))
+    step = VECTOR if rounds == 1 else BLOCK
+    share = math.ceil(designs / (threads * rounds * step)) * step
+    shares = [slice(first, first + share) for first in range(0, designs, share)]
+    if threads == 1 or len(shares) == 1:
+        return list(map(work, shares))
+    # The caller takes a turn itself. A GA's generation lasts milliseconds, and would end before new
+    # threads had reached another core.
+    turns = [shares[first::threads] for first in range(threads)]
+    helped = [_helpers(os.getpid(), threads - 1).submit(list, map(work, turn)) for turn in turns[1:]]
+    done = [list(map(work, turns[0])), *(future.result() for future in helped)]
+    return [done[number % threads][number // threads] for number in range(len(shares))]
+
+
+@cache
+def _helpers(_process: int, threads: int) -> ThreadPoolExecutor:
+    """Return threads that stay for the next call. A forked process has none of its parent's."""
+    return ThreadPoolExecutor(threads)

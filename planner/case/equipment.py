@@ -1,9 +1,10 @@
 """The tables of the equipment: turbines, PV arrays, batteries, generators and the inverter."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from models.system import Battery, Generator
 from planner.case.table import CaseTable, Efficiency, Fraction, NonNegative, Positive, refuse_beside, stated
 from planner.case.weather import ColumnTable, Height
 
@@ -230,3 +231,20 @@ class InverterTable(ComponentTable):
         if self.rated_kw is None and idle:
             raise ValueError(f"{idle[0]} is per unit, so it needs rated_kw")
         return self
+
+
+class ComponentKind(NamedTuple):
+    """A table of the case that holds components by name, and what users call one."""
+
+    label: str
+    exclusive: bool = False  # a design has one type of this kind at most
+
+
+COMPONENT_KINDS = {
+    "turbines": ComponentKind("Wind turbine"),
+    "pv": ComponentKind("PV array"),
+    "batteries": ComponentKind("Battery", exclusive=Battery.exclusive),
+    "generators": ComponentKind("Generator", exclusive=Generator.exclusive),
+}
+"""By the table's key, in the order of a design's counts."""
+EXCLUSIVE_KINDS = tuple(key for key, kind in COMPONENT_KINDS.items() if kind.exclusive)

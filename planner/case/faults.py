@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from planner.case.equipment import COMPONENT_KINDS, EXCLUSIVE_KINDS
 from planner.errors import InputError, did_you_mean
 from scenarios.registry import MODEL_NAMES, model_class
 
 if TYPE_CHECKING:
     from planner.case.schema import Case
 
-
-COMPONENT_KINDS = ("turbines", "pv", "batteries", "generators")
 
 _MUST_BE = {
     "greater_than": "above {gt:g}",
@@ -58,7 +57,8 @@ def explain(error: ValidationError, table: type[BaseModel], prefix: Sequence[str
         if key not in causes or not fault["type"].endswith("_type"):
             causes[key] = _cause(fault, parts, owner)
     deepest = [key for key in causes if not any(other.startswith(f"{key}.") for other in causes)]
-    return [f"{key}: {causes[key].rstrip('.')}.".replace("?.", "?") for key in deepest]
+    ended = {key: causes[key].rstrip(".") + ("" if causes[key].endswith("?") else ".") for key in deepest}
+    return [f"{key}: {cause}" if key else cause for key, cause in ended.items()]
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -124,8 +124,8 @@ def wind_model_faults(tables: Mapping[str, Any]) -> list[str]:
         name = options.pop("model", label)
         if name not in MODEL_NAMES:
             nearest = did_you_mean(str(name), MODEL_NAMES)
-            cure = "" if "model" in table else ' For a label of your own, add model = "NAME".'
-            faults.append(f'wind_models.{label}: there is no model "{name}". {nearest}{cure}')
+            remedy = "" if "model" in table else ' For a label of your own, add model = "NAME".'
+            faults.append(f'wind_models.{label}: there is no model "{name}". {nearest}{remedy}')
         elif label in MODEL_NAMES and label != name:
             faults.append(
                 f'wind_models.{label}.model: is "{name}", but "{label}" is another model. Change the label.'
@@ -160,7 +160,7 @@ def contradictions(case: "Case") -> Iterator[str]:
     """Yield a sentence for each pair of keys that cannot both hold."""
     yield from _name_faults(case)
     yield from _dispatch_faults(case)
-    for kind in ("batteries", "generators"):
+    for kind in EXCLUSIVE_KINDS:
         required = [
             f"{kind}.{name}.count" for name, table in getattr(case, kind).items() if table.count_range[0]
         ]

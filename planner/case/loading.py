@@ -59,7 +59,7 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
             raise InputError(f"{path} is not valid TOML: {error}.") from None
         line = lines[int(place[1]) - 1].strip()
         cause = f"{str(error).replace(place[0], '')}, in {line[:80]!r}".replace("\\\\", "\\")
-        raise InputError(f"{path}, line {place[1]}: {cause}. {_cure(line)}".rstrip()) from None
+        raise InputError(f"{path}, line {place[1]}: {cause}. {_remedy(line)}".rstrip()) from None
     # Another code page does no harm in a comment, but in a name or a path it would be a guess.
     if "\ufffd" in str(tables):
         number = next(
@@ -70,7 +70,7 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     return tables
 
 
-def _cure(line: str) -> str:
+def _remedy(line: str) -> str:
     if "\\" in line:
         return _BACKSLASHES
     if "\xa0" in line:

@@ -4,10 +4,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from models.system import Strategy
 from planner.case.table import CaseTable, Fraction, NonNegative
 from planner.errors import did_you_mean
 
-STRATEGIES = ("battery-first", "load-following", "cycle-charging")
+STRATEGIES = tuple(strategy.label for strategy in Strategy)
 
 Rate = Annotated[float, Field(ge=0, lt=1)]
 Change = Annotated[float, Field(gt=-0.5, lt=1)]

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, PrivateAttr, Tag, ValidationError
 
 from planner.case.equipment import (
+    COMPONENT_KINDS,
     BatteryTable,
     ComponentTable,
     GeneratorTable,
@@ -14,14 +15,7 @@ from planner.case.equipment import (
     PvArrayTable,
     TurbineTable,
 )
-from planner.case.faults import (
-    COMPONENT_KINDS,
-    contradictions,
-    explain,
-    misspelt_components,
-    refuse,
-    wind_model_faults,
-)
+from planner.case.faults import contradictions, explain, misspelt_components, refuse, wind_model_faults
 from planner.case.grid import GridTable
 from planner.case.keys import changed, file_keys, frozen
 from planner.case.policy import DispatchTable, EconomicsTable, LimitsTable, ReliabilityTable, ReserveTable

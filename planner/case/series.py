@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, Strict, field_validator
 
 from planner.case.quantities import QUANTITIES, UNITS, find_unit
 from planner.case.table import CaseTable
-from planner.errors import did_you_mean
+from planner.errors import did_you_mean, nearest
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 
@@ -44,9 +44,11 @@ def parse_zone(name: str) -> tzinfo:
 def _zone_hint(name: str) -> str:
     zones = sorted(available_timezones())
     city = name.rpartition("/")[2].replace(" ", "_").lower()
-    hint = did_you_mean(next((z for z in zones if z.lower().endswith(f"/{city}")), name), zones)
+    near = nearest(next((zone for zone in zones if zone.lower().endswith(f"/{city}")), name), zones)
     return (
-        hint if hint.endswith("?") else 'Write a name such as "Europe/Paris" or an offset such as "+01:00".'
+        f'Did you mean "{near}"?'
+        if near
+        else 'Write a name such as "Europe/Paris" or an offset such as "+01:00".'
     )
 
 

@@ -9,7 +9,7 @@ from planner.case.table import CaseTable, Fraction, Positive
 
 MAX_YEARS = 2000
 
-Method = Literal["ga", "exact", "stochastic", "stochastic-days"]
+SizingMethod = Literal["ga", "exact", "stochastic", "stochastic-days"]
 
 
 def _check_list(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -30,7 +30,7 @@ class StudyTable(CaseTable):
 
     wind_models: Annotated[tuple[str, ...], _ONE_OR_MORE, _DISTINCT] | None = None
     """Default: `measured`, then `recommended` where the case has `[wind]`."""
-    methods: Annotated[tuple[Method, ...], _ONE_OR_MORE, _DISTINCT] = ("ga",)
+    methods: Annotated[tuple[SizingMethod, ...], _ONE_OR_MORE, _DISTINCT] = ("ga",)
     """Any of `ga`, `exact`, `stochastic` and `stochastic-days`."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 20
     """How many years each wind model is asked for."""

@@ -133,5 +133,5 @@ def backtest_command(
         say(sentence)
     found.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
-    if not any(standing.designs for standing in found.ranking):
+    if not any(ranked.designs for ranked in found.ranking):
         raise click.exceptions.Exit(NO_FEASIBLE_DESIGN)

@@ -76,7 +76,7 @@ def _show_advice(advice: "Advice") -> None:
     table, columns = cross_check_table(advice)
     if len(table) > 1:
         say()
-        title = "Unserved energy of each design under each wind (* misses the requirements)"
+        title = "Unserved energy of each design under each wind (* violates the requirements)"
         print_table(table, columns, title=title, highlight=table["recommended"])
     say()
     for number, sentence in enumerate(advice.sentences):
@@ -96,7 +96,7 @@ def simulate_command(
 ) -> None:
     """Simulate and cost one design.
 
-    Writes what run does, and hourly.csv. A design that misses its target is reported, with exit status 0.
+    Writes what run does, and hourly.csv. A requirement that is violated is reported, with exit status 0.
     """
     from planner.cli.terminal import announce_compiling, note, print_table, say, warn
     from planner.report.comparison import figure_table, plan_table

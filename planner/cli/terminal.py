@@ -10,7 +10,7 @@ with progress_bar("Sizing") as progress:            # stderr
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 from typing import TYPE_CHECKING, TextIO
@@ -23,12 +23,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from planner.progress import ProgressCallback
 from planner.report.columns import Column, WrittenColumn, highlighted_rows, written_columns
 
 if TYPE_CHECKING:
     import pandas as pd
 
-ProgressCallback = Callable[[int, int], None]
 
 # Control characters but the newline, and those that reorder the text around them.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

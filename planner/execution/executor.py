@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from planner.errors import InputError
+from planner.progress import ProgressCallback
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -58,7 +59,7 @@ class Executor(ABC):
         tasks: Iterable[Task],
         *,
         shared: Any = None,
-        progress: Callable[[int, int], None] | None = None,
+        progress: ProgressCallback | None = None,
     ) -> list[Result]:
         """Return the results in the order of `tasks`. `progress(done, total)` is called after each."""
         numbered = list(enumerate(tasks))

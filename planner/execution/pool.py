@@ -17,6 +17,7 @@ from uuid import uuid4
 import cloudpickle
 
 from planner.execution.executor import ExecutionError, Executor, Result, Task, one_thread
+from planner.progress import current_progress
 
 _unpacked: dict[str, Any] = {}
 
@@ -131,6 +132,7 @@ class Pool(Executor):
 
     def _finished(self, futures: Iterable[Future[bytes]]) -> set[Future[bytes]]:
         """Wait a while for a task to end, and return all that have."""
+        current_progress().raise_if_cancelled()
         done, _ = wait(futures, _SECONDS_BETWEEN_CHECKS, FIRST_COMPLETED)
         if not done or any(future.cancelled() for future in done):
             self.count_workers()

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.timeline import HOURS_PER_YEAR, Floats, Ints
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, is_whole_year
 from planner.readers.intervals import standard_time
 
 LEAP_DAY = 59
@@ -25,7 +25,6 @@ _WEEK_HOURS = 168
 _SHORTEST_YEAR_HOURS = 31 * 24
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
-MOST_LACKING_HOURS = HOURS_PER_YEAR // 10
 _SLACK_HOURS = 48  # a leap day, and a day that a file lacks
 _BLOCK_HOURS = 2**18  # bounds the memory of the index arithmetic
 
@@ -154,7 +153,7 @@ class RepeatingSeries:
 
     @property
     def covers_the_year(self) -> bool:
-        return self.lacking_hours <= MOST_LACKING_HOURS
+        return bool(is_whole_year(HOURS_PER_YEAR - self.lacking_hours))
 
     @property
     def hours(self) -> Ints:

@@ -7,15 +7,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Ints
+from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_SHARE, Ints, is_whole_year
 from planner.errors import InputError
-from planner.inputs.calendar import LEAP_DAY, MOST_LACKING_HOURS, RepeatingSeries, utc_hours, year_and_day
+from planner.inputs.calendar import LEAP_DAY, RepeatingSeries, utc_hours, year_and_day
 from planner.inputs.records import WindRecords
 from planner.notices import Notes
 from planner.readers import Record
 
-LEAST_COVERAGE = WHOLE_YEAR_HOURS / HOURS_PER_YEAR
-_DAY = pd.Timedelta(days=1)
+_HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
 FEWEST_WIND_DAYS = 274  # nine months
 NEARLY_ALL_DAYS = 347  # 95 %
@@ -24,15 +23,16 @@ _SEASON_BIAS = 0.01  # of the mean speed, which moves a turbine's energy two or 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RecordYear:
-    """Twelve months of a record. `coverage` is the share of them that has wind."""
+    """Twelve months of a record. It has wind for so many `hours`, which are the share `coverage` of them."""
 
     label: str
     record: pd.DataFrame
+    hours: float
     coverage: float
 
     @property
     def whole(self) -> bool:
-        return self.coverage >= LEAST_COVERAGE
+        return bool(is_whole_year(self.hours))
 
 
 def year_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
@@ -59,8 +59,15 @@ def _years_from(record: pd.DataFrame, start: pd.Timestamp) -> list[RecordYear]:
     for first, end in pairwise(edges):
         part = record.iloc[index.searchsorted(first) : index.searchsorted(end)]
         if len(part) * step >= _DAY:
-            coverage = part["wind_speed"].count() * step / (end - first)
-            years.append(RecordYear(label=year_label(first, end - step), record=part, coverage=coverage))
+            measured = part["wind_speed"].count() * step
+            years.append(
+                RecordYear(
+                    label=year_label(first, end - step),
+                    record=part,
+                    hours=measured / _HOUR,
+                    coverage=measured / (end - first),
+                )
+            )
     return years
 
 
@@ -84,14 +91,18 @@ def check_wind_record(wind: WindRecords, notes: Notes) -> None:
             f"Give at least {FEWEST_WIND_DAYS} days (see wind.period too), or add a [reference] to extend it."
         )
     if days < NEARLY_ALL_DAYS:
-        notes.warnings.append(
-            f"wind.file has wind on {days} of the year's 365 days. Models without a reference miss the rest."
+        notes.warn(
+            f"wind.file has wind on {days} of the year's 365 days. Models without a reference miss the rest.",
+            kind="data",
+            about="wind.file",
         )
     elif abs(bias := _season_bias(speed)) > _SEASON_BIAS:
-        notes.warnings.append(
+        notes.warn(
             f"wind.file holds some seasons more often than others, which makes its mean speed "
             f"{100 * abs(bias):.1f} % too {'high' if bias > 0 else 'low'}. The model measured has that bias, "
-            "and so may others fitted on the site alone. Choose whole years with wind.period."
+            "and so may others fitted on the site alone. Choose whole years with wind.period.",
+            kind="data",
+            about="wind.file",
         )
 
 
@@ -114,14 +125,19 @@ def repeating_over_the_year(
         raise InputError(
             f"{key}.file is too short: from {values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d} it has "
             f"{HOURS_PER_YEAR - lacking:,} of the year's {HOURS_PER_YEAR:,} hours, and needs "
-            f"{HOURS_PER_YEAR - MOST_LACKING_HOURS:,}. Give a whole year (see {key}.period too){other}."
+            f"{round(WHOLE_YEAR_SHARE * HOURS_PER_YEAR):,}. Give a whole year (see {key}.period too){other}."
         )
     if gaps := int(values.isna().sum()):
-        notes.warnings.append(
+        notes.warn(
             f"{key}: {gaps:,} missing hours, the first on {values.index[values.isna().argmax()]:%Y-%m-%d}, "
-            "are filled from the same date of another year, or else from the day before."
+            "are filled from the same date of another year, or else from the day before.",
+            kind="data",
+            about=f"{key}.file",
         )
     if lacking > gaps:
         line = f"{key}: the file lacks {lacking:,} h of the year, which if needed take the day before."
-        (notes.warnings if lacking > 48 else notes.choices).append(line)
+        if lacking > 48:
+            notes.warn(line, kind="data", about=f"{key}.file")
+        else:
+            notes.choices.append(line)
     return repeating

@@ -149,14 +149,20 @@ def _cut_out(points: _Points, turbine: TurbineTable, *, key: str, notes: Notes) 
     last, still_running = points.speed[-1], points.power[-1] > 0
     cut_out = turbine.cut_out or points.cut_out or float(last)
     if turbine.cut_out and turbine.cut_out > last and not still_running:
-        notes.warnings.append(f"{key}.cut_out has no effect: the curve falls to zero by {last:g} m/s.")
+        notes.warn(
+            f"{key}.cut_out has no effect: the curve falls to zero by {last:g} m/s.",
+            kind="setting",
+            about=f"{key}.cut_out",
+        )
     elif still_running and cut_out > last + 0.5:
         notes.choices.append(
             f"{key}: the curve's last power holds from {last:g} m/s to cut-out at {cut_out:g}."
         )
     elif still_running and turbine.cut_out is None and cut_out < _STORM_SPEED and points.cut_out is None:
-        notes.warnings.append(
+        notes.warn(
             f"{key}: the curve ends at {last:g} m/s, and the turbine is taken to stop there. "
-            f"If it runs on, set {key}.cut_out."
+            f"If it runs on, set {key}.cut_out.",
+            kind="setting",
+            about=f"{key}.cut_out",
         )
     return cut_out

@@ -1,4 +1,4 @@
-"""Digests of the parts of a case that its inputs and its weather depend on, so variants can share them."""
+"""Digests of the parts of a case that its inputs and scenarios depend on, so variants can share them."""
 
 import hashlib
 import json

@@ -25,7 +25,7 @@ from planner.inputs.site import (
     zone_is_uncertain,
 )
 from planner.inputs.sun import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
-from planner.notices import Notes
+from planner.notices import Notes, Notice
 from planner.readers import Record, sun_at_night_warning
 
 
@@ -46,7 +46,7 @@ class Inputs:
     """The case's site, completed from the files."""
     zone: tzinfo
     """The local clock."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     choices: tuple[str, ...]
     sha256: dict[str, str]
 
@@ -157,9 +157,11 @@ def _check_clocks(
         and not case.load.timezone
         and zone_is_uncertain(site, records["load"].zone)
     ):
-        notes.warnings.append(
+        notes.warn(
             f"load.file is read in {records['load'].zone}, which is hours from the sun at longitude "
-            f"{site.longitude:g}°. Set site.timezone, which stamps without a zone will then follow."
+            f"{site.longitude:g}°. Set site.timezone, which stamps without a zone will then follow.",
+            kind="setting",
+            about="site.timezone",
         )
 
 
@@ -211,9 +213,11 @@ def _sun(case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, 
 def _check_sunshine(record: Record, notes: Notes) -> None:
     yearly_kwh_m2 = record.table["ghi"].mean() * HOURS_PER_YEAR / 1000
     if not 400 < yearly_kwh_m2 < 3000:
-        notes.warnings.append(
+        notes.warn(
             f"solar.file gives {yearly_kwh_m2:,.0f} kWh/m² a year, and places on Earth get about 500 to "
-            "2,800. Check solar.units.ghi and solar.columns.ghi."
+            "2,800. Check solar.units.ghi and solar.columns.ghi.",
+            kind="data",
+            about="solar.file",
         )
 
 

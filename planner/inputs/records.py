@@ -15,6 +15,7 @@ from planner.case.series import SeriesTable, parse_zone
 from planner.case.weather import ReferenceTable
 from planner.errors import InputError
 from planner.inputs.calendar import standard_zone
+from planner.notices import Notice
 from planner.readers import Record, read_record
 
 _PACKAGE = "package:"
@@ -74,7 +75,7 @@ class WindRecords:
     """The files as they were read, by the case's key."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         return tuple(line for record in self.records.values() for line in record.warnings)
 
     @property

@@ -21,7 +21,7 @@ from planner.inputs.reading import Inputs
 from planner.inputs.records import WindRecords, read_wind
 from planner.inputs.site import find_density, locate, turbine_on_site
 from planner.inputs.sun import DEFAULT_DERATING
-from planner.notices import Notes
+from planner.notices import Notes, Notice
 from scenarios.protocol import WindDataError
 
 _BLOCK_HOURS = 2**17
@@ -93,7 +93,7 @@ def _by_hour(series: pd.Series) -> Realisation:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ScenarioSeries:
-    """The hours that designs are simulated on, with their dates."""
+    """The timeline of wind, sun, load and grid that designs are simulated on, with its dates."""
 
     time: pd.DatetimeIndex
     """The start of each hour, in standard time. Realisations may repeat the same dates."""
@@ -102,7 +102,7 @@ class ScenarioSeries:
     wind_speed: Floats | None
     """At the height of measurement, after `wind.scale`."""
     timeline: Timeline
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def build_scenario(case: Case, inputs: Inputs, realisations: Sequence[pd.Series] | None) -> ScenarioSeries:
@@ -236,7 +236,7 @@ def _year_edges(parts: list[Ints], zone: tzinfo) -> Ints:
     return np.array(edges, dtype=np.int64)
 
 
-def _wind_warnings(parts: list[Ints], hours: Ints) -> list[str]:
+def _wind_warnings(parts: list[Ints], hours: Ints) -> list[Notice]:
     if (days := days_of_the_year(hours)) < FEWEST_WIND_DAYS:
         raise WindDataError(
             f"This wind is too short to plan on: it has {days} of the year's 365 days, and needs "
@@ -245,24 +245,27 @@ def _wind_warnings(parts: list[Ints], hours: Ints) -> list[str]:
     spanned = sum(int(part[-1] - part[0]) + 1 for part in parts)
     if (left_out := spanned - len(hours)) < 0.01 * spanned:
         return []
-    return [
+    sentence = (
         f"{left_out:,} hours ({100 * left_out / spanned:.0f} %) have no wind, and are left out with their "
         "sun and load. A lull that runs into a gap is cut short."
-    ]
+    )
+    return [Notice(sentence, kind="data", about="wind.file")]
 
 
-def _load_warnings(*, simulated_kw: float, file_kw: float) -> list[str]:
+def _load_warnings(*, simulated_kw: float, file_kw: float) -> list[Notice]:
     if abs(simulated_kw - file_kw) <= _LOAD_TOLERANCE * file_kw:
         return []
-    return [
+    sentence = (
         f"The load averages {100 * abs(simulated_kw / file_kw - 1):.0f} % "
         f"{'more' if simulated_kw > file_kw else 'less'} in the hours simulated than in all of load.file, as "
         "the weather meets only some of its years or seasons. load.period chooses the year to plan for."
-    ]
+    )
+    return [Notice(sentence, kind="data", about="load.file")]
 
 
-def _outage_warnings(per_year: float, *, years: int) -> list[str]:
+def _outage_warnings(per_year: float, *, years: int) -> list[Notice]:
     drawn, due = outages_in(years, per_year=per_year), per_year * years
     if abs(drawn - due) <= 0.1 * due:
         return []
-    return [f"grid.outages_per_year comes to {due:g} in the years simulated, which get {drawn} in all."]
+    sentence = f"grid.outages_per_year comes to {due:g} in the years simulated, which get {drawn} in all."
+    return [Notice(sentence, kind="setting", about="grid.outages_per_year")]

@@ -48,9 +48,11 @@ def locate(site: SiteTable, records: Mapping[str, Record], notes: Notes) -> Site
         elif (
             max(abs(site.latitude - record.latitude), _apart(site.longitude, record.longitude)) > _FAR_DEGREES
         ):
-            notes.warnings.append(
+            notes.warn(
                 f"{key}.file is for {place}, but the site is at {site.latitude:g}°, {site.longitude:g}°. "
-                "Check site.latitude and site.longitude: south and west are negative."
+                "Check site.latitude and site.longitude: south and west are negative.",
+                kind="setting",
+                about="site.latitude",
             )
     return site
 
@@ -144,9 +146,11 @@ def _measured_pressure(
     mean_pa = pressure_pa.mean()
     # Stations often report pressure reduced to sea level, which would hide the site's thin air.
     if altitude_m is not None and abs(mean_pa / standard_pressure_pa(altitude_m) - 1) > _PRESSURE_TOLERANCE:
-        notes.warnings.append(
+        notes.warn(
             f"{key}.file has a mean pressure of {mean_pa / 100:.0f} hPa, which does not fit an altitude of "
-            f"{altitude_m:g} m, and is left unused. Check site.altitude_m."
+            f"{altitude_m:g} m, and is left unused. Check site.altitude_m.",
+            kind="setting",
+            about="site.altitude_m",
         )
         return None
     return pressure_pa.fillna(mean_pa)
@@ -196,9 +200,11 @@ def _speed_ratio(case: Case, name: str, *, record: Record | None, notes: Notes) 
 def _measurement_height_m(stated_m: float | None, record: Record | None, notes: Notes) -> float:
     in_file_m = record.height_m if record else None
     if stated_m and in_file_m and abs(stated_m - in_file_m) > 0.5:
-        notes.warnings.append(
+        notes.warn(
             f"wind.height_m is {stated_m:g}, but the file says that it was measured at {in_file_m:g} m. "
-            f"{stated_m:g} m is used; wind.columns.wind_speed picks another column."
+            f"{stated_m:g} m is used; wind.columns.wind_speed picks another column.",
+            kind="setting",
+            about="wind.height_m",
         )
     if height_m := stated_m or in_file_m:
         return height_m

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from planner.case.equipment import COMPONENT_KINDS
 from planner.formatting import MISSING, counted, fixed, money, number, percent, with_unit
+from planner.notices import Notice
 from planner.report.page import Block, Column, Headline, Headlines, Paragraph, Section, Table, Warnings
 from planner.report.trust import advice_headlines
 from planner.results.plan import Plan, describe_design
 
 if TYPE_CHECKING:
     from planner.results.study import Results
-
-_KINDS = {"turbines": "Wind turbine", "pv": "PV array", "batteries": "Battery", "generators": "Generator"}
 
 
 def answer_section(results: "Results") -> Section:
@@ -41,18 +41,18 @@ def answer_section(results: "Results") -> Section:
     )
 
 
-def split_warnings(results: "Results") -> tuple[list[str], list[str]]:
-    """Return the warnings that bear on the featured design, and those that name only other wind models."""
+def split_warnings(results: "Results") -> tuple[list[Notice], list[Notice]]:
+    """Return the warnings that bear on the featured design, and those of other wind models only."""
     plan = results.featured
     others = set(results.wind_models) - {plan.wind_model} if plan else set()
-    aside = [line for line in results.warnings if set(line.partition(": ")[0].split(", ")) <= others]
+    aside = [line for line in results.warnings if line.wind_models and set(line.wind_models) <= others]
     return [line for line in results.warnings if line not in aside], aside
 
 
 def _verdict(results: "Results", plan: Plan) -> str:
     has_wind = plan.operation.wind_kwh and (results.views is None or results.views.winds)
     wind = f' on the wind of "{plan.wind_model}"' if has_wind else ""
-    outcome = "meets" if plan.feasible else "misses"
+    outcome = "meets" if plan.feasible else "violates"
     return f"A design of {describe_design(plan.design)} {outcome} the requirements{wind}."
 
 
@@ -104,7 +104,7 @@ def _equipment(results: "Results", plan: Plan) -> Table:
 def _equipment_row(results: "Results", plan: Plan, name: str) -> dict[str, Any]:
     case, count = results.case, plan.design[name]
     kind, table = next(
-        ((kind, case[key][name]) for key, kind in _KINDS.items() if name in case[key]),
+        ((kind.label, case[key][name]) for key, kind in COMPONENT_KINDS.items() if name in case.get(key, ())),
         ("Inverter", case["inverter"]),
     )
     size, unit = (table["capacity_kwh"], "kWh") if "capacity_kwh" in table else (table["rated_kw"], "kW")

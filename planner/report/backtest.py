@@ -39,8 +39,8 @@ _TITLES = {
 }
 _LEGEND = (
     "An error is the median distance from the best design for the years left out, and a bias the median with "
-    "its sign. The rank goes by the sum of the errors in storage and NPC. A trial misses the target if its "
-    "design misses a requirement over the other years together."
+    "its sign. The rank goes by the sum of the errors in storage and NPC. A trial is missed if its "
+    "design violates a requirement over the other years together."
 )
 
 
@@ -133,7 +133,7 @@ def _spread(
     ideal: float,
     caption: str,
 ) -> Chart | None:
-    colours = model_colours(standing.wind_model for standing in backtest.ranking)
+    colours = model_colours(ranked.wind_model for ranked in backtest.ranking)
     traces: list[dict[str, Any]] = []
     for model, colour in colours.items():
         own = (trial for trial in backtest.trials if trial.wind_model == model)
@@ -169,7 +169,7 @@ def _spread(
 def _intervals(backtest: "Backtest") -> list[Block]:
     """Return, for the best model that has intervals, each year's interval against the truth."""
     with_interval = [trial for trial in backtest.trials if trial.interval and trial.sized]
-    ranks = {standing.wind_model: standing.rank for standing in backtest.ranking}
+    ranks = {ranked.wind_model: ranked.rank for ranked in backtest.ranking}
     if not with_interval:
         return []
     model = min((trial.wind_model for trial in with_interval), key=ranks.__getitem__)

@@ -41,7 +41,7 @@ FLOW_COLOURS = {
     "generator": "#6b5b53",
     "grid": "#cc79a7",
     "unserved": "#d55e00",
-    "spilled": "#c5ccd4",
+    "curtailed": "#c5ccd4",
     "load": INK,
 }
 SEQUENTIAL = [[0, "#f4f8f6"], [0.25, "#b5dcd0"], [0.5, "#5aafbb"], [0.75, "#2272a3"], [1, "#17335f"]]
@@ -88,6 +88,11 @@ def model_colours(names: Iterable[str]) -> dict[str, str]:
         choices = [*_LABEL_COLOURS[start:], *_LABEL_COLOURS[:start], *list(_MODEL_COLOURS.values())[:1:-1]]
         colours[label] = min(choices, key=list(colours.values()).count)
     return colours
+
+
+def colour_of(name: str, colours: Mapping[str, str]) -> str:
+    """Return the colour that `colours` has for a flow or a cost, or else one that follows from its name."""
+    return colours.get(name) or _LABEL_COLOURS[crc32(name.encode()) % len(_LABEL_COLOURS)]
 
 
 def translucent(colour: str, opacity: float) -> str:

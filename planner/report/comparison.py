@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from models.operation.flows import flows_with
 from planner.formatting import energy, fixed, money, number, percent, with_unit
 from planner.report.columns import Column
 from planner.report.page import Paragraph, Section, Table
@@ -64,8 +65,8 @@ def figure_table(plan: Plan, currency: str) -> pd.DataFrame:
 def energy_figures(plan: Plan) -> dict[str, str]:
     """Return where a year's energy comes from and where it goes."""
     year = plan.operation
-    optional = {"Wind": year.wind_kwh, "PV": year.pv_kwh, "Generators": year.generator_kwh}
-    optional |= {"Imported": year.import_kwh, "Exported": year.export_kwh, "Spilled": year.spilled_kwh}
+    flows = (flow for flow in flows_with("renewable", "bought", "surplus") if flow.kept != "never")
+    optional = {flow.label: getattr(year, flow.total) for flow in flows}
     return {
         "Load a year": energy(year.load_kwh),
         **{f"{name} a year": energy(kwh) for name, kwh in optional.items() if round(kwh)},
@@ -179,8 +180,10 @@ def program_lines(results: "Results") -> list[str]:
                     f"{plan.wind_model} by {plan.method} has no VSS: {_why_no_vss(known.mean_value_design)}."
                 )
     for method in dict.fromkeys(plan.method for plan, _ in programs):
-        if missing := [plan.wind_model for plan, _ in programs if plan.method == method and plan.misses]:
-            lines.append(f"The design by {method} misses a target on replay for: {', '.join(missing)}.")
+        if violating := [plan.wind_model for plan, _ in programs if plan.method == method and plan.misses]:
+            lines.append(
+                f"The design by {method} violates a requirement on replay for: {', '.join(violating)}."
+            )
     return list(dict.fromkeys(lines))
 
 

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from models.economics.costs import COST_KINDS, CostKind
 from planner.formatting import MISSING, counted, money, with_unit
-from planner.report.charts import FLOW_COLOURS, INK, figure
+from planner.report.charts import FLOW_COLOURS, INK, colour_of, figure
 from planner.report.comparison import baseline_figures
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
 from planner.results.plan import CostParts, Plan
@@ -15,25 +16,23 @@ if TYPE_CHECKING:
     from planner.results.study import Results
 
 # Blues for what is owned, and the colours of the flows for what is bought by the kWh.
-_KINDS = {
-    "capital": ("Capital", "#17548a"),
-    "replacement": ("Replacement", "#7fb2d6"),
-    "om": ("Upkeep", "#e3c16f"),
-    "fuel": ("Fuel", FLOW_COLOURS["generator"]),
-    "grid": ("Grid", FLOW_COLOURS["grid"]),
-    "unserved": ("Unserved energy", FLOW_COLOURS["unserved"]),
-    "salvage": ("Salvage", "#b8c0ca"),
+_COLOURS = FLOW_COLOURS | {
+    "capital": "#17548a",
+    "replacement": "#7fb2d6",
+    "om": "#e3c16f",
+    "fuel": FLOW_COLOURS["generator"],
+    "salvage": "#b8c0ca",
 }
 
 
 def cost_section(results: "Results") -> Section:
     """Return the featured design's cost by component, its cash flow, and its return on the baseline."""
     plan, currency = results.featured, results.currency
-    kinds = [kind for kind in _KINDS if plan and getattr(plan.costs, kind)]
+    kinds = [kind for kind in COST_KINDS if plan and getattr(plan.costs, kind.name)]
     if plan is None or not kinds:
         return Section("Cost", [])
     parts, years = _parts(plan), _by_year(plan)
-    by_kind = [Column(kind, _KINDS[kind][0], _amount) for kind in kinds]
+    by_kind = [Column(kind.name, kind.label, _amount) for kind in kinds]
     total = pd.DataFrame([{"name": "Total", **plan.costs.model_dump(), "total": plan.npc}])
     blocks: list[Block] = [
         Paragraph(_terms(results, plan)),
@@ -90,8 +89,11 @@ def _parts(plan: Plan) -> pd.DataFrame:
     """Return the discounted costs of each component that has any, then those that belong to none."""
     parts = [
         *plan.costs_by_component.items(),
-        ("Grid", CostParts(grid=plan.costs.grid)),
-        ("Unserved energy", CostParts(unserved=plan.costs.unserved)),
+        *(
+            (kind.label, CostParts(**plan.costs.model_dump(include={kind.name})))
+            for kind in COST_KINDS
+            if kind.site
+        ),
     ]
     return pd.DataFrame(
         {"name": name, **costs.model_dump(), "total": costs.total}
@@ -106,16 +108,16 @@ def _by_year(plan: Plan) -> pd.DataFrame:
     return flow.assign(year=np.ceil(flow["year"]).astype(int)).groupby("year", as_index=False).sum()
 
 
-def _bar(kind: str, **data: Any) -> dict[str, Any]:
-    name, colour = _KINDS[kind]
-    return {"type": "bar", "name": name, "marker": {"color": colour}, **data}
+def _bar(kind: CostKind, **data: Any) -> dict[str, Any]:
+    colour = colour_of(kind.name, _COLOURS)
+    return {"type": "bar", "name": kind.label, "marker": {"color": colour}, **data}
 
 
-def _component_chart(parts: pd.DataFrame, kinds: list[str], currency: str) -> Chart:
+def _component_chart(parts: pd.DataFrame, kinds: list[CostKind], currency: str) -> Chart:
     rows, hover = np.arange(len(parts)), "%{fullData.name}: %{x:,.0f}<extra></extra>"
     chart = figure(
         [
-            _bar(kind, orientation="h", y=rows, x=parts[kind].to_numpy(), hovertemplate=hover)
+            _bar(kind, orientation="h", y=rows, x=parts[kind.name].to_numpy(), hovertemplate=hover)
             for kind in kinds
         ],
         x_title=with_unit("Present value", currency),
@@ -134,7 +136,7 @@ def _component_chart(parts: pd.DataFrame, kinds: list[str], currency: str) -> Ch
     return Chart("cost_by_component", chart, title="Cost by component")
 
 
-def _cash_flow_chart(years: pd.DataFrame, kinds: list[str], currency: str) -> Chart:
+def _cash_flow_chart(years: pd.DataFrame, kinds: list[CostKind], currency: str) -> Chart:
     common = {
         "x": years["year"].to_numpy(),
         "hovertemplate": "%{fullData.name}, year %{x}: %{y:,.0f}<extra></extra>",
@@ -147,7 +149,7 @@ def _cash_flow_chart(years: pd.DataFrame, kinds: list[str], currency: str) -> Ch
         "line": {"color": INK},
     }
     chart = figure(
-        [*(_bar(kind, y=years[kind].to_numpy(), **common) for kind in kinds), so_far | common],
+        [*(_bar(kind, y=years[kind.name].to_numpy(), **common) for kind in kinds), so_far | common],
         x_title="Year of the project",
         y_title=with_unit("Cost", currency),
         barmode="relative",

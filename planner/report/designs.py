@@ -108,16 +108,16 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
             field,
             figure(
                 [trace for method in methods for trace in bars(field, method)],
-                x_title=title,
+                x_title=with_unit(title, unit),
                 xaxis={"showgrid": True, "tickformat": ",~r", "nticks": 5},
                 yaxis={"autorange": "reversed", "categoryarray": models, "showgrid": False},
                 height=120 + len(models) * (16 + 14 * len(methods)),
             ),
-            "" if all(plan.feasible for plan in plans) else "A pale design misses the requirements.",
-            title=title.partition(" (")[0],
+            "" if all(plan.feasible for plan in plans) else "A pale design violates the requirements.",
+            title=title,
             half=len(axes) > 1,
         )
-        for field, title in axes.items()
+        for field, (title, unit) in axes.items()
     ]
 
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from models.operation.flows import Flow, Role, flows_with
 from planner.formatting import counted, energy, percent
-from planner.report.charts import FLOW_COLOURS, INK, figure, level, translucent
+from planner.report.charts import FLOW_COLOURS, INK, colour_of, figure, level, translucent
 from planner.report.comparison import energy_figures, running_figures
 from planner.report.page import Block, Chart, Paragraph, Section, Table
 from planner.report.sources import MONTHS
@@ -19,19 +20,8 @@ if TYPE_CHECKING:
 
     from planner.results.study import Results
 
-_FLOWS = {
-    "wind_kw": ("Wind", FLOW_COLOURS["wind"]),
-    "pv_kw": ("PV", FLOW_COLOURS["pv"]),
-    "generator_kw": ("Generators", FLOW_COLOURS["generator"]),
-    "import_kw": ("Import", FLOW_COLOURS["grid"]),
-    "discharge_kw": ("Discharge", FLOW_COLOURS["battery"]),
-    "unserved_kw": ("Unserved", FLOW_COLOURS["unserved"]),
-}
-_SINKS = {
-    "charge_kw": ("Charge", translucent(FLOW_COLOURS["battery"], 0.4)),
-    "export_kw": ("Export", translucent(FLOW_COLOURS["grid"], 0.4)),
-    "spilled_kw": ("Spilled", FLOW_COLOURS["spilled"]),
-}
+_SUPPLIES = flows_with("renewable", "bought", "discharge", "unserved")  # from the axis up
+_SINKS = flows_with("charge", "surplus")
 _MOST_BARS = 100
 _DAY_MS = 86_400_000
 
@@ -100,25 +90,39 @@ def _when(week: Week, years: int) -> str:
 
 
 def _lull_outcome(week: Week, part: str) -> str:
-    load, wind, pv, unserved = (
-        sum(week.columns.get(f"{name}_kw", ())) for name in ("load", "wind", "pv", "unserved")
+    roles: tuple[Role, ...] = ("load", "renewable", "unserved")
+    load, renewable, unserved = (
+        sum(sum(week.columns.get(flow.column, ())) for flow in flows_with(role)) for role in roles
     )
     of = f" of {part}" if part else ""
     outcome = f"{energy(unserved)} goes unserved" if unserved else "all of it is served"
-    if wind + pv <= 0:
+    if renewable <= 0:
         return f"The load is {energy(load)}, with no renewable energy, and {outcome}."
     return (
-        f"In no week{of} do renewables fare worse against the load. They give {energy(wind + pv)}, "
+        f"In no week{of} do renewables fare worse against the load. They give {energy(renewable)}, "
         f"the load is {energy(load)}, and {outcome}."
     )
+
+
+def _colour(flow: Flow) -> str:
+    """Return its group's colour, paler for what goes into a store or a grid that also supplies."""
+    colour = colour_of(flow.group, FLOW_COLOURS)
+    both_ways = flow in _SINKS and any(supply.group == flow.group for supply in _SUPPLIES)
+    return translucent(colour, 0.4) if both_ways else colour
 
 
 def _months(hours: OperationView) -> Chart:
     common = {"x": MONTHS, "hovertemplate": "%{fullData.name}, %{x}: %{y:,.3~r} kW<extra></extra>"}
     traces = [
-        {"type": "bar", "name": name, "y": hours.monthly_kw[key], "marker": {"color": colour}} | common
-        for key, (name, colour) in _FLOWS.items()
-        if key in hours.monthly_kw
+        {
+            "type": "bar",
+            "name": flow.label,
+            "y": hours.monthly_kw[flow.column],
+            "marker": {"color": _colour(flow)},
+        }
+        | common
+        for flow in _SUPPLIES
+        if flow.column in hours.monthly_kw
     ]
     load = {
         "mode": "lines+markers",
@@ -129,7 +133,7 @@ def _months(hours: OperationView) -> Chart:
     chart = figure(
         [*traces, load | common], y_title="Mean power (kW)", barmode="relative", showlegend=True, height=320
     )
-    caption = "What exceeds the load goes to losses, or is spilled or exported."
+    caption = "What exceeds the load goes to losses, or is curtailed or exported."
     return Chart("months", chart, caption, title="Supply and load by month")
 
 
@@ -143,10 +147,11 @@ def _week(week: Week) -> "go.Figure":
         return {"type": "scatter", "name": label, "x": edges, "y": kw, **look}
 
     traces = [
-        steps(key, label, sign=sign, width=0, color=colour) | {"stackgroup": str(sign), "fillcolor": colour}
-        for sign, flows in ((1, _FLOWS), (-1, _SINKS))
-        for key, (label, colour) in flows.items()
-        if key in week.columns
+        steps(flow.column, flow.label, sign=sign, width=0, color=_colour(flow))
+        | {"stackgroup": str(sign), "fillcolor": _colour(flow)}
+        for sign, flows in ((1, _SUPPLIES), (-1, _SINKS))
+        for flow in flows
+        if flow.column in week.columns
     ]
     traces.append(steps("load_kw", "Load", color=INK, width=1.5))
     layout: dict[str, Any] = {

@@ -9,7 +9,7 @@
             Chart("storage", figure(traces, y_title="Storage (kWh)"), caption="Storage by wind model."),
         ]),
     ])
-    html = render(page)
+    html = page.html()
     page.figure("storage").show()
 
 Every string is plain text, in charts too: escape nothing. Empty warnings, headlines and sections are left
@@ -25,8 +25,6 @@ from html import escape
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-
 from planner.errors import did_you_mean
 from planner.output import json_text
 from planner.report.charts import figure_data, template
@@ -35,6 +33,7 @@ from planner.report.columns import Column, highlighted_rows, written_columns
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
+    from jinja2 import Template
 
 
 __all__ = [
@@ -48,7 +47,6 @@ __all__ = [
     "Section",
     "Table",
     "Warnings",
-    "render",
 ]
 
 _CHART_HEIGHT_PX = 360
@@ -151,13 +149,26 @@ class Page:
         """Return a copy of the chart `name` as the page shows it, to display, change or export."""
         import plotly.graph_objects as go
 
-        from planner.report.charts import figure_data
-
         for chart in self._charts():
             if chart.name == name:
                 data = figure_data(chart.figure, packed=False)
                 return go.Figure(data["data"], data["layout"] | {"template": template()})
         raise KeyError(f'There is no figure "{name}". {did_you_mean(name, self.figure_names)}')
+
+    def html(self) -> str:
+        """Return HTML that needs no other file and no network. The same page gives the same bytes."""
+        sections = [
+            Section(section.title, list(filter(_has_content, section.blocks))) for section in self.sections
+        ]
+        sections = [section for section in sections if section.blocks]
+        charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
+        figures = [figure_data(chart.figure, packed=True) for chart in charts]
+        return _template().render(
+            page=self,
+            sections=list(zip(_anchors(sections), sections, strict=True)),
+            figures=_script_json({"template": template(), "figures": figures}) if charts else "",
+            plotly_js=_plotly_js() if charts else "",
+        )
 
     def _charts(self) -> list[Chart]:
         return [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]
@@ -168,31 +179,9 @@ class Page:
     def _repr_html_(self) -> str:
         # A frame keeps the page's styles and the notebook's apart.
         return (
-            f'<iframe title="{escape(self.title)}" srcdoc="{escape(render(self))}" '
+            f'<iframe title="{escape(self.title)}" srcdoc="{escape(self.html())}" '
             'style="width:100%;height:720px;border:1px solid #dde2e8"></iframe>'
         )
-
-
-def render(page: Page) -> str:
-    """Return `page` as HTML that needs no other file and no network. The same page gives the same bytes."""
-
-    return page_html(page)
-
-
-def page_html(page: Page) -> str:
-    """Return the whole HTML file."""
-    sections = [
-        Section(section.title, list(filter(_has_content, section.blocks))) for section in page.sections
-    ]
-    sections = [section for section in sections if section.blocks]
-    charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
-    figures = [figure_data(chart.figure, packed=True) for chart in charts]
-    return _template().render(
-        page=page,
-        sections=list(zip(_anchors(sections), sections, strict=True)),
-        figures=_script_json({"template": template(), "figures": figures}) if charts else "",
-        plotly_js=_plotly_js() if charts else "",
-    )
 
 
 def _has_content(block: Block) -> bool:
@@ -219,7 +208,9 @@ def _plotly_js() -> str:
 
 
 @cache
-def _template() -> Template:
+def _template() -> "Template":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader("planner.report"),
         autoescape=True,

@@ -13,7 +13,7 @@ from planner.results.views import Surface
 if TYPE_CHECKING:
     from planner.results.study import Results
 
-_MISSES = FLOW_COLOURS["spilled"]
+_INFEASIBLE = FLOW_COLOURS["curtailed"]
 _STAR = {"symbol": "star", "size": 17, "color": FLOW_COLOURS["pv"], "line": {"color": INK, "width": 1}}
 
 
@@ -59,7 +59,7 @@ def _surface(surface: Surface, plan: Plan, currency: str) -> Chart:
     )
     caption = "The star is the chosen design."
     if not all(surface.feasible):
-        caption += " Designs in grey miss the requirements."
+        caption += " Designs in grey violate the requirements."
     if held := [f"{count:,} {name}" for name, count in plan.design.items() if count and name not in names]:
         caption += f" All have {', '.join(held)}."
     return Chart("cost_surface", chart, caption, title="The cost of nearby designs")
@@ -67,8 +67,8 @@ def _surface(surface: Surface, plan: Plan, currency: str) -> Chart:
 
 def _profile(surface: Surface, notes: list[str]) -> list[dict[str, Any]]:
     (counts,) = surface.counts.values()
-    marker = {"size": 9, "color": [ACCENT if holds else _MISSES for holds in surface.feasible]}
-    look = {"mode": "lines+markers", "marker": marker, "line": {"color": _MISSES}}
+    marker = {"size": 9, "color": [ACCENT if feasible else _INFEASIBLE for feasible in surface.feasible]}
+    look = {"mode": "lines+markers", "marker": marker, "line": {"color": _INFEASIBLE}}
     return [
         look | {"x": counts, "y": surface.npc, "text": notes, "hovertemplate": "%{x}: %{text}<extra></extra>"}
     ]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from planner.case.equipment import COMPONENT_KINDS
 from planner.case.keys import dotted_keys
 from planner.formatting import fixed, number, percent
 from planner.report.page import Block, Column, Paragraph, Section, Table
@@ -22,7 +23,7 @@ Qualities = Mapping[str, Mapping[str, Any]]  # the fields of `planner.readers.Qu
 _GROUPS = {
     "Site, weather and load": ("site", "wind", "reference", "solar", "load"),
     "Economics and requirements": ("economics", "reliability", "limits", "reserve"),
-    "Equipment and dispatch": ("turbines", "pv", "batteries", "generators", "inverter", "grid", "dispatch"),
+    "Equipment and dispatch": (*COMPONENT_KINDS, "inverter", "grid", "dispatch"),
 }
 _THE_REST = "Wind models and methods"
 _QUALITY = [

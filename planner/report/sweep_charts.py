@@ -227,5 +227,5 @@ def _describe(series: SweepSeries, row: SweepRow) -> str:
     if row.plan is None:
         return "\n".join([*point, row.status])
     npc = money(row.plan.npc, series.results.currency)
-    missed = ["misses a requirement"] * (row.status == "missed")
-    return "\n".join([*point, describe_design(row.plan.design), f"NPC {npc}", *missed])
+    violated = ["violates a requirement"] * (row.status == "missed")
+    return "\n".join([*point, describe_design(row.plan.design), f"NPC {npc}", *violated])

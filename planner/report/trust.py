@@ -199,7 +199,7 @@ def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
         yaxis={"autorange": "reversed", "type": "category", "showgrid": False},
         height=130 + 36 * len(checks),
     )
-    caption = "The share of the load unserved. A design misses the requirements where it is orange, with a *."
+    caption = "The share of the load unserved. Orange, with a *, is where a design violates the requirements."
     return [Chart("cross_check", chart, caption, title="Each design on each wind")]
 
 
@@ -217,7 +217,7 @@ def _risk_blocks(advice: Advice) -> list[Block]:
     )
     risks = [
         Column("miss_chance", "Chance of a missed year", _chance),
-        Column("climates_met", "Climates in which it holds", _chance),
+        Column("climates_met", "Climates in which it meets the target", _chance),
         Column("years_missed", "Measured years missed", numeric=True),
     ]
     if not (risks := [column for column in risks if table[column.key].notna().any()]):
@@ -228,7 +228,7 @@ def _risk_blocks(advice: Advice) -> list[Block]:
 
 
 def _shade(replay: Replay, target: float) -> float:
-    """Return -1 to 1: below 0 for a design that holds, and further from 0 the further from the target."""
+    """Return -1 to 1: below 0 for a design that meets it, and further from 0 the further from the target."""
     distance = abs(replay.unserved_fraction - target) / (replay.unserved_fraction + target + 1e-4)
     return (0.15 + 0.85 * distance) * (-1 if replay.meets_requirements else 1)
 

@@ -100,7 +100,7 @@ class Backtest(Result):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each wind model, best first."""
-        return pd.DataFrame(standing.model_dump() for standing in self.ranking)
+        return pd.DataFrame(ranked.model_dump() for ranked in self.ranking)
 
     def report(self) -> "Page":
         """Return the report. Its `figure(name)` gives any one chart."""
@@ -112,7 +112,7 @@ class Backtest(Result):
         return {"ranking": self.to_frame(), "trials": pd.DataFrame(trial.summary() for trial in self.trials)}
 
     def __repr__(self) -> str:
-        return f"Backtest({self.name!r}, ranking={[standing.wind_model for standing in self.ranking]})"
+        return f"Backtest({self.name!r}, ranking={[ranked.wind_model for ranked in self.ranking]})"
 
 
 def load_backtest(folder: str | Path) -> Backtest:

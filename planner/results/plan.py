@@ -1,10 +1,12 @@
 """A sized design, all that is known of it, and its alternatives: the format of `results.json`."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from planner.results.stored import Stored
+from models.economics.costs import COST_KINDS
+from models.operation.flows import FLOWS
+from planner.results.stored import Stored, StoredNotice, WithNotices, with_figures
 
 
 class Cvar(Stored):
@@ -54,16 +56,13 @@ class ProgramResult(Stored):
     simplifications: tuple[str, ...] = ()
 
 
+@with_figures(kind.name for kind in COST_KINDS)
 class CostParts(Stored):
-    """Costs by kind. Salvage is negative."""
+    """An amount for each of `COST_KINDS`, such as `capital` and `fuel`. Salvage is negative."""
 
-    capital: float = 0.0
-    replacement: float = 0.0
-    om: float = 0.0
-    fuel: float = 0.0
-    grid: float = 0.0
-    unserved: float = 0.0
-    salvage: float = 0.0
+    if TYPE_CHECKING:
+
+        def __getattr__(self, kind: str) -> float: ...
 
     @property
     def total(self) -> float:
@@ -78,8 +77,12 @@ class CashFlowRow(Stored):
     discount_factor: float
 
 
+@with_figures(flow.total for flow in FLOWS if flow.kept != "never")
 class OperatingYear(Stored):
-    """Totals per 8760 hours, averaged over the project."""
+    """Totals per 8760 hours, averaged over the project.
+
+    Every saved plan has those below. Any further total of `FLOWS` follows them.
+    """
 
     load_kwh: float
     unserved_kwh: float
@@ -127,10 +130,10 @@ class Search(Stored):
     history: tuple[Generation, ...] = ()
 
 
-class Plan(Stored):
+class Plan(WithNotices):
     """One design, simulated hour by hour and costed.
 
-    `costs` are discounted and sum to `npc`. `misses` says which requirements the design does not meet.
+    `costs` are discounted and sum to `npc`. `misses` says which requirements the design violates.
     `autonomy_hours` is how long a full battery carries the mean load. `lcoe` is None if nothing is served.
     """
 
@@ -148,7 +151,7 @@ class Plan(Stored):
     costs: CostParts
     operation: OperatingYear
     misses: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StoredNotice, ...] = ()
     costs_by_component: dict[str, CostParts]
     life_years: dict[str, float | None]
     unserved_by_year: tuple[float, ...]

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import pandas as pd
 
 from planner.errors import InputError
+from planner.notices import Notes, Notice
 from planner.output import check_writable, json_text, output_folder
-from planner.results.stored import Stored
+from planner.results.stored import StoredNotice, WithNotices
 
 if TYPE_CHECKING:
     from planner.case import Case
@@ -89,7 +90,7 @@ def check_folder(folder: str | Path, stem: str, *, reads: Collection[Path] = ())
             )
 
 
-class Provenance(Stored):
+class Provenance(WithNotices):
     """The case with its defaults, the SHA-256 of its files, and what became of their data."""
 
     format: Literal[1] = 1
@@ -98,7 +99,7 @@ class Provenance(Stored):
     inputs: dict[str, str]
     quality: dict[str, dict[str, Any]]
     choices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[StoredNotice, ...]
 
     @property
     def name(self) -> str:
@@ -110,14 +111,13 @@ class Provenance(Stored):
 
 
 def provenance(
-    case: "Case", inputs: "Inputs | WindRecords", *warnings: str, turbine: str | None = None
+    case: "Case", inputs: "Inputs | WindRecords", *warnings: Notice, turbine: str | None = None
 ) -> dict[str, Any]:
     """Return the fields of `Provenance`, with these warnings after those of the data.
 
     A study that read only the wind, and used the curve of one `turbine`, names it.
     """
     from planner.inputs.curves import read_curve
-    from planner.notices import Notes
 
     notes, curve_sha256 = Notes(), dict[str, str]()
     if turbine:
@@ -155,8 +155,6 @@ class Result(Provenance):
 
         Earlier results of the same kind are replaced whole. A folder that holds another kind is refused.
         """
-        from planner.report.page import render
-
         check_folder(folder, self.kind.stem)
         tables = self.tables()
         # Without earlier results here, a file that has the name of one of our tables is the user's.
@@ -166,7 +164,7 @@ class Result(Provenance):
                 out.text(name, text)
             for name, table in tables.items():
                 out.csv(f"{name}.csv", table)
-            out.text(REPORT_FILE, render(self.report()))
+            out.text(REPORT_FILE, self.report().html())
             if xlsx and tables:
                 out.workbook(self.kind.workbook, tables)
 

@@ -1,8 +1,9 @@
-"""How results are stored: the base of every saved class, tables as fields, and opening saved files."""
+"""How results are stored: the base of every saved class, warnings and tables as fields, and loading."""
 
 import json
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import pandas as pd
 from pydantic import (
@@ -10,12 +11,19 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     InstanceOf,
     PlainSerializer,
+    SerializerFunctionWrapHandler,
     ValidationError,
+    WrapValidator,
+    create_model,
+    model_serializer,
+    model_validator,
 )
 
 from planner.errors import InputError
+from planner.notices import Notice, NoticeKind
 from planner.output import json_text
 
 
@@ -23,6 +31,79 @@ class Stored(BaseModel):
     """A part of the saved results. A field that is added later needs a default, so that old files open."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+Saved = TypeVar("Saved", bound=Stored)
+
+
+def with_figures(names: Iterable[str]) -> Callable[[type[Saved]], type[Saved]]:
+    """Give a stored class a number for each of `names` that it lacks, which is 0 in older files."""
+
+    def extend(cls: type[Saved]) -> type[Saved]:
+        more: dict[str, Any] = {name: (float, 0.0) for name in names if name not in cls.model_fields}
+        return create_model(
+            cls.__name__, __base__=cls, __module__=cls.__module__, __doc__=cls.__doc__, **more
+        )
+
+    return extend
+
+
+def _as_notice(sentence: Any, check: Callable[[Any], str]) -> Notice:
+    return sentence if isinstance(sentence, Notice) else Notice(check(sentence), kind="unknown", about="")
+
+
+StoredNotice = Annotated[
+    Notice,
+    GetPydanticSchema(lambda _, schema_of: schema_of(str)),
+    WrapValidator(_as_notice),
+    PlainSerializer(str, return_type=str),
+]
+
+
+class _Subject(Stored):
+    """What a notice has beside its sentence. A kind that a later release adds reads as "unknown"."""
+
+    kind: Annotated[
+        NoticeKind, BeforeValidator(lambda kind: kind if kind in get_args(NoticeKind) else "unknown")
+    ]
+    about: str
+    wind_models: tuple[str, ...] = ()
+
+
+class WithNotices(Stored):
+    """A stored class with warnings, which are saved as a list of sentences.
+
+    What each is about stands in a second list, `notices`, in the same order. A file may lack that list.
+    """
+
+    warnings_field: ClassVar[str] = "warnings"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _join_notices(cls, saved: Any) -> Any:
+        if not isinstance(saved, dict) or "notices" not in saved:
+            return saved
+        try:
+            pairs = zip(
+                saved[cls.warnings_field], map(_Subject.model_validate, saved["notices"]), strict=True
+            )
+            notices = [
+                Notice(text, **dict(subject)) if isinstance(text, str) else text for text, subject in pairs
+            ]
+        except (KeyError, TypeError, ValueError):  # edited by hand: the sentences still stand
+            return saved
+        return saved | {cls.warnings_field: notices}
+
+    @model_serializer(mode="wrap")
+    def _split_notices(self, dump: SerializerFunctionWrapHandler) -> Any:
+        saved = dump(self)
+        if saved.get(self.warnings_field):
+            notices = [_as_notice(warning, str) for warning in getattr(self, self.warnings_field)]
+            saved["notices"] = [
+                {"kind": notice.kind, "about": notice.about, "wind_models": list(notice.wind_models)}
+                for notice in notices
+            ]
+        return saved
 
 
 def _from_rows(value: Any) -> Any:
@@ -38,8 +119,6 @@ ShortTable = Annotated[InstanceOf[pd.DataFrame], BeforeValidator(_from_rows), Pl
 
 LongTable = Annotated[InstanceOf[pd.DataFrame], Field(exclude=True)]
 """A table that only its CSV file holds."""
-
-Saved = TypeVar("Saved", bound=Stored)
 
 
 def saved_file(folder: str | Path, name: str) -> Path:

@@ -3,10 +3,10 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import pandas as pd
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
 from planner.errors import InputError
 from planner.output import json_text
@@ -35,9 +35,19 @@ class Results(Result):
     advice: Advice | None = None
     views: Views | None = Field(default=None, exclude=True)
 
+    @model_validator(mode="after")
+    def _migrate_bare_warnings(self) -> Self:
+        """Results saved without `notices` show a warning's wind models only by the labels that open it."""
+        labels = set(self.wind_models)
+        for warning in self.warnings:
+            opening = warning.partition(": ")[0].split(", ")
+            if warning.kind == "unknown" and set(opening) <= labels:
+                warning.wind_models = tuple(opening)
+        return self
+
     @property
     def featured(self) -> Plan | None:
-        """The plan that the report is about: the one recommended or given, or else the nearest to holding."""
+        """The plan that the report is about: the one recommended or given, or else the nearest."""
         advice = self.advice
         if advice and advice.plan:
             return advice.plan

@@ -9,7 +9,7 @@ from planner.case.keys import as_text
 from planner.case.sweep import Sampling
 from planner.results.plan import Plan
 from planner.results.result import RESULT_KINDS, Result
-from planner.results.stored import Stored, load_saved
+from planner.results.stored import StoredNotice, WithNotices, load_saved
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -25,7 +25,7 @@ _FURTHER_FIGURES = {
 }
 
 
-class PlanFigures(Stored):
+class PlanFigures(WithNotices):
     """The chief figures of a plan. `capital` is the first outlay; fuel and CO₂ are per year."""
 
     design: dict[str, int]
@@ -39,7 +39,7 @@ class PlanFigures(Stored):
     renewable_fraction: float
     fuel_l: float
     co2_kg: float
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StoredNotice, ...] = ()
 
     @classmethod
     def of(cls, plan: Plan, *, architecture: str) -> Self:
@@ -52,20 +52,21 @@ class PlanFigures(Stored):
         )
 
 
-class SweepRow(Stored):
+class SweepRow(WithNotices):
     """One point, by its place in the sweep's `points`, under one wind model and method.
 
     `missed` has a plan, which falls short of a requirement when it is simulated hour by hour. The other
     statuses but `ok` have none.
     """
 
+    warnings_field = "weather_warnings"
     point: int
     wind_model: str
     method: str
     status: Literal["ok", "missed", "infeasible", "gave-up", "failed"] = "ok"
     reason: str = ""
     plan: PlanFigures | None = None
-    weather_warnings: tuple[str, ...] = ()
+    weather_warnings: tuple[StoredNotice, ...] = ()
 
 
 class SweepResults(Result):

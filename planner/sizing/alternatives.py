@@ -11,14 +11,12 @@ from typing import Literal
 
 from deap import tools
 
-from models.system import Battery, Component, Generator, Source, Strategy, System
+from models.system import Component, Design, System
 from planner.results.plan import Architecture, FrontPoint, Plan
 from planner.sizing.ga import Breeder, Individual
 from planner.sizing.methods import size
-from planner.sizing.problem import Design, GaveUpError, NoDesignError, Problem, Score, Space
+from planner.sizing.problem import GaveUpError, NoDesignError, Problem, Score, Space
 from scenarios.seeding import seeded_global_random, stream
-
-KINDS = ("wind", "PV", "battery", "generator")
 
 Objective = Literal["unserved", "co2"]
 
@@ -35,15 +33,14 @@ _INFEASIBLE = 1e30  # times 1 + the violation: dominated by every feasible desig
 
 def architecture_name(system: System, design: dict[str, int]) -> str:
     """Return the kinds of equipment that a design has, as "wind + battery"."""
-    present = {_kind(part) for part in system.components if design[part.name]}
-    return _name(system, [kind for kind in KINDS if kind in present])
+    return _name(system, _technologies(part for part in system.components if design[part.name]))
 
 
 def rank_architectures(problem: Problem, method: str) -> tuple[Architecture, ...]:
     """Return each architecture that the ranges allow, cheapest first, and the infeasible ones last."""
-    ranked = []
-    for number in range(len(KINDS) + 1):
-        for kinds in combinations(KINDS, number):
+    ranked, technologies = [], _technologies(problem.system.components)
+    for number in range(len(technologies) + 1):
+        for kinds in combinations(technologies, number):
             spaces = list(_spaces(problem.space, kinds))
             if spaces and (problem.system.grid or set(kinds) - {"battery"}):
                 plans = [plan for space in spaces if (plan := _best(problem.within(space), method))]
@@ -52,10 +49,8 @@ def rank_architectures(problem: Problem, method: str) -> tuple[Architecture, ...
     return tuple(sorted(ranked, key=lambda found: found.plan.npc if found.plan else float("inf")))
 
 
-def _kind(part: Component) -> str | None:
-    if isinstance(part, Source):
-        return "wind" if part.kind == "wind" else "PV"
-    return {Battery: "battery", Generator: "generator"}.get(type(part))
+def _technologies(parts: Iterable[Component]) -> list[str]:
+    return list(dict.fromkeys(part.technology for part in parts if part.technology))
 
 
 def _name(system: System, kinds: list[str]) -> str:
@@ -64,18 +59,18 @@ def _name(system: System, kinds: list[str]) -> str:
 
 def _spaces(space: Space, kinds: tuple[str, ...]) -> Iterator[Space]:
     """Yield spaces that together hold the designs with some of each of `kinds`, and none of the others."""
-    of_kind = [_kind(part) for part in space.system.components]
+    of_kind = [part.technology for part in space.system.components]
     for firsts in product(*([i for i, other in enumerate(of_kind) if other == kind] for kind in kinds)):
         low, high = space.low.copy(), space.high.copy()
         high[[i for i, kind in enumerate(of_kind) if kind and kind not in kinds]] = 0
         for first in firsts:  # the first type of its kind that the design has
             low[first] = max(low[first], 1)
-            rivals = any(first in columns for columns in space.rivals)
+            exclusive = any(first in columns for columns in space.exclusive_types)
             high[
                 [
                     i
                     for i, kind in enumerate(of_kind)
-                    if kind == of_kind[first] and (i < first or (rivals and i > first))
+                    if kind == of_kind[first] and (i < first or (exclusive and i > first))
                 ]
             ] = 0
         if (low <= high).all():
@@ -146,8 +141,8 @@ def _parents(population: list[Individual]) -> list[Individual]:
 def _point(problem: Problem, design: Design) -> FrontPoint:
     score = problem.scored[design]
     return FrontPoint(
-        design=problem.space.named(design),
-        strategy=Strategy(design[-1]).label,
+        design=problem.system.named(design.counts),
+        strategy=design.strategy.label,
         npc=score.npc,
         unserved_fraction=score.unserved_fraction,
         co2_kg=score.co2_kg,

@@ -2,43 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from models.economics.costs import KINDS, SITE_COSTS, Costs, net_present_costs, payments
+from models.economics.costs import COST_KINDS, Costs, net_present_costs, payments
 from models.economics.finance import internal_rate_of_return, payback_years
-from models.operation.flows import Operation
-from models.system import Battery, Generator, Inverter, Strategy
+from models.operation.flows import Operation, flows_with
+from models.system import Battery, Design, Designs, Generator, Inverter, Strategy
 from models.timeline import HOURS_PER_YEAR, Ints
 from planner.results.plan import Baseline, CashFlowRow, CostParts, OperatingYear, Plan
-from planner.sizing.problem import Design, Problem
+from planner.sizing.problem import Problem
 
-_YEARLY_TOTALS = (
-    *(
-        "load_kwh",
-        "unserved_kwh",
-        "shortage_kwh",
-        "lost_load_hours",
-        "spilled_kwh",
-        "import_kwh",
-        "export_kwh",
-    ),
-    *("generator_kwh", "generator_hours", "generator_starts", "fuel_l", "co2_kg"),
-)
-
-_COUNTS_TRIED = 32
+_COUNTS_TRIED = 32  # of each generator, for the baseline
 
 
 def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     """Simulate and cost `design`. `found` are the plan's fields that the method knows, such as `search`."""
     system = problem.system
-    operation = problem.simulator.run(np.array([design]), detailed=True)
+    operation = problem.simulator.run(Designs.of([design]), detailed=True)
     costs = net_present_costs(operation, problem.finance)
-    counts = problem.space.named(design)
+    counts = system.named(design.counts)
     by_component = {
-        name: CostParts(**{kind: costs.parts[kind][0, i] + 0.0 for kind in KINDS if kind not in SITE_COSTS})
+        name: CostParts(
+            **{kind.name: costs.parts[kind.name][0, i] + 0.0 for kind in COST_KINDS if not kind.site}
+        )
         for i, name in enumerate(counts)
     }
     lives = zip(counts.items(), operation.life_years[0], strict=True)
@@ -46,8 +34,8 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         wind_model=problem.wind_model,
         method=method,
         design=counts,
-        strategy=Strategy(design[-1]).label,
-        storage_kwh=system.total(operation.designs, Battery, "capacity_kwh")[0],
+        strategy=design.strategy.label,
+        storage_kwh=system.total(operation.counts, Battery, "capacity_kwh")[0],
         npc=costs.npc[0],
         lcoe=None if np.isnan(costs.lcoe[0]) else costs.lcoe[0],
         unserved_fraction=operation.unserved_fraction[0],
@@ -56,7 +44,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         autonomy_hours=_autonomy_hours(operation),
         costs=CostParts(**{kind: part[0].sum() + 0.0 for kind, part in costs.parts.items()}),
         operation=_operating_year(problem, operation),
-        misses=tuple(_violations(problem, operation, costs)),
+        misses=tuple(_violations(problem, operation, costs).values()),
         costs_by_component=by_component,
         life_years={name: life if count and np.isfinite(life) else None for (name, count), life in lives},
         unserved_by_year=tuple(operation.unserved_by_year[0]),
@@ -66,34 +54,44 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     )
 
 
-def _violations(problem: Problem, operation: Operation, costs: Costs) -> Iterator[str]:
-    for requirement in problem.requirements:
-        value = requirement.measure(operation, costs)
-        if requirement.excess(value)[0]:
-            yield requirement.describe(float(value[0]))
+def violations_of(problem: Problem, design: Design) -> dict[str, str]:
+    """Return the `misses` of a design's plan, by the keys of the requirements that it violates."""
+    operation = problem.simulator.run(Designs.of([design]), detailed=True)
+    return _violations(problem, operation, net_present_costs(operation, problem.finance))
+
+
+def _violations(problem: Problem, operation: Operation, costs: Costs) -> dict[str, str]:
+    measured = [(requirement, requirement.measure(operation, costs)) for requirement in problem.requirements]
+    return {each.key: each.describe(float(value[0])) for each, value in measured if each.excess(value)[0]}
 
 
 def _operating_year(problem: Problem, operation: Operation) -> OperatingYear:
-    made_kwh = {"wind_kwh": 0.0, "pv_kwh": 0.0}
+    made_kwh = {flow.total: 0.0 for flow in flows_with("renewable")}
     for count, source, unit_kwh in zip(
-        operation.designs[0], problem.system.sources, problem.simulator.unit_output_kwh, strict=False
+        operation.counts[0], problem.system.sources, problem.simulator.unit_output_kwh, strict=False
     ):
         made_kwh[f"{source.kind}_kwh"] += count * unit_kwh.mean()
     return OperatingYear(
-        **{name: getattr(operation, name).mean() for name in _YEARLY_TOTALS},
+        **{
+            name: total.mean()
+            for name, total in operation.totals.items()
+            if name in OperatingYear.model_fields
+        },
         **made_kwh,
+        fuel_l=operation.fuel_l.mean(),
+        co2_kg=operation.co2_kg.mean(),
         generator_unit_hours=operation.unit_hours.mean(),
         battery_cycles=operation.battery_cycles[0],
     )
 
 
 def _autonomy_hours(operation: Operation) -> float:
-    system, designs = operation.system, operation.designs
-    usable_kwh = system.total(designs, Battery, "capacity_kwh") * (
-        1 - system.chosen(designs, Battery, "min_soc")
+    system, counts = operation.system, operation.counts
+    usable_kwh = system.total(counts, Battery, "capacity_kwh") * (
+        1 - system.chosen(counts, Battery, "min_soc")
     )
     delivered_kwh = (
-        usable_kwh * system.chosen(designs, Battery, "discharge_efficiency") * system.inverter_efficiency
+        usable_kwh * system.chosen(counts, Battery, "discharge_efficiency") * system.inverter_efficiency
     )
     load_kw = operation.load_kwh.mean() / HOURS_PER_YEAR
     return float(delivered_kwh[0] / load_kw) if load_kw else 0.0
@@ -118,8 +116,8 @@ def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | 
     system, finance = problem.system, problem.finance
     if not (system.grid or system.generators):
         return None
-    candidates = _candidates(problem, operation.designs[0])
-    tried = problem.simulator.run(candidates)
+    candidates = _baseline_candidates(problem, operation.counts[0])
+    tried = problem.simulator.run(Designs(candidates, np.full(len(candidates), Strategy.BATTERY_FIRST)))
     npc = net_present_costs(tried, finance).npc
     best = np.lexsort((npc, problem.requirements[0].excess(tried.unserved_fraction)))[0]
     base = tried.select([best])
@@ -132,7 +130,7 @@ def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | 
     invests = savings[0] < 0
     return Baseline(
         kind="grid-only" if system.grid else "diesel-only",
-        design=problem.space.named(tuple(candidates[best])),
+        design=system.named(candidates[best]),
         npc=npc[best],
         unserved_fraction=tried.unserved_fraction[best],
         payback_years=payback_years(years, savings) if invests else None,
@@ -140,13 +138,14 @@ def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | 
     )
 
 
-def _candidates(problem: Problem, design: Ints) -> Ints:
+def _baseline_candidates(problem: Problem, design: Ints) -> Ints:
+    """Return rows of counts to choose the baseline from, given the counts of a `design`."""
     system = problem.system
-    existing = np.array([*(part.existing for part in system.components), Strategy.BATTERY_FIRST])
+    existing = np.array([part.existing for part in system.components], np.int64)
     existing[system.columns(Inverter)] = design[system.columns(Inverter)]
     if system.grid:
         return existing[None]
-    peak_kw = problem.timeline.load_kw.max() * problem.simulator.spans["load"].max()
+    peak_kw = problem.timeline.load_kw.max() * problem.years.spans["load"].max()
     needed_kw = peak_kw * (1 + system.reserve.load_fraction) / system.inverter_efficiency
     types = list(zip(system.columns(Generator), system.generators, strict=True))
     candidates = []

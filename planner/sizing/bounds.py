@@ -15,10 +15,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from models.economics.costs import fuel_price_factors, unit_cost
+from models.economics.costs import unit_cost
 from models.operation.flows import Operation
 from models.operation.simulator import Simulator
-from models.system import Battery, Generator, Inverter, Source, System
+from models.system import Battery, Designs, Generator, Inverter, Source, Strategy, System
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, ratio
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import unserved_in_bad_year
@@ -36,7 +36,7 @@ class Bounds:
         self._alone = self._relaxed(firm=False)
         has_more = self.system.generators or self.system.grid or self.system.inverter
         self._firm = self._relaxed(firm=True) if has_more else None
-        self._load_kwh = problem.simulator.annual(problem.simulator.span_load_kwh)
+        self._load_kwh = problem.years.annual(problem.years.span_load_kwh)
         self._allowed_kwh = problem.case.reliability.max_unserved_fraction * self._load_kwh.sum()
         self._corners: dict[bytes, float] = {}
 
@@ -74,8 +74,8 @@ class Bounds:
             load_growth_per_year=system.load_growth_per_year,
         )
         hours = replace(timeline, output_kw={str(k): output for k, output in enumerate(outputs)}, grid=None)
-        simulator = self.problem.simulator
-        return Simulator(relaxed, hours, project_years=simulator.project_years, threads=simulator.threads)
+        threads = self.problem.simulator.threads
+        return Simulator(relaxed, hours, project_years=self.problem.years.count, threads=threads)
 
     def _run(self, simulator: Simulator, high: Ints) -> Operation:
         def counts(kind: type) -> Ints:
@@ -85,11 +85,9 @@ class Bounds:
         if simulator is self._firm:
             link = np.ones((len(high), int(self.system.grid is not None)), int)
             columns = [counts(Source), counts(Generator), link, counts(Battery), counts(Inverter)]
-        designs, rows = np.unique(
-            np.hstack([*columns, np.zeros((len(high), 1), int)]), axis=0, return_inverse=True
-        )
-        self.simulated += len(designs)
-        return simulator.run(designs).select(rows)
+        distinct, rows = np.unique(np.hstack(columns), axis=0, return_inverse=True)
+        self.simulated += len(distinct)
+        return simulator.run(Designs(distinct, np.full(len(distinct), Strategy.BATTERY_FIRST))).select(rows)
 
     def _running_cost(self, high: Ints) -> Floats:
         """Return the least that designs up to `high` spend on energy, or infinity if all are infeasible."""
@@ -107,7 +105,7 @@ class Bounds:
         )  # finite where there is none
         cheaper = np.minimum(supply_price, unserved_price)
         yearly = cheaper * bought_kwh + (unserved_price - cheaper) * unserved_kwh + fixed_per_year
-        # Where shedding load is cheaper than supplying it, only so much may be shed, in the dearest year.
+        # Where shedding load is cheaper than supplying it, only so much may be shed, in the costliest year.
         premium = (supply_price - cheaper) * self.finance.year_ends
         if bought_kwh.shape[1] == 1:
             premium = premium.sum(axis=1, keepdims=True)
@@ -116,45 +114,44 @@ class Bounds:
         return np.where(self._infeasible(high, alone, firm, carried_kwh), np.inf, cost)
 
     def _least_by_year(self, run: Operation, carried_kwh: Floats) -> Floats:
-        simulator = self.problem.simulator
-        carried_kwh = carried_kwh * simulator.annual(np.ones(len(simulator.spans)))
-        slack_kwh = _MARGIN * (self._load_kwh + carried_kwh) + (simulator.project_years > 1) * carried_kwh
+        years = self.problem.years
+        carried_kwh = carried_kwh * years.annual(np.ones(len(years.spans)))
+        slack_kwh = _MARGIN * (self._load_kwh + carried_kwh) + (years.count > 1) * carried_kwh
         return np.maximum(run.unserved_kwh - slack_kwh, 0)
 
     def _prices(self, high: Ints) -> tuple[Floats, Floats]:
         """Return the least price of a kWh bought at the bus in each year, and the least fixed yearly cost."""
-        system, hours, simulator = self.system, self.problem.timeline.grid, self.problem.simulator
+        system, hours, years = self.system, self.problem.timeline.grid, self.problem.years
         fuel = system.chosen(high, Generator, "fuel_price") * system.chosen(
             high, Generator, "least_fuel_l_per_kwh"
         )
-        upkeep = system.chosen(high, Generator, "om_per_hour", np.inf) / system.chosen(
+        om = system.chosen(high, Generator, "om_per_hour", np.inf) / system.chosen(
             high, Generator, "rated_kw", 1
         )
-        price = fuel[:, None] * fuel_price_factors(system, self.finance) + upkeep[:, None]
+        price = fuel[:, None] * system.fuel_price_factor(np.arange(self.finance.years)) + om[:, None]
         if not (system.grid and hours):
             return price, np.zeros(1)
 
         # Exports earn no more than the link can carry, nor than all the power that is made at the best price.
         selling = np.maximum(hours.export_price, 0) * hours.available
-        by_link = simulator.annual(simulator.span_sums(selling)) * system.grid.export_limit_kw
+        by_link = years.annual(years.span_sums(selling)) * system.grid.export_limit_kw
         made_kwh = high[:, : len(system.sources)] @ self._alone.unit_output_kwh
         made_kwh = made_kwh + system.total(high, Generator, "rated_kw")[:, None] * HOURS_PER_YEAR
-        paid_to_take = simulator.annual(simulator.span_sums(np.maximum(-hours.import_price, 0)))
+        paid_to_take = years.annual(years.span_sums(np.maximum(-hours.import_price, 0)))
         earned = np.minimum(by_link, made_kwh * selling.max()) + paid_to_take * system.grid.import_limit_kw
         return np.minimum(price, max(hours.import_price.min(), 0)), system.grid.fixed_per_year - earned
 
     def _infeasible(
         self, high: Ints, alone: Operation, firm: Operation, carried_kwh: Floats
     ) -> NDArray[np.bool_]:
-        system, simulator = self.system, self.problem.simulator
+        system, years = self.system, self.problem.years
         reliability, limits = self.problem.case.reliability, self.problem.case.limits
-        load_kwh = simulator.span_load_kwh
+        load_kwh = years.span_load_kwh
 
         def least_kwh(run: Operation) -> Floats:
             """The least energy uncovered, summed over the project's years of 8760 hours each."""
-            weights = HOURS_PER_YEAR / simulator.span_hours.reshape(-1, simulator.project_years).sum(axis=0)
             total_kwh = run.unserved_by_year @ load_kwh - _MARGIN * (load_kwh.sum() + carried_kwh[:, 0])
-            return np.maximum(total_kwh, 0) * weights.min()
+            return np.maximum(total_kwh, 0) * years.annual_factors.min()
 
         unserved_kwh = least_kwh(firm)
         shortage = reliability.max_capacity_shortage_fraction
@@ -164,18 +161,18 @@ class Bounds:
         if share := reliability.years_meeting_target:
             by_year = firm.unserved_by_year - ratio(carried_kwh, load_kwh) - _MARGIN
             infeasible |= (
-                unserved_in_bad_year(by_year, simulator.span_hours, share) > reliability.max_unserved_fraction
+                unserved_in_bad_year(by_year, years.span_hours, share) > reliability.max_unserved_fraction
             )
         if reliability.max_lost_load_hours is not None:
-            peak_kw = self.problem.timeline.load_kw.max() * simulator.spans["load"].max()
-            infeasible |= unserved_kwh > reliability.max_lost_load_hours * peak_kw * simulator.project_years
+            peak_kw = self.problem.timeline.load_kw.max() * years.spans["load"].max()
+            infeasible |= unserved_kwh > reliability.max_lost_load_hours * peak_kw * years.count
 
         supplied_kwh = np.maximum(least_kwh(alone) - self._allowed_kwh, 0)
         if limits.max_co2_kg_per_year is not None:
             litres = system.chosen(high, Generator, "least_fuel_l_per_kwh", 1)
             per_kwh = system.chosen(high, Generator, "co2_kg_per_l", 1e6) * litres
             per_kwh = np.minimum(per_kwh, system.grid.co2_kg_per_kwh) if system.grid else per_kwh
-            co2_kg = supplied_kwh / system.inverter_efficiency * per_kwh / simulator.project_years
+            co2_kg = supplied_kwh / system.inverter_efficiency * per_kwh / years.count
             infeasible |= co2_kg > limits.max_co2_kg_per_year + _MARGIN
         if limits.min_renewable_fraction:
             exported_kwh = system.grid.export_limit_kw * HOURS_PER_YEAR if system.grid else 0

@@ -2,19 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from models.economics.costs import unit_cost
 from models.economics.finance import Finance, real_rate
-from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
-from models.timeline import whole_years
+from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, Strategy, System
 from planner.case import Case
 from planner.case.table import CaseTable
 from planner.errors import InputError
-
-if TYPE_CHECKING:
-    from models.operation.simulator import Simulator
-
+from planner.notices import Notice
 
 T = TypeVar("T")
 
@@ -69,6 +65,7 @@ def system_of(case: Case) -> System:
         inverter_efficiency=case.inverter.efficiency,
         grid=_built(GridLink, case.grid) if case.grid else None,
         reserve=_built(Reserve, case.reserve),
+        strategies=tuple(map(Strategy.from_label, case.dispatch.strategies)),
         set_point_soc=case.dispatch.set_point_soc,
         backup_soc=case.dispatch.backup_soc,
         load_growth_per_year=case.load.growth_per_year,
@@ -84,24 +81,12 @@ def _built(model: type[T], table: CaseTable, /, **given: Any) -> T:
     return model(**{name: stated[name] for name in names if name in stated} | given)
 
 
-def input_warnings(case: Case) -> list[str]:
-    """Return a warning for each such setting of a case that has what sizing needs."""
+def input_warnings(case: Case) -> list[Notice]:
+    """Return a warning for each setting that is valid, but gives an answer that its author hardly meant."""
     return [*_unused_batteries(case), *_free_shedding(case), *_profitable_salvage(case)]
 
 
-def left_out_years(simulator: "Simulator") -> list[str]:
-    """Return a warning if the simulation passes over years of its timeline."""
-    timeline = simulator.timeline
-    partial = timeline.years - len(whole_years(timeline))
-    if simulator.project_years == 1 or not partial:
-        return []
-    return [
-        "Growth, ageing and escalation are simulated on whole years of weather, which leaves out "
-        f"{partial:,} of the {timeline.years:,} years of this wind."
-    ]
-
-
-def _unused_batteries(case: Case) -> Iterator[str]:
+def _unused_batteries(case: Case) -> Iterator[Notice]:
     charges = (
         case.turbines
         or case.pv
@@ -110,26 +95,34 @@ def _unused_batteries(case: Case) -> Iterator[str]:
         or any(generator.min_load_fraction for generator in case.generators.values())
     )
     if case.batteries and not charges:
-        cures = ["set dispatch.backup_soc, to charge it from the grid for outages"] * bool(case.grid)
-        cures += ['set dispatch.strategy = "cycle-charging"'] * bool(case.generators)
-        yield f"Nothing charges the battery, as there is never a surplus. To use it, {' or '.join(cures)}."
-
-
-def _free_shedding(case: Case) -> Iterator[str]:
-    reliability = case.reliability
-    limited = reliability.max_lost_load_hours, reliability.max_capacity_shortage_fraction
-    if reliability.max_unserved_fraction == 1 and not reliability.unserved_price and limited == (None, None):
-        yield (
-            "reliability.max_unserved_fraction = 1 lets all the load go unserved, at no cost. For 1 %, write "
-            "0.01; to price what is unserved, set reliability.unserved_price."
+        remedies = ["set dispatch.backup_soc, to charge it from the grid for outages"] * bool(case.grid)
+        remedies += ['set dispatch.strategy = "cycle-charging"'] * bool(case.generators)
+        yield Notice(
+            f"Nothing charges the battery, as there is never a surplus. To use it, {' or '.join(remedies)}.",
+            kind="setting",
+            about="batteries",
         )
 
 
-def _profitable_salvage(case: Case) -> Iterator[str]:
+def _free_shedding(case: Case) -> Iterator[Notice]:
+    reliability = case.reliability
+    limited = reliability.max_lost_load_hours, reliability.max_capacity_shortage_fraction
+    if reliability.max_unserved_fraction == 1 and not reliability.unserved_price and limited == (None, None):
+        yield Notice(
+            "reliability.max_unserved_fraction = 1 lets all the load go unserved, at no cost. For 1 %, write "
+            "0.01; to price what is unserved, set reliability.unserved_price.",
+            kind="setting",
+            about="reliability.max_unserved_fraction",
+        )
+
+
+def _profitable_salvage(case: Case) -> Iterator[Notice]:
     finance = finance_of(case)
     for (key, table), part in zip(case.components.values(), system_of(case).components, strict=True):
         if unit_cost(part, finance) < -1e-9 * part.replacement and table.count_range[1] > table.existing:
-            yield (
+            yield Notice(
                 f"{key} earns more as salvage, which goes by its replacement price, than it costs to buy and "
-                "keep. Check its capital and replacement, or set economics.salvage = false."
+                "keep. Check its capital and replacement, or set economics.salvage = false.",
+                kind="setting",
+                about=f"{key}.replacement",
             )

@@ -7,11 +7,12 @@ from itertools import product
 
 import numpy as np
 
+from models.system import Design
 from models.timeline import HOURS_PER_YEAR, Floats
 from planner.results.plan import Plan, Search
 from planner.sizing.bounds import Bounds
 from planner.sizing.outcome import best_of, conclude
-from planner.sizing.problem import Design, GaveUpError, Problem
+from planner.sizing.problem import GaveUpError, Problem
 
 Counts = tuple[int, ...]
 Box = tuple[Counts, Counts]  # the fewest and the most of each component
@@ -85,7 +86,7 @@ def _halves(box: Box, unit_costs: Floats) -> tuple[Box, Box]:
 def _check_effort(problem: Problem, simulated: int) -> None:
     limit = problem.case.exact.max_design_years
     # On fewer than ten years, the bookkeeping takes the time.
-    years = max(problem.simulator.span_hours.sum() / HOURS_PER_YEAR, 10)
+    years = max(problem.years.span_hours.sum() / HOURS_PER_YEAR, 10)
     if simulated * years > limit:
         raise GaveUpError(
             f"The space of about {problem.space.size:.2g} designs is too large for exact, which had proved "

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 
 from deap import base, tools
 
+from models.system import Design
 from planner.case.study import GaTable
 from planner.results.plan import Generation, Plan, Search
 from planner.sizing.outcome import conclude
-from planner.sizing.problem import Design, Problem, Space
+from planner.sizing.problem import Problem, Space
 from scenarios.seeding import seeded_global_random, stream
 
 _TRIES = 8  # to breed a design that is new, before one that is known will do
@@ -52,7 +53,7 @@ class Breeder:
         self.free = [i for i, (low, high) in enumerate(zip(self.low, self.high, strict=True)) if low < high]
         self.bred: set[Design] = set()
         self._genomes: set[tuple[int, ...]] = set()
-        self._rivals = {i: [j for j in group if j != i] for group in space.rivals for i in group}
+        self._excluded = {i: [j for j in group if j != i] for group in space.exclusive_types for i in group}
 
     def first_generation(self) -> list[Individual]:
         """Return the largest and smallest design of each choice of types, and random ones between."""
@@ -101,16 +102,16 @@ class Breeder:
         for i in random.sample(self.free, min(random.choice((1, 2)), len(self.free))):
             step = int(math.exp(random.random() ** 2 * math.log(self.high[i] - self.low[i] + 1)))
             genes[i] += random.choice((-step, step))
-            for rival in self._rivals.get(i, ()) if genes[i] > 0 else ():
-                if genes[rival] > 0:  # the new type takes over from the old, at the same place in its range
-                    genes[i] = max(round(genes[rival] * self.high[i] / max(self.high[rival], 1)), 1)
-                    genes[rival] = 0
+            for other in self._excluded.get(i, ()) if genes[i] > 0 else ():
+                if genes[other] > 0:  # the new type takes over from the old, at the same place in its range
+                    genes[i] = max(round(genes[other] * self.high[i] / max(self.high[other], 1)), 1)
+                    genes[other] = 0
 
     def _if_new(self, genes: list[int]) -> Individual | None:
         genes = list(map(min, map(max, genes, self.low), self.high))
         if tuple(genes) in self._genomes:  # most attempts end here, once the search has closed in
             return None
-        for columns in self.space.rivals:
+        for columns in self.space.exclusive_types:
             present = [column for column in columns if genes[column]]
             for column in random.sample(present, len(present) - 1) if len(present) > 1 else ():
                 genes[column] = 0

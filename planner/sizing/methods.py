@@ -28,3 +28,14 @@ def attempt(problem: Problem, method: str) -> Plan | Failure:
         return Failure(**who, status="infeasible", reason=str(error), nearest=error.nearest)
     except GaveUpError as error:
         return Failure(**who, status="gave-up", reason=str(error))
+
+
+def cheapest(problem: Problem) -> Plan | Failure:
+    """Return the cheapest plan by proof, if the study asks for proofs and one is had, else by the GA."""
+    if "exact" in problem.case.study.methods and not gave_up(outcome := attempt(problem, "exact")):
+        return outcome
+    return attempt(problem, "ga")
+
+
+def gave_up(outcome: Plan | Failure) -> bool:
+    return isinstance(outcome, Failure) and outcome.status == "gave-up"

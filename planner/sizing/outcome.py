@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from models.system import Design
+from planner.notices import Notice
 from planner.results.plan import Plan, describe_design
 from planner.sizing.assessment import assess
-from planner.sizing.problem import Design, NoDesignError, Problem
+from planner.sizing.problem import NoDesignError, Problem
 
 _BUDGET = "limits.max_capital"
 
@@ -21,17 +23,22 @@ def best_of(problem: Problem, designs: Iterable[Design]) -> Design:
 def conclude(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     """Return the plan of a search's best design, or raise `NoDesignError` if it is infeasible."""
     if problem.score([design])[0].violation and problem.case.limits.max_capital is not None:
-        # Against a budget, the least miss is to build next to nothing, which tells the planner nothing.
+        # Against a budget, the least violation is to build next to nothing, which tells the planner nothing.
         design = _best_without_budget(problem)
     if problem.score([design])[0].violation:
         raise no_design(problem, design, method)
     return assess(problem, design, method, warnings=range_warnings(problem, design), **found)
 
 
-def range_warnings(problem: Problem, design: Design) -> tuple[str, ...]:
+def range_warnings(problem: Problem, design: Design) -> tuple[Notice, ...]:
     """Return a warning for each count that stands at the top of its range."""
     return tuple(
-        f"{key}.count is at the top of its range, {design[column]:,}: a wider one may hold a cheaper design."
+        Notice(
+            f"{key}.count is at the top of its range, {design.counts[column]:,}: a wider one may hold a "
+            "cheaper design.",
+            kind="sizing",
+            about=f"{key}.count",
+        )
         for column, key in _at_the_top(problem, design).items()
     )
 
@@ -54,7 +61,7 @@ def _best_without_budget(problem: Problem) -> Design:
     best, _ = evolve(free)
     prices = [part.capital for part in problem.system.components]
     feasible = [design for design, score in free.scored.items() if not score.violation]
-    return min(feasible, key=lambda design: np.dot(design[:-1], prices), default=best)
+    return min(feasible, key=lambda design: np.dot(design.counts, prices), default=best)
 
 
 def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) -> dict[int, str]:
@@ -62,7 +69,7 @@ def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) ->
     return {
         column: key
         for column, (key, table) in tables
-        if design[column] == table.count_range[1]
+        if design.counts[column] == table.count_range[1]
         and (fixed_too or table.count_range[0] < table.count_range[1])
     }
 
@@ -74,9 +81,9 @@ def _remedy(problem: Problem, nearest: Design) -> str:
         return f"Raise {_BUDGET}, or relax another requirement."
     wider = {}
     for column, key in _at_the_top(problem, nearest, fixed_too=True).items():
-        rivals = next((columns for columns in problem.space.rivals if column in columns), [])
-        if not any(nearest[other] for other in rivals if other != column):
-            wider[f"{key}.count"] = (*nearest[:column], max(2 * nearest[column], 1), *nearest[column + 1 :])
+        exclusive = next((columns for columns in problem.space.exclusive_types if column in columns), [])
+        if not any(nearest.counts[other] for other in exclusive if other != column):
+            wider[f"{key}.count"] = nearest.with_count(column, max(2 * nearest.counts[column], 1))
     now, *scores = problem.score([nearest, *wider.values()])
     helps = sorted(
         (score, key)

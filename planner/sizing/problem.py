@@ -5,25 +5,20 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from models.economics.costs import net_present_costs
 from models.operation.simulator import Simulator
-from models.system import Battery, Generator, Strategy, System
+from models.system import Battery, Design, Designs, Generator, Strategy, System
 from models.timeline import Ints, Timeline
 from planner.case import Case
 from planner.errors import InputError
+from planner.progress import current_progress
+from planner.results.plan import Plan
 from planner.sizing.catalogue import finance_of, require_sizing_tables, system_of
 from planner.sizing.requirements import requirements_of
-
-if TYPE_CHECKING:
-    from planner.results.plan import Plan
-
-
-Design = tuple[int, ...]  # the count of each component, then the strategy
-
 
 _BATCH = 4096  # designs simulated together, which bounds the memory for their totals
 
@@ -35,12 +30,18 @@ class Space:
     system: System
     low: Ints
     high: Ints
-    strategies: tuple[Strategy, ...]
+
+    @property
+    def strategies(self) -> tuple[Strategy, ...]:
+        return self.system.strategies
+
+    @property
+    def exclusive_types(self) -> list[list[int]]:
+        return self.system.exclusive_types
 
     @cached_property
-    def rivals(self) -> list[list[int]]:
-        """The columns of each group of types that exclude one another."""
-        return [self.system.columns(kind) for kind in (Battery, Generator)]
+    def _battery_and_generator_columns(self) -> tuple[list[int], list[int]]:
+        return self.system.columns(Battery), self.system.columns(Generator)
 
     def narrowed(self, *, low: Ints | None = None, high: Ints | None = None) -> "Space":
         return replace(self, low=self.low if low is None else low, high=self.high if high is None else high)
@@ -48,28 +49,29 @@ class Space:
     def by_types(self) -> Iterator["Space"]:
         """Yield a space for each choice of a battery type and a generator type."""
         choices: list[list[int] | list[None]] = []
-        for columns in self.rivals:
+        for columns in self.exclusive_types:
             required = [column for column in columns if self.low[column]]
             choices.append(required or [column for column in columns if self.high[column]] or [None])
         for chosen in product(*choices):
             high = self.high.copy()
-            high[[column for columns in self.rivals for column in columns if column not in chosen]] = 0
+            high[
+                [column for columns in self.exclusive_types for column in columns if column not in chosen]
+            ] = 0
             yield self.narrowed(high=high)
 
     def design(self, counts: list[int] | Ints, strategy: Strategy | None = None) -> Design:
         """Return the design of these counts. Where the strategy can make no difference, it is the first."""
-        stores, generates = (any(counts[column] for column in columns) for columns in self.rivals)
+        stores, generates = (
+            any(counts[column] for column in columns) for columns in self._battery_and_generator_columns
+        )
         matters = self.system.grid or (stores and generates)
-        return (*map(int, counts), int(strategy if matters and strategy is not None else self.strategies[0]))
+        return Design(
+            tuple(map(int, counts)), strategy if matters and strategy is not None else self.strategies[0]
+        )
 
     def designs(self, counts: list[int] | Ints) -> list[Design]:
         """Return the distinct designs of these counts, one for each strategy that matters."""
         return list(dict.fromkeys(self.design(counts, strategy) for strategy in self.strategies))
-
-    def named(self, design: Design) -> dict[str, int]:
-        return {
-            part.name: int(count) for part, count in zip(self.system.components, design[:-1], strict=True)
-        }
 
     @property
     def size(self) -> float:
@@ -86,7 +88,7 @@ class GaveUpError(InputError):
 class NoDesignError(Exception):
     """No design meets the requirements. `nearest` is the plan that comes closest, if one is known."""
 
-    def __init__(self, message: str, nearest: "Plan | None" = None) -> None:
+    def __init__(self, message: str, nearest: Plan | None = None) -> None:
         super().__init__(message)
         self.nearest = nearest
 
@@ -113,14 +115,11 @@ class Problem:
         self.case, self.timeline, self.wind_model = case, timeline, wind_model
         self.system, self.finance = system_of(case), finance_of(case)
         ranges = np.array([table.count_range for _, table in case.components.values()], int).reshape(-1, 2)
-        strategies = tuple(map(Strategy.from_label, case.dispatch.strategies))
-        self.space = Space(system=self.system, low=ranges[:, 0], high=ranges[:, 1], strategies=strategies)
-
-        # Only load following looks at the price of fuel, so only then does escalation change the dispatch.
-        prices_matter = self.system.fuel_escalation_per_year and Strategy.LOAD_FOLLOWING in strategies
-        project_years = self.finance.years if self.system.ages or prices_matter else 1
+        self.space = Space(system=self.system, low=ranges[:, 0], high=ranges[:, 1])
+        project_years = self.finance.years if self.system.years_differ else 1
         self.simulator = Simulator(self.system, timeline, project_years=project_years, threads=threads)
-        self.requirements = requirements_of(case, self.simulator.span_hours)
+        self.years = self.simulator.years
+        self.requirements = requirements_of(case, self.years.span_hours)
         self.scored: dict[Design, Score] = {}
 
     def within(self, space: Space) -> Self:
@@ -138,11 +137,14 @@ class Problem:
 
     def design_of(self, counts: dict[str, int], strategy: str) -> Design:
         """Return the design that a plan's `design` and `strategy` stand for."""
-        return (*(counts[part.name] for part in self.system.components), int(Strategy.from_label(strategy)))
+        return Design(
+            tuple(counts[part.name] for part in self.system.components), Strategy.from_label(strategy)
+        )
 
     def score(self, designs: Iterable[Design]) -> list[Score]:
         """Return each design's score, simulating together those that are new."""
         designs = list(designs)
+        current_progress().raise_if_cancelled()  # every search comes here, many times a second
         new = [design for design in dict.fromkeys(designs) if design not in self.scored]
         for start in range(0, len(new), _BATCH):
             batch = new[start : start + _BATCH]
@@ -151,7 +153,7 @@ class Problem:
 
     def _simulate(self, designs: list[Design]) -> Iterable[Score]:
         detailed = any(requirement.needs_detail for requirement in self.requirements)
-        operation = self.simulator.run(np.array(designs), detailed=detailed)
+        operation = self.simulator.run(Designs.of(designs), detailed=detailed)
         costs = net_present_costs(operation, self.finance)
         violation = np.zeros(len(designs))
         for requirement in self.requirements:

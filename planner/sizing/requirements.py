@@ -8,7 +8,7 @@ import numpy as np
 
 from models.economics.costs import Costs
 from models.operation.flows import Operation
-from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Floats, Ints
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, whole_or_all
 from planner.case import Case
 from planner.formatting import number, percent
 
@@ -41,8 +41,7 @@ class Requirement:
 
 def unserved_in_bad_year(unserved_by_year: Floats, span_hours: Ints, share_of_years: float) -> Floats:
     """Return the share of load unserved that `share_of_years` of the whole years do not exceed."""
-    whole = span_hours >= WHOLE_YEAR_HOURS
-    years = np.sort(unserved_by_year[:, whole] if whole.any() else unserved_by_year, axis=1)
+    years = np.sort(unserved_by_year[:, whole_or_all(span_hours)], axis=1)
     return years[:, max(math.ceil(share_of_years * years.shape[1] - 1e-9), 1) - 1]
 
 

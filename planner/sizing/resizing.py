@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.system import Battery, Source, Strategy
-from models.timeline import WHOLE_YEAR_HOURS, Ints, Timeline
+from models.system import Battery, Design, Designs, Source
+from models.timeline import Ints, Timeline, is_whole_year
 from planner.case import Case
 from planner.results.advice import Replay
-from planner.results.plan import Failure, Plan
+from planner.results.plan import Plan
 from planner.sizing.assessment import assess
-from planner.sizing.methods import attempt
+from planner.sizing.methods import attempt, gave_up
 from planner.sizing.outcome import best_of
-from planner.sizing.problem import Design, Problem, Space
+from planner.sizing.problem import Problem, Space
 from planner.sizing.requirements import ROUNDING
 
 _STRIDES = (0.2, 0.06, 0.0)  # shares of each count; a step is never less than one unit
 
 _MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
 _QUICK_GA = {"population": 32, "patience": 8}
-_SLACK = 0.25  # the share of renewables and storage that a design can lose if no requirement is pressing
+_SLACK = 0.25  # the share of renewables and storage that a design can lose if no requirement is binding
 
 
 class Replayed(NamedTuple):
@@ -36,13 +36,11 @@ def replay(problem: Problem, plans: Sequence[Plan]) -> list[Replayed]:
     if not plans:
         return []
     designs = [problem.design_of(plan.design, plan.strategy) for plan in plans]
-    simulator = problem.simulator
-    unserved = simulator.run(np.array(designs)).unserved_by_year
+    unserved = problem.simulator.run(Designs.of(designs)).unserved_by_year
     # Where the project's years differ, one year of weather is simulated at several ages of the equipment.
-    weather_year = np.searchsorted(problem.timeline.year_edges, simulator.spans["start"])
+    weather_year = problem.years.weather_year
     by_year = {int(year): unserved[:, weather_year == year].mean(axis=1) for year in np.unique(weather_year)}
-    hours = np.diff(problem.timeline.year_edges)
-    whole = [year for year in by_year if hours[year] >= WHOLE_YEAR_HOURS]
+    whole = [year for year in by_year if is_whole_year(problem.timeline.year_hours[year])]
     limit = problem.case.reliability.max_unserved_fraction + ROUNDING
     return [
         Replayed(
@@ -73,11 +71,11 @@ def pattern_search(problem: Problem, starts: Iterable[Design]) -> Design:
 
 
 def _neighbours(space: Space, design: Design, stride: float) -> Iterator[Design]:
-    counts, strategy = np.array(design[:-1], int), Strategy(design[-1])
+    counts, strategy = np.array(design.counts, int), design.strategy
     yield from space.designs(counts)
     for move in _moves(np.maximum(np.round(stride * counts), 1).astype(int)):
         moved = np.clip(counts + move, space.low, space.high)
-        if all(np.count_nonzero(moved[rivals]) <= 1 for rivals in space.rivals):
+        if all(np.count_nonzero(moved[columns]) <= 1 for columns in space.exclusive_types):
             yield space.design(moved, strategy)
 
 
@@ -88,17 +86,10 @@ def _moves(steps: Ints) -> Iterator[Ints]:
         yield sign * (first - second)
 
 
-def cheapest(problem: Problem) -> Plan | Failure:
-    """Return the cheapest plan by proof, if the study asks for proofs and one is had, else by the GA."""
-    if "exact" in problem.case.study.methods and not _gave_up(outcome := attempt(problem, "exact")):
-        return outcome
-    return attempt(problem, "ga")
-
-
 class Resizer:
     """Finds the cheapest design for timelines like the one that `centre` was sized on.
 
-    Where cost alone settles the design, as with ample generators, a local search from the earlier answers
+    Where cost alone decides the design, as with ample generators, a local search from the earlier answers
     is enough. Where a requirement does, a local search sticks on its edge and a box round the centre hides
     designs with a turbine more or less, so the whole space is searched: by proof until one takes too
     long, and from then on by a short GA.
@@ -118,7 +109,7 @@ class Resizer:
         starts = [problem.design_of(plan.design, plan.strategy) for plan in self._found]
         if _is_binding(problem, starts[0]):
             outcome = attempt(problem, self._method)
-            if _gave_up(outcome):
+            if gave_up(outcome):
                 self._method = "ga"
                 outcome = attempt(problem, "ga")
             if self._method == "exact":
@@ -133,14 +124,10 @@ class Resizer:
 
 
 def _is_binding(problem: Problem, design: Design) -> bool:
-    """Whether the design misses a requirement as it is, or with somewhat fewer renewables and batteries."""
-    counts = list(design[:-1])
+    """Whether the design violates a requirement as it is, or with somewhat fewer renewables and batteries."""
+    counts = list(design.counts)
     for kind in (Source, Battery):
         for column in problem.system.columns(kind):
             counts[column] = max(int(counts[column] * (1 - _SLACK)), problem.space.low[column])
-    smaller = problem.space.design(counts, Strategy(design[-1]))
+    smaller = problem.space.design(counts, design.strategy)
     return any(score.violation for score in problem.score([design, smaller]))
-
-
-def _gave_up(outcome: Plan | Failure) -> bool:
-    return isinstance(outcome, Failure) and outcome.status == "gave-up"

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from planner.case import Case
 from planner.errors import InputError
+from planner.notices import Notice
 from planner.output import check_writable
 from planner.output.files import as_input_error, put_in_place, staging_folder
 from planner.studies.common.context import StudyContext
@@ -14,7 +15,7 @@ FORMATS = (".lp", ".mps")
 
 def export_program(
     case: Case, path: str | Path, *, wind_model: str | None = None, method: str = "stochastic"
-) -> tuple[str, ...]:
+) -> tuple[Notice, ...]:
     """Write the extensive form as LP or MPS, by the ending of `path`, and return any warnings.
 
     `wind_model` defaults to the study's first. The file's optimum is the `program.npc` of that plan.
@@ -35,8 +36,8 @@ def export_program(
     check_writable(path, folder=False)
 
     label = wind_model or case.wind_model_labels[0]
-    bench = StudyContext(case, [label])
-    problem = bench.problem(label)
+    context = StudyContext(case, [label])
+    problem = context.problem(label)
     model = extensive_form(
         program_on_years(problem) if method == "stochastic" else program_on_days(problem)[0]
     )
@@ -46,4 +47,4 @@ def export_program(
         markers = {"int_marker": True} if ending == ".mps" else {}  # not every solver reads integer bounds
         model.write(str(ready), io_options={"symbolic_solver_labels": True}, **markers)
         put_in_place(ready, target)
-    return (*bench.inputs.warnings, *bench.warnings, *simplifications(problem))
+    return (*context.inputs.warnings, *context.warnings, *simplifications(problem))

@@ -1,6 +1,6 @@
 """Judge the references, compare the MCP methods, and reconstruct the long-term wind with the best."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
@@ -13,10 +13,12 @@ from planner.case import Case
 from planner.errors import InputError, did_you_mean
 from planner.execution import open_executor
 from planner.inputs import WindRecords, read_wind, sited_turbine
+from planner.notices import Notice
+from planner.progress import ProgressCallback, tracking
 from planner.results.mcp import McpResults, McpViews, ReferenceCurves, TurbineEnergy
 from planner.results.result import provenance
 from planner.results.views import curve, series_view
-from planner.studies.common.wind_models import naming_the_model
+from planner.studies.common.wind_models import left_out_notice, naming_the_model
 from planner.studies.common.wind_views import view_scatter
 from scenarios import MODEL_NAMES, WindDataError
 from scenarios.mcp import Verdict, rank_references
@@ -124,7 +126,7 @@ def mcp(
     random_folds: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: ProgressCallback | None = None,
 ) -> McpResults:
     """Cross-validate MCP methods on the best reference, and reconstruct with the one of least RMSE.
 
@@ -146,10 +148,10 @@ def mcp(
     split = (
         random_split(hours, folds, stream(case.seed, "folds")) if random_folds else block_split(hours, folds)
     )
-    validation = _Validation(pair, shared_embedding(pair), power, split, case.seed)
-    with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+    validation = _CrossValidation(pair, shared_embedding(pair), power, split, case.seed)
+    with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
         outcomes = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
-    trials, left_out = _accepted(outcomes, all_needed=bool(methods))
+    trials, left_out = _accepted(dict(zip(chosen, outcomes, strict=True)), all_needed=bool(methods))
     best = min(trials, key=lambda trial: trial.scores.rmse_m_s)
 
     with naming_the_model(best.method):
@@ -158,6 +160,7 @@ def mcp(
     energy = annual_energy(
         long_term["best_estimate"], scatter=scatter, pair=pair, held_out=best.held_out.estimate, power=power
     )
+    progress.raise_if_cancelled()
     verdict = judge(fit.pair, name=name)
     warnings = _warnings(verdict, verdicts, energy, random_folds=random_folds)
     dynamics = _dynamics(verdicts, records)
@@ -187,7 +190,7 @@ def mcp(
 
 
 @dataclass(frozen=True, eq=False)
-class _Validation:
+class _CrossValidation:
     pair: Pair
     embedding: Embedding
     power: PowerCurve
@@ -195,7 +198,7 @@ class _Validation:
     seed: int
 
 
-def _try_method(validation: _Validation, task: tuple[str, Method]) -> MethodTrial | str:
+def _try_method(validation: _CrossValidation, task: tuple[str, Method]) -> MethodTrial | str:
     """Return a method's trial, or why it refuses the data."""
     (label, method), pair = task, validation.pair
     rng = stream(validation.seed, "validate", label)
@@ -223,14 +226,14 @@ def _try_method(validation: _Validation, task: tuple[str, Method]) -> MethodTria
 
 
 def _accepted(
-    outcomes: Sequence[MethodTrial | str], *, all_needed: bool
-) -> tuple[list[MethodTrial], list[str]]:
+    outcomes: Mapping[str, MethodTrial | str], *, all_needed: bool
+) -> tuple[list[MethodTrial], list[Notice]]:
     """Return the trials, and a warning of each method that refused the data."""
-    trials = [outcome for outcome in outcomes if isinstance(outcome, MethodTrial)]
-    refusals = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    trials = [outcome for outcome in outcomes.values() if isinstance(outcome, MethodTrial)]
+    refusals = {label: outcome for label, outcome in outcomes.items() if isinstance(outcome, str)}
     if refusals and (all_needed or not trials):
-        raise InputError("\n".join(refusals))
-    return trials, [f"{refusal} It is left out." for refusal in refusals]
+        raise InputError("\n".join(refusals.values()))
+    return trials, [left_out_notice(label, refusal) for label, refusal in refusals.items()]
 
 
 def _methods(
@@ -299,21 +302,25 @@ def _mark_interpolated(filled: pd.DataFrame, case: Case, records: WindRecords) -
 
 def _warnings(
     used: Verdict, verdicts: list[Verdict], energy: Energy | None, *, random_folds: bool
-) -> list[str]:
-    told = [used, *(verdict for verdict in verdicts if not verdict.paired)]
-    warnings = [f"{verdict.name}: {warning}" for verdict in told for warning in verdict.warnings]
+) -> Iterator[Notice]:
+    for verdict in (used, *(verdict for verdict in verdicts if not verdict.paired)):
+        yield from (
+            Notice(f"{verdict.name}: {each}", kind="data", about="reference") for each in verdict.warnings
+        )
     if energy is None:
-        warnings.append("The turbine yields no energy in this wind, so there is no P50. Check wind.units.")
+        sentence = "The turbine yields no energy in this wind, so there is no P50. Check wind.units."
+        yield Notice(sentence, kind="data", about="wind.file")
     elif energy.variability_assumed:
-        warnings.append(
+        sentence = (
             f"{used.name} has fewer than {LONG_TERM_YEARS} whole years, which says little of the long term. "
             "P90 rests on an assumed variability; use a reference of ten years or more if you can."
         )
+        yield Notice(sentence, kind="data", about="reference")
     if random_folds:
-        warnings.append(
+        sentence = (
             "Random folds train on a test hour's neighbours, so errors and P90 look better than they are."
         )
-    return warnings
+        yield Notice(sentence, kind="setting", about="random_folds")
 
 
 def _views(dynamics: Mapping[str, Dynamics], *, reference: str, pair: Pair, held_out: pd.Series) -> McpViews:

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from planner.errors import InputError
+from planner.notices import Notice
 from planner.output import output_folder
-from planner.report.page import render
 from planner.results.backtest import load_backtest
 from planner.results.mcp import McpSummary
 from planner.results.reduction import load_reduction
@@ -34,7 +34,7 @@ class Redrawn:
     """The files that were written, and what the report or the workbook lacks."""
 
     files: tuple[Path, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
@@ -43,12 +43,14 @@ def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
     results = _LOADERS[file.name](file)
     tables, warnings = _workbook_tables(results, file) if xlsx else ({}, [])
     if isinstance(results, Results) and results.views is None:
-        warnings.append(
-            f"{file.with_name(VIEWS_FILE)} is missing, damaged or from other results, so the report lacks "
-            "the charts of hours and of wind. Run the study again to get them."
+        views = file.with_name(VIEWS_FILE)
+        sentence = (
+            f"{views} is missing, damaged or from other results, so the report lacks the charts of hours and "
+            "of wind. Run the study again to get them."
         )
+        warnings.append(Notice(sentence, kind="results", about=str(views)))
     with output_folder(file.parent) as out:
-        out.text(REPORT_FILE, render(results.report()))
+        out.text(REPORT_FILE, results.report().html())
         if tables:
             out.workbook(results.kind.workbook, tables)
     return Redrawn(files=tuple(file.parent / name for name in out.names), warnings=tuple(warnings))
@@ -69,7 +71,7 @@ def _saved_results(path: Path) -> Path:
     return files[0]
 
 
-def _workbook_tables(results: Result, file: Path) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def _workbook_tables(results: Result, file: Path) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
     """Return the tables, with the series that only the CSV files hold, and a warning of each that is lost."""
     tables, warnings = results.tables(), []
     series = ["long_term", "filled"] if isinstance(results, McpSummary) else []
@@ -80,7 +82,11 @@ def _workbook_tables(results: Result, file: Path) -> tuple[dict[str, pd.DataFram
             table = load_table(file, name, command=results.kind.command).set_index("time")
             tables[name] = table.set_axis(pd.to_datetime(table.index, format="ISO8601"))
         except (InputError, KeyError, ValueError):
-            warnings.append(f"{file.with_name(f'{name}.csv')} cannot be read, so the workbook lacks it.")
+            lost = str(file.with_name(f"{name}.csv"))
+            warnings.append(
+                Notice(f"{lost} cannot be read, so the workbook lacks it.", kind="results", about=lost)
+            )
     if not tables:
-        warnings.append("These results have no table, so there is no workbook.")
+        sentence = "These results have no table, so there is no workbook."
+        warnings.append(Notice(sentence, kind="results", about=str(file)))
     return tables, warnings

@@ -4,19 +4,20 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from models.system import Design
 from planner.case import Case
-from planner.case.equipment import MAX_COUNT
+from planner.case.equipment import EXCLUSIVE_KINDS, MAX_COUNT
 from planner.case.policy import STRATEGIES
 from planner.errors import InputError, did_you_mean
 from planner.inputs import ScenarioSeries
+from planner.notices import Notice
 from planner.results.plan import Plan
 from planner.results.result import provenance
 from planner.results.study import Simulation
-from planner.sizing.assessment import assess
-from planner.sizing.problem import Design, Problem
+from planner.sizing.assessment import assess, violations_of
+from planner.sizing.problem import Problem
 from planner.studies.common.context import StudyContext, require_memory
 from planner.studies.common.design_views import with_views
 from planner.studies.common.wind_models import one_model
@@ -35,7 +36,7 @@ def simulate(
     """Return the plan and the hours of one design, by default on the case's first wind model and strategy.
 
     `design` gives the count of each component whose `count` is a range; it may lie outside that range.
-    A `Plan` brings its counts, strategy and wind model. A missed requirement is reported, not raised.
+    A `Plan` brings its counts, strategy and wind model. A violated requirement is reported, not raised.
     """
     if isinstance(design, Plan):
         strategy = strategy or design.strategy
@@ -46,25 +47,28 @@ def simulate(
     case = with_strategies(case, [strategy])
     label, model = one_model(case, wind_model)
     require_memory(case, [model], more_columns=_HOURLY_COLUMNS)
-    bench = StudyContext(case, {label: model})
-    problem = bench.problem(label)
-    row = problem.design_of(counts, strategy)
-    plan = assess(problem, row, "given")
-    misses = [f"The design misses a requirement: {miss}." for miss in plan.misses]
-    simulation = Simulation(plans=(plan,), **provenance(case, bench.inputs, *bench.warnings, *misses))
-    simulation._hourly = hourly_table(problem, bench.weather(label), row)
-    return with_views(simulation, bench)
+    context = StudyContext(case, {label: model})
+    problem = context.problem(label)
+    given = problem.design_of(counts, strategy)
+    plan = assess(problem, given, "given")
+    violations = [
+        Notice(f"The design misses a requirement: {violation}.", kind="sizing", about=key)
+        for key, violation in (violations_of(problem, given) if plan.misses else {}).items()
+    ]
+    simulation = Simulation(plans=(plan,), **provenance(case, context.inputs, *context.warnings, *violations))
+    simulation._hourly = hourly_table(problem, context.scenario(label), given)
+    return with_views(simulation, context)
 
 
-def hourly_table(problem: Problem, weather: ScenarioSeries, design: Design) -> pd.DataFrame:
+def hourly_table(problem: Problem, scenario: ScenarioSeries, design: Design) -> pd.DataFrame:
     """Return every simulated hour of a design, by time."""
-    trace = problem.simulator.trace(np.array(design))
-    columns: dict[str, object] = {"realisation": weather.realisation[trace.hour] + 1}
-    if problem.simulator.project_years > 1:
+    trace = problem.simulator.trace(design)
+    columns: dict[str, object] = {"realisation": scenario.realisation[trace.hour] + 1}
+    if problem.years.count > 1:
         columns["project_year"] = trace.year + 1
-    if weather.wind_speed is not None:
-        columns["wind_speed"] = weather.wind_speed[trace.hour]
-    return pd.DataFrame(columns | trace.columns, index=weather.time[trace.hour].rename("time"))
+    if scenario.wind_speed is not None:
+        columns["wind_speed"] = scenario.wind_speed[trace.hour]
+    return pd.DataFrame(columns | trace.columns, index=scenario.time[trace.hour].rename("time"))
 
 
 def with_strategies(case: Case, strategies: list[str]) -> Case:
@@ -105,7 +109,7 @@ def checked_counts(case: Case, design: Mapping[str, int]) -> dict[str, int]:
             )
         else:
             counts[name] = int(count)
-    for kind in ("batteries", "generators"):
+    for kind in EXCLUSIVE_KINDS:
         if len(used := [name for name in getattr(case, kind) if counts.get(name)]) > 1:
             faults.append(f"The design has {' and '.join(used)}, but may have one type of {kind} at most.")
     if faults:
@@ -135,8 +139,8 @@ def evaluate(
     counts = [checked_counts(case, row) for row in rows]
     case = with_strategies(case, strategies)
     label, model = one_model(case, wind_model)
-    bench = StudyContext(case, {label: model})
-    problem = bench.problem(label)
+    context = StudyContext(case, {label: model})
+    problem = context.problem(label)
     scores = problem.score(map(problem.design_of, counts, strategies))
     table = pd.DataFrame(counts, index, columns=list(case.components)).assign(
         **({"strategy": strategies} if shows_strategy else {}),
@@ -144,5 +148,5 @@ def evaluate(
         unserved_fraction=[score.unserved_fraction for score in scores],
         feasible=[not score.violation for score in scores],
     )
-    table.attrs["warnings"] = (*bench.inputs.warnings, *bench.warnings)
+    table.attrs["warnings"] = (*context.inputs.warnings, *context.warnings)
     return table

@@ -1,7 +1,5 @@
 """Compare each wind model's statistics with those of the measured wind."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
@@ -9,10 +7,18 @@ from models.resources.turbine import GENERIC_TURBINE, SitedTurbine
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
+from planner.notices import Notice
+from planner.progress import ProgressCallback, tracking
 from planner.results.result import provenance
 from planner.results.validation import Curves, Validation
 from planner.results.views import curve, gappy
-from planner.studies.common.wind_models import WindModels, fit_wind, naming_the_model, wind_models_of
+from planner.studies.common.wind_models import (
+    WindModels,
+    fit_wind,
+    left_out_notice,
+    naming_the_model,
+    wind_models_of,
+)
 from scenarios import WindDataError
 from scenarios.metrics import Comparison, compare
 from scenarios.record import checked_speed
@@ -27,7 +33,7 @@ def validate(
     *,
     wind_models: WindModels | None = None,
     turbine: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Validation:
     """Fit each wind model, sample `study.years` of it, and compare its speed and output with the record's.
 
@@ -48,24 +54,23 @@ def validate(
     machine = sited_turbine(case, records, turbine) if turbine else GENERIC_TURBINE
 
     found, warnings, fits = {"measured": _compare(measured, [measured], machine)}, [], []
-    for done, (label, model) in enumerate(models.items(), start=1):
-        try:
-            fitted = fit_wind(label, model, records, seed=case.seed)
-            with naming_the_model(label):
-                found[label] = _compare(measured, fitted.sample(case.study.years), machine)
-        except InputError as error:
-            if chosen is not None:
-                raise
-            warnings.append(f"{error} It is left out.")
-        else:
-            warnings += fitted.warnings
-            fits += [(label, *figure) for figure in getattr(fitted.fit, "diagnostics", {}).items()]
-        if progress:
+    with tracking(progress) as progress:
+        for done, (label, model) in enumerate(models.items(), start=1):
+            try:
+                fitted = fit_wind(label, model, records, seed=case.seed)
+                with naming_the_model(label):
+                    found[label] = _compare(measured, fitted.sample(case.study.years), machine)
+            except InputError as error:
+                if chosen is not None:
+                    raise
+                warnings.append(left_out_notice(label, error))
+            else:
+                warnings += fitted.warnings
+                fits += [(label, *figure) for figure in getattr(fitted.fit, "diagnostics", {}).items()]
             progress(done, len(models))
     if not models:
-        warnings.append(
-            "There is no model beside the record. Name some with --model, or in study.wind_models."
-        )
+        sentence = "There is no model beside the record. Name some with --model, or in study.wind_models."
+        warnings.append(Notice(sentence, kind="setting", about="study.wind_models"))
     by_quantity = {
         "speed": {label: speed for label, (speed, _) in found.items()},
         "output": {label: output for label, (_, output) in found.items()},

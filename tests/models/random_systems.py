@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
+from models.system import Battery, Designs, Generator, GridLink, Inverter, Reserve, Source, System
 from models.timeline import GridHours, Timeline
 
 
@@ -87,6 +87,6 @@ def random_microgrid(seed, *, ageing=False):
         load_growth_per_year=ageing * some(0, 0.1),
         fuel_escalation_per_year=ageing * some(0, 0.1),
     )
-    designs = rng.integers(0, 4, (75, len(system.components) + 1))
-    designs[:, -1] %= 1 if plain else 3
+    drawn = rng.integers(0, 4, (75, len(system.components) + 1))
+    designs = Designs(drawn[:, :-1], drawn[:, -1] % (1 if plain else 3))
     return system, random_timeline(rng, [source.name for source in sources]), designs

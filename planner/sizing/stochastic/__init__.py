@@ -1,7 +1,7 @@
 """The two-stage stochastic program: whole numbers of units first, then each scenario's hours.
 
-`years` and `days` make the scenarios, `formulation` makes a `Program` of them, and `extensive` states it
-in Pyomo. `l_shaped` solves it by a `master` and `cuts`, which come from `greedy` passes or an `hourly_lp`.
+`scenario_set` makes the scenarios, `formulation` makes a `Program` of them, and `extensive` states it
+in Pyomo. `l_shaped` solves it by the cuts of a `subproblem`, whose scenarios `recourse` runs.
 """
 
 from planner.sizing.stochastic.method import size_on_days, size_on_years

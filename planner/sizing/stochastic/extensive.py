@@ -8,13 +8,14 @@ import pyomo.core as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core.expr import LinearExpression
 
+from models.operation.dispatcher import GridSeries
 from models.system import Battery, Generator, Inverter, Source
 from models.timeline import HOURS_PER_YEAR, Floats, Ints
 from planner.sizing.problem import GaveUpError
 from planner.sizing.stochastic.highs import solve_model
 from planner.sizing.stochastic.program import Candidate, Effort, Measure, OutOfTimeError, Program, Solution
-from planner.sizing.stochastic.recourse import unit_usable_kwh, unit_yield
-from planner.sizing.stochastic.scenario_set import GridSeries, Scenarios
+from planner.sizing.stochastic.recourse import unit_usable_kwh
+from planner.sizing.stochastic.scenario_set import Scenarios
 
 MOST_YEARS = 40  # Pyomo needs some 50 MB for each
 
@@ -97,7 +98,10 @@ def solve_extensive(program: Program, effort: Effort) -> Solution:
 
 def _one_type_of_each(model: Any, program: Program) -> None:
     """A design has one type of battery and one of generator at most."""
-    units, groups = list(model.units.values()), [group for group in program.space.rivals if len(group) > 1]
+    units, groups = (
+        list(model.units.values()),
+        [group for group in program.space.exclusive_types if len(group) > 1],
+    )
     model.chosen = pyo.Var([column for group in groups for column in group], domain=pyo.Binary)
     model.one_type = pyo.ConstraintList()
     for group in groups:
@@ -116,7 +120,7 @@ def _operation(block: Any, units: list[Any], scenarios: Scenarios, s: int) -> No
         return [(system.components[column], units[column]) for column in system.columns(kind)]
 
     def from_sources(unit_kw: Floats) -> list[Any]:
-        sources = [count * float(unit_yield(scenarios, part)[s]) for part, count in owned(Source)]
+        sources = [count * float(part.output_factor(scenarios.year)[s]) for part, count in owned(Source)]
         return [
             sum(kw * count for kw, count in zip(hour, sources, strict=True)) for hour in unit_kw.T.tolist()
         ]
@@ -142,7 +146,7 @@ def _operation(block: Any, units: list[Any], scenarios: Scenarios, s: int) -> No
 
     @block.Constraint(block.hours)
     def balance(block: Any, t: int) -> Any:
-        """Whatever is left over is spilled."""
+        """Whatever is left over is curtailed."""
         supply = made_kw[t] + sum(generator.output[t] for generator in block.generator.values())
         supply += sum(battery.discharge[t] - battery.charge[t] for battery in block.battery.values())
         supply += block.imported[t] - block.exported[t] if link else 0

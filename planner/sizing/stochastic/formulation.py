@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from models.economics.costs import fuel_price_factors, unit_cost
+from models.economics.costs import unit_cost
 from models.system import Battery, Generator
 from models.timeline import HOURS_PER_YEAR, Floats, ratio
 from planner.formatting import percent
+from planner.notices import Notice
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import Requirement
 from planner.sizing.stochastic.program import (
@@ -117,7 +118,7 @@ def _running_cost(problem: Problem, scenarios: Scenarios) -> Measure:
     If the project's years differ, discounting makes the scenarios of later ones count for less.
     """
     system, finance = problem.system, problem.finance
-    fuel_factors = fuel_price_factors(system, finance)
+    fuel_factors = system.fuel_price_factor(np.arange(finance.years))
     if scenarios.project_years == 1:
         probability = scenarios.frequency
         fuel_factor = np.full(len(scenarios), finance.present_value(fuel_factors) / finance.annuity_factor)
@@ -186,8 +187,8 @@ def _renewable_share(scenarios: Scenarios, requirement: Requirement) -> Limit:
     return Limit(measure=measure, most=allowed * load_kwh, requirement=requirement, reached=reached)
 
 
-def simplifications(problem: Problem) -> tuple[str, ...]:
-    """Return a sentence for each way in which this case's program is simpler than its simulation."""
+def simplifications(problem: Problem) -> tuple[Notice, ...]:
+    """Return a warning for each way in which this case's program is simpler than its simulation."""
     keys = [key for key, _ in problem.case.components.values()]
     parts = {
         key: part
@@ -197,12 +198,15 @@ def simplifications(problem: Problem) -> tuple[str, ...]:
     generators = {key: part for key, part in parts.items() if isinstance(part, Generator)}
     batteries = {key: part for key, part in parts.items() if isinstance(part, Battery)}
 
-    sentences = []
+    found = []  # the first key that each is about, and its sentence
     if left_out := [*_equipment_left_out(generators, batteries), *_rules_left_out(problem)]:
-        sentences.append(f"The program leaves out {', '.join(left_out)}. Only the replay takes them in.")
+        sentence = f"The program leaves out {', '.join(left_out)}. Only the replay takes them in."
+        found.append((left_out[0], sentence))
     if spread := list(_spread_over_kwh(generators)):
-        sentences.append(f"The program charges {', '.join(spread)} by the kWh, as if units ran at full load.")
-    return (*sentences, *_grid_prices(problem), *_reliability(problem))
+        sentence = f"The program charges {', '.join(spread)} by the kWh, as if units ran at full load."
+        found.append((spread[0], sentence))
+    found += [*_grid_prices(problem), *_reliability(problem)]
+    return tuple(Notice(sentence, kind="sizing", about=key) for key, sentence in found)
 
 
 def minor_simplifications(problem: Problem) -> tuple[str, ...]:
@@ -248,27 +252,42 @@ def _spread_over_kwh(generators: dict[str, Generator]) -> Iterator[str]:
             yield f"{key}.life_hours"
 
 
-def _grid_prices(problem: Problem) -> Iterator[str]:
+def _grid_prices(problem: Problem) -> Iterator[tuple[str, str]]:
     link, hours = problem.system.grid, problem.timeline.grid
     if not (link and hours and link.import_limit_kw):
         return
     if (hours.import_price < 0).any():
-        yield "The program takes a negative grid.import_price as 0, or it would buy power to spill it."
+        yield (
+            "grid.import_price",
+            "The program takes a negative grid.import_price as 0, or it would buy power to spill it.",
+        )
     if link.export_limit_kw and (hours.export_price > np.maximum(hours.import_price, 0)).any():
-        yield "The program caps grid.export_price at the import price, or it would buy power to sell it."
+        yield (
+            "grid.export_price",
+            "The program caps grid.export_price at the import price, or it would buy power to sell it.",
+        )
 
 
-def _reliability(problem: Problem) -> Iterator[str]:
+def _reliability(problem: Problem) -> Iterator[tuple[str, str]]:
     reliability, subject = problem.case.reliability, cvar_subject(problem)
     if 0 < reliability.years_meeting_target < 1:
         yield (
-            "The program meets reliability.years_meeting_target by limiting the mean of the worst years, "
-            "which is safe but may buy more than is needed."
+            "reliability.years_meeting_target",
+            (
+                "The program meets reliability.years_meeting_target by limiting the mean of the worst years, "
+                "which is safe but may buy more than is needed."
+            ),
         )
     if subject == "cost" and not has_running_costs(problem):
         yield (
-            "stochastic.cvar_weight has no effect, since a design costs the same in every scenario. Set "
-            'reliability.unserved_price, or stochastic.cvar_of = "unserved".'
+            "stochastic.cvar_weight",
+            (
+                "stochastic.cvar_weight has no effect, since a design costs the same in every scenario. Set "
+                'reliability.unserved_price, or stochastic.cvar_of = "unserved".'
+            ),
         )
     if subject == "unserved" and reliability.max_unserved_fraction == 1:
-        yield "stochastic.cvar_weight has no effect, since reliability.max_unserved_fraction sets no limit."
+        yield (
+            "stochastic.cvar_weight",
+            "stochastic.cvar_weight has no effect, since reliability.max_unserved_fraction sets no limit.",
+        )

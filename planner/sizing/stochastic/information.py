@@ -45,7 +45,7 @@ def value_of_information(
         wait_and_see_npc=best.objective - regret,
         stochastic_npc=best.objective,
         mean_value_npc=tried.objective if tried else None,
-        mean_value_design=mean_value and problem.space.named(problem.space.design(mean_value.counts)),
+        mean_value_design=mean_value and problem.system.named(mean_value.counts),
         vss=tried.objective - best.objective if tried else None,
         evpi=regret,
     )

@@ -1,8 +1,9 @@
 """The L-shaped method (Van Slyke and Wets 1969).
 
 The least running cost is convex in the counts, and so is the set of designs that can meet the limits. The
-master proposes the design that looks cheapest, and the cuts from judging it raise the master's bound, until
-that meets the best design so far. Each cut sums over all scenarios, so the master does not grow with them.
+master proposes the design that looks cheapest, and the cuts from its subproblem raise the master's bound,
+until that meets the best design so far. Each cut sums over all scenarios, so the master does not grow
+with them.
 """
 
 from collections import Counter
@@ -26,8 +27,8 @@ _OPTIONS = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
 
-_INNER_SHARE = 0.1  # of the gap, that the master and a judgement may each leave open
-_ROUGH_SHARE = 0.03  # of the gap still open, that a judgement may leave while the master is relaxed
+_INNER_SHARE = 0.1  # of the gap, that the master and a subproblem may each leave open
+_ROUGH_SHARE = 0.03  # of the gap still open, that a subproblem may leave while the master is relaxed
 _MOST_VISITS = 4
 
 
@@ -97,7 +98,7 @@ class _Branch:
         self._best: Candidate | None = None
         self._visits: Counter[bytes] = Counter()
 
-    def forget_judgements(self) -> None:
+    def forget_results(self) -> None:
         self._best = None
         self._visits.clear()
 
@@ -106,14 +107,14 @@ class _Branch:
         """Whether there is more to learn. Only rounding brings the master back to a design many times."""
         return self._proposal is not None and self._visits[self._proposal.tobytes()] < _MOST_VISITS
 
-    def step(self, judge: Subproblem, *, gap: float, to_beat: float) -> Candidate | None:
-        """Judge the proposal and make the next. Return the branch's best design so far."""
+    def step(self, subproblem: Subproblem, *, gap: float, to_beat: float) -> Candidate | None:
+        """Solve the proposal's subproblem, and make the next. Return the branch's best design so far."""
         counts = self._proposal
         assert counts is not None
         early = self.master.relaxed and to_beat < np.inf
         rough_gap = _ROUGH_SHARE * (to_beat - self.bound) / max(abs(to_beat), 1) if early else 0
-        judgement = judge(counts, gap=max(gap, rough_gap), to_beat=to_beat)
-        found = judgement.candidate
+        result = subproblem(counts, gap=max(gap, rough_gap), to_beat=to_beat)
+        found = result.candidate
         if (
             found
             and self.program.affords(counts)
@@ -122,7 +123,7 @@ class _Branch:
             self._best = found
 
         # A design that is infeasible by less than the master's tolerance would come back for ever.
-        for cut in judgement.cuts:
+        for cut in result.cuts:
             self.master.add(cut, margin=1e-5 * self._visits[counts.tobytes()] ** 2)
         self._visits[counts.tobytes()] += 1
         self._proposal = self._next(gap)
@@ -144,11 +145,11 @@ class _Branch:
 
 def _search(branches: list[_Branch], recourses: Sequence[Recourse], effort: Effort) -> Candidate | None:
     """Work on the branch of lowest bound, until none can hold a design that is better by the gap."""
-    judges = {
+    subproblems = {
         branch: Subproblem(branch.program, each) for branch, each in zip(branches, recourses, strict=True)
     }
     for branch in branches:
-        branch.forget_judgements()
+        branch.forget_results()
     best: Candidate | None = None
     with suppress(OutOfTimeError):
         while left := [branch for branch in branches if branch.open]:
@@ -157,7 +158,7 @@ def _search(branches: list[_Branch], recourses: Sequence[Recourse], effort: Effo
             if best and to_beat - branch.bound <= effort.gap * max(abs(to_beat), 1):
                 break
             effort.seconds_left()
-            found = branch.step(judges[branch], gap=_INNER_SHARE * effort.gap, to_beat=to_beat)
+            found = branch.step(subproblems[branch], gap=_INNER_SHARE * effort.gap, to_beat=to_beat)
             if found and found.objective < to_beat:
                 best = found
     return best

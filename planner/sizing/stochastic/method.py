@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner.formatting import percent
+from planner.notices import Notice
 from planner.results.plan import Cvar, Plan, ProgramResult, describe_design
 from planner.sizing.assessment import assess
 from planner.sizing.outcome import best_of, range_warnings
@@ -23,7 +24,7 @@ from planner.sizing.stochastic.formulation import (
 from planner.sizing.stochastic.information import value_of_information
 from planner.sizing.stochastic.l_shaped import solve_l_shaped
 from planner.sizing.stochastic.program import Candidate, Effort, Limit, OutOfTimeError, Program, Solve
-from planner.sizing.stochastic.scenario_set import BusSeries, day_scenarios, year_scenarios
+from planner.sizing.stochastic.scenario_set import day_scenarios, program_series, year_scenarios
 
 _SOLVERS: dict[str, Solve] = {"l-shaped": solve_l_shaped, "extensive": solve_extensive}
 
@@ -42,12 +43,12 @@ def size_on_days(problem: Problem) -> Plan:
 
 
 def program_on_years(problem: Problem) -> Program:
-    return formulate(problem, year_scenarios(problem, BusSeries.of(problem.timeline, problem.system)))
+    return formulate(problem, year_scenarios(problem, program_series(problem)))
 
 
 def program_on_days(problem: Problem) -> tuple[Program, tuple[float, ...]]:
     """Return the program, and the probability of each typical day."""
-    scenarios, probabilities = day_scenarios(problem, BusSeries.of(problem.timeline, problem.system))
+    scenarios, probabilities = day_scenarios(problem, program_series(problem))
     return formulate(problem, scenarios), tuple(probabilities.tolist())
 
 
@@ -123,21 +124,33 @@ def _cvar(problem: Problem, program: Program, best: Candidate) -> Cvar | None:
     return Cvar(of=subject, level=options.cvar_level, weight=options.cvar_weight, value=value)
 
 
-def _warnings(problem: Problem, method: str, outcome: ProgramResult) -> Iterator[str]:
+def _warnings(problem: Problem, method: str, outcome: ProgramResult) -> Iterator[Notice]:
     options = problem.case.stochastic
     if not outcome.proven:
-        cure = (
+        remedy = (
             "Raise stochastic.time_limit_s." if options.time_limit_s else "Rounding allows no closer proof."
         )
-        yield f"The design by {method} is not proven: the gap to its bound is {percent(outcome.gap)}. {cure}"
+        yield Notice(
+            f"The design by {method} is not proven: the gap to its bound is {percent(outcome.gap)}. {remedy}",
+            kind="sizing",
+            about="stochastic.time_limit_s" if options.time_limit_s else "stochastic.gap",
+        )
     if options.value_of_information and outcome.information is None:
-        yield f"stochastic.time_limit_s ran out before {method} had worked out the value of information."
+        yield Notice(
+            f"stochastic.time_limit_s ran out before {method} had worked out the value of information.",
+            kind="sizing",
+            about="stochastic.time_limit_s",
+        )
     if (
         method == "stochastic-days"
         and options.storage == "daily"
         and problem.case.reliability.years_meeting_target
     ):
-        yield "With daily storage, the program holds days, not years, to reliability.years_meeting_target."
+        yield Notice(
+            "With daily storage, the program holds days, not years, to reliability.years_meeting_target.",
+            kind="sizing",
+            about="stochastic.storage",
+        )
 
 
 class _Relaxation(NamedTuple):
@@ -203,8 +216,8 @@ def _remedy(problem: Problem, relaxed: Program, nearest: Candidate, solve: Solve
     """Try more of each component that is at the top of its range, and name those that help most."""
     helps = []
     for column, (key, _) in enumerate(problem.case.components.values()):
-        rivals = next((group for group in problem.space.rivals if column in group), [column])
-        displaces = np.count_nonzero(nearest.counts[rivals]) > bool(nearest.counts[column])
+        exclusive = next((group for group in problem.space.exclusive_types if column in group), [column])
+        displaces = np.count_nonzero(nearest.counts[exclusive]) > bool(nearest.counts[column])
         if nearest.counts[column] == problem.space.high[column] and not displaces:
             counts = nearest.counts.copy()
             counts[column] = max(2 * counts[column], 1)

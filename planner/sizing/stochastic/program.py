@@ -16,6 +16,7 @@ from typing import Literal, Self
 import numpy as np
 
 from models.timeline import Floats, Ints
+from planner.progress import current_progress
 from planner.sizing.problem import Space
 from planner.sizing.requirements import ROUNDING, Requirement
 from planner.sizing.stochastic.scenario_set import Scenarios
@@ -161,10 +162,12 @@ class Effort:
 
     def __init__(self, *, gap: float, time_limit_s: float | None = None, threads: int | None = None) -> None:
         self.gap, self.threads = gap, threads
+        self._progress = current_progress()  # the threads of the subproblems have none of their own
         self._end = monotonic() + (time_limit_s or math.inf)
 
     def seconds_left(self) -> float:
-        """Return the time that is left, or raise `OutOfTimeError`."""
+        """Return the time that is left, or raise `OutOfTimeError`. A study that was cancelled stops here."""
+        self._progress.raise_if_cancelled()
         if (left := self._end - monotonic()) <= 0:
             raise OutOfTimeError
         return left

@@ -1,18 +1,4 @@
-"""The second stage: each scenario's operation for a fixed design, by greedy passes or by an LP.
-
-With the design fixed, a scenario has three sensible ways to run, whatever the prices:
-
-    the generator            unserved    generated              best if a lost kWh costs
-    is off                   S₀          0                      less than c
-    serves load only         S₁          S₀ − S₁                from c to c / r
-    also charges for peaks   S₂          S₀ − S₁ + (S₁ − S₂)/r  more than c / r
-
-c is the price of a generated kWh and r the battery's round trip. S₀, S₁ and S₂ are the shortfalls of three
-greedy passes, with the generator `OFF`, `SERVING` and `FLAT_OUT`.
-
-It is a scenario of `extensive` with the counts fixed. They then appear only in bounds and right-hand sides,
-so each solve starts from the last one's basis, and the duals give the slopes.
-"""
+"""The second stage: each scenario's operation for a fixed design, by greedy passes or by an LP."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +9,7 @@ import numpy as np
 from scipy.sparse import block_array, csc_array, eye_array
 
 from models.operation import shortfall
+from models.operation.dispatcher import GridSeries
 from models.operation.shortfall import FLAT_OUT, OFF, SERVING, Storage, shortfalls
 from models.system import Battery, Component, Generator, Inverter, Source
 from models.timeline import Floats, Ints
@@ -36,7 +23,7 @@ from planner.sizing.stochastic.program import (
     Effort,
     Program,
 )
-from planner.sizing.stochastic.scenario_set import GridSeries, Scenarios
+from planner.sizing.stochastic.scenario_set import Scenarios
 
 _FLOWS = 7
 _CHARGE, _DISCHARGE, _STORED, _GENERATED, _UNSERVED, _IMPORTED, _EXPORTED = range(_FLOWS)
@@ -51,7 +38,7 @@ _RATED = {
 class Response(NamedTuple):
     """Each scenario's totals when it is run at least cost, and a subgradient of that cost by the counts.
 
-    `others` are the totals of other ways to run the scenarios, which came at no extra work.
+    `others` are the totals of other policies for the scenarios, which came at no extra work.
     """
 
     totals: Floats
@@ -64,11 +51,6 @@ class Recourse(Protocol):
         """Run each scenario s of a design so that `prices[s] · totals[s]` is least."""
 
 
-def unit_yield(scenarios: Scenarios, source: Source) -> Floats:
-    """Return the share of a new unit's output that is left in each scenario."""
-    return np.power(1.0 - source.degradation_per_year, scenarios.year)
-
-
 def unit_usable_kwh(scenarios: Scenarios, battery: Battery) -> Floats:
     """Return what one unit holds above its minimum charge in each scenario, as it fades and is replaced."""
     age_years = scenarios.year % battery.life_years
@@ -78,7 +60,7 @@ def unit_usable_kwh(scenarios: Scenarios, battery: Battery) -> Floats:
 class Plant:
     """The equipment of a program that has one type of battery and of generator at most.
 
-    `ratings` turns counts into the sizes of `models.operation.shortfall`. Its axes are scenario, size and component.
+    `ratings` turns counts into the sizes of `shortfall`. Its axes are scenario, size and component.
     `generated` is the column of the generator's output among the totals, if there is a generator.
     """
 
@@ -102,7 +84,7 @@ class Plant:
         system = scenarios.system
         match part:
             case Source():
-                ratings[:, system.sources.index(part)] = unit_yield(scenarios, part)
+                ratings[:, system.sources.index(part)] = part.output_factor(scenarios.year)
             case Battery():
                 ratings[:, shortfall.CHARGE_KW] = part.max_charge_kw
                 ratings[:, shortfall.DISCHARGE_KW] = part.max_discharge_kw
@@ -116,7 +98,17 @@ class Plant:
 
 
 class GreedyPasses:
-    """Solves the second stage of a program with one type of battery and of generator.
+    """Solves the second stage without a solver, for one type of battery and of generator, and no grid link.
+
+    With the design fixed, a scenario has three sensible policies, whatever the prices:
+
+        the generator            unserved    generated              best if a lost kWh costs
+        is off                   S₀          0                      less than c
+        serves load only         S₁          S₀ − S₁                from c to c / r
+        also charges for peaks   S₂          S₀ − S₁ + (S₁ − S₂)/r  more than c / r
+
+    c is the price of a generated kWh and r the battery's round trip. S₀, S₁ and S₂ are the shortfalls of
+    three greedy passes, with the generator `OFF`, `SERVING` and `FLAT_OUT`.
 
     Self-discharge makes r depend on how long a generator's charge waits. The passes then leave it out,
     and are not `exact`; but their cuts still hold, since leaking never helps.
@@ -133,18 +125,20 @@ class GreedyPasses:
 
     def respond(self, counts: Ints, prices: Floats) -> Response:
         if self._latest is None or not np.array_equal(counts, self._latest[0]):
-            self._latest = counts, self._ways_to_run(counts)
+            self._latest = counts, self._policies(counts)
         totals, slopes = self._latest[1]
 
-        # Ways that tie at this design differ at others, so the choice goes by prices and not by cost.
-        way, each = np.zeros(len(prices), int), np.arange(len(prices))
+        # Policies that tie at this design differ at others, so the choice goes by prices and not by cost.
+        policy, each = np.zeros(len(prices), int), np.arange(len(prices))
         if self._plant.generated is not None:
             lost, generated = prices[:, UNSERVED], prices[:, self._plant.generated]
-            way = (lost >= generated).astype(int) + (lost * self._round_trip > generated)
-        return Response(totals[way, each], np.einsum("st,stc->c", prices, slopes[way, each]), list(totals))
+            policy = (lost >= generated).astype(int) + (lost * self._round_trip > generated)
+        return Response(
+            totals[policy, each], np.einsum("st,stc->c", prices, slopes[policy, each]), list(totals)
+        )
 
-    def _ways_to_run(self, counts: Ints) -> tuple[Floats, Floats]:
-        """Return the totals by way and scenario, and their derivatives by the counts."""
+    def _policies(self, counts: Ints) -> tuple[Floats, Floats]:
+        """Return the totals by policy and scenario, and their derivatives by the counts."""
         generated = self._plant.generated
         modes = (OFF,) if generated is None else (OFF, SERVING, FLAT_OUT)
         short = np.array([self._shortfall(counts, mode) for mode in modes])
@@ -159,7 +153,7 @@ class GreedyPasses:
         """Return a row for each scenario: the kWh short a year, and then its derivatives by the counts.
 
         Whole numbers sit on kinks, where slopes taken one count at a time need not form a subgradient. So
-        the pass runs a hair away, in a direction that no tie shares, and its plane is followed back.
+        the pass runs a tiny step away, in a direction that no tie shares, and its plane is followed back.
         """
         step = (2 + np.sin(np.arange(1, len(counts) + 1))) * (1e-7 + 1e-11 * counts.max(initial=0))
         scenarios, hours = self._scenarios, self._scenarios.hours
@@ -172,7 +166,11 @@ class GreedyPasses:
 
 
 class HourlyLp:
-    """Solves the second stage of a program with one type of battery and of generator, by HiGHS."""
+    """Solves the second stage of a program with one type of battery and of generator, by HiGHS.
+
+    Each scenario is an LP: that of `extensive` with the counts fixed. They then appear only in bounds and
+    right-hand sides, so each solve starts from the last one's basis, and the duals give the slopes.
+    """
 
     def __init__(self, program: Program, effort: Effort) -> None:
         self._scenarios, self._plant, self._effort = program.scenarios, Plant(program), effort
@@ -250,7 +248,7 @@ class HourlyLp:
             upper=upper.ravel(),
             matrix=self._matrices[hours],
             row_lower=np.append(deficit_kw, np.zeros(hours)),
-            row_upper=np.repeat([np.inf, 0], hours),  # what the bus has over is spilled
+            row_upper=np.repeat([np.inf, 0], hours),  # what the bus has over is curtailed
         ).solve(basis=self._bases.get(scenario), seconds=self._effort.seconds_left(), threads=1)
         self._bases[scenario] = optimum.basis
         return optimum

@@ -6,13 +6,14 @@ Each is a span of hours that is cyclic in charge, and is set in one year of the 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from models.operation.dispatcher import BusSeries
 from models.system import System
-from models.timeline import HOURS_PER_YEAR, WHOLE_YEAR_HOURS, Floats, Ints, Timeline
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, whole_or_all
 from planner.errors import InputError
 from planner.sizing.problem import Problem
 from scenarios.reduction import reduce_scenarios
@@ -25,56 +26,14 @@ _MOST_CANDIDATES = 3000  # reduction takes time by the square of the days
 _BATCH_DAYS = 4096
 
 
-class GridSeries(NamedTuple):
-    """What the grid offers in each hour."""
-
-    import_limit_kw: Floats
-    export_limit_kw: Floats
-    import_price: Floats
-    export_price: Floats
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BusSeries:
-    """A timeline as the bus sees it. `output_kw` has a row for each source."""
-
-    load_kw: Floats
-    output_kw: Floats
-    link: GridSeries | None
-
-    @classmethod
-    def of(cls, timeline: Timeline, system: System) -> Self:
-        output_kw = [timeline.output_kw[source.name] for source in system.sources]
-        return cls(
-            load_kw=timeline.load_kw / system.inverter_efficiency,
-            output_kw=np.array(output_kw, float).reshape(-1, timeline.hours),
-            link=_link(timeline, system),
-        )
-
-    @property
-    def series(self) -> list[Floats]:
-        return [self.load_kw, *self.output_kw, *(self.link or ())]
-
-    def with_series(self, series: Floats) -> Self:
-        """Return other hours of the same kind, from rows in the order of `series`."""
-        load_kw, output_kw, link = np.split(np.ascontiguousarray(series), [1, 1 + len(self.output_kw)])
-        return replace(
-            self, load_kw=load_kw[0], output_kw=output_kw, link=GridSeries(*link) if self.link else None
-        )
-
-
-def _link(timeline: Timeline, system: System) -> GridSeries | None:
-    """Return the grid's hours, at prices that give no reason to buy power only to sell or spill it."""
-    link, hours = system.grid, timeline.grid
-    if link is None or hours is None:
-        return None
-    import_price = np.maximum(hours.import_price, 0.0)
-    return GridSeries(
-        import_limit_kw=hours.available * float(link.import_limit_kw),
-        export_limit_kw=hours.available * float(link.export_limit_kw) * (hours.export_price >= 0),
-        import_price=import_price,
-        export_price=np.clip(hours.export_price, 0, import_price if link.import_limit_kw else np.inf),
-    )
+def program_series(problem: Problem) -> BusSeries:
+    """Return the hours at the bus, at prices that give no reason to buy power only to sell or curtail it."""
+    bus, link = problem.simulator.bus, problem.system.grid
+    if link is None or (grid := bus.link) is None:
+        return bus
+    import_price = np.maximum(grid.import_price, 0.0)
+    export_price = np.clip(grid.export_price, 0, import_price if link.import_limit_kw else np.inf)
+    return replace(bus, grid=np.array(grid._replace(import_price=import_price, export_price=export_price)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -133,7 +92,7 @@ class Scenarios:
 
     @cached_property
     def load_factor(self) -> Floats:
-        return np.power(1.0 + self.system.load_growth_per_year, self.year)
+        return self.system.load_factor(self.year)
 
     @cached_property
     def load_kwh(self) -> Floats:
@@ -149,7 +108,7 @@ def year_probabilities(problem: Problem) -> Floats:
     """Return the probability of each year of weather: the case's, or else its share of the hours."""
     timeline, stated = problem.timeline, problem.case.stochastic.probabilities
     if stated is None:
-        return np.diff(timeline.year_edges) / timeline.hours
+        return timeline.year_hours / timeline.hours
     if len(stated) != timeline.years:
         raise InputError(
             f"stochastic.probabilities has {len(stated):,} values, but the wind model {problem.wind_model} "
@@ -160,7 +119,7 @@ def year_probabilities(problem: Problem) -> Floats:
 
 def year_scenarios(problem: Problem, hours: BusSeries) -> Scenarios:
     """Return the years of `hours`, which run parallel to the problem's timeline."""
-    project_years = problem.simulator.project_years
+    project_years = problem.years.count
     if project_years > 1 and problem.case.stochastic.probabilities is None:
         scenarios = _as_simulated(problem, hours)
     else:
@@ -171,21 +130,20 @@ def year_scenarios(problem: Problem, hours: BusSeries) -> Scenarios:
         probabilities = np.add.reduceat(year_probabilities(problem), first)
         edges = np.append(edges[first], edges[-1])
         scenarios = Scenarios.of(problem.system, hours, edges, probabilities, project_years=project_years)
-    whole = scenarios.stop - scenarios.start >= WHOLE_YEAR_HOURS
-    return replace(scenarios, whole=whole) if whole.any() else scenarios
+    return replace(scenarios, whole=whole_or_all(scenarios.stop - scenarios.start))
 
 
 def _as_simulated(problem: Problem, hours: BusSeries) -> Scenarios:
-    """Deal the years of weather out to the years of the project, as the simulator does."""
-    simulator = problem.simulator
-    spans, project_years = simulator.spans, simulator.project_years
-    hours_by_year = np.bincount(spans["year"], weights=simulator.span_hours)
+    """Assign the years of weather to the years of the project, as the simulator does."""
+    years = problem.years
+    spans, project_years = years.spans, years.count
+    hours_by_year = np.bincount(spans["year"], weights=years.span_hours)
     return Scenarios(
         system=problem.system,
         hours=hours,
         start=spans["start"].copy(),
         stop=spans["stop"].copy(),
-        frequency=simulator.span_hours / hours_by_year[spans["year"]] / project_years,
+        frequency=years.span_hours / hours_by_year[spans["year"]] / project_years,
         whole=np.ones(len(spans), bool),
         year=spans["year"].copy(),
         future=np.arange(len(spans)) // project_years,
@@ -244,7 +202,7 @@ def day_scenarios(problem: Problem, hours: BusSeries) -> tuple[Scenarios, Floats
             hours.with_series(profiles.reshape(len(profiles), -1)),
             DAY * np.arange(len(typical) + 1),
             probabilities,
-            project_years=problem.simulator.project_years,
+            project_years=problem.years.count,
         )
     else:
         series = np.array(hours.series)

@@ -1,8 +1,9 @@
 """The subproblem of the L-shaped method: one design's least running cost, and the cuts that it gives.
 
-A limit on a mean, and CVaR, tie the scenarios together. Each scenario has a few known ways to run, and any
-blend of them is a way to run too. A small LP finds the best blend, and its duals are prices at which the
-scenarios can be solved apart again (Dantzig and Wolfe 1960).
+A limit on a mean, and CVaR, tie the scenarios together. Column generation unties them (Dantzig and Wolfe
+1960). A column is one known operation of each scenario, and any convex combination of columns is feasible
+too. The restricted master, a small LP, finds the best combination. Its duals then price the totals, so that
+each scenario can be solved alone for a new column.
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +18,6 @@ from planner.sizing.stochastic.recourse import Recourse
 
 _UNITS = 1e4  # to a measure's size, which makes HiGHS's absolute tolerance a relative 10⁻¹¹
 _TOLERANCE = 1e-7
-
 _MOST_PRICINGS = 100  # far more than it takes, unless rounding keeps the two sides apart
 
 
@@ -43,40 +43,40 @@ class MasterSolution:
 
     totals: Floats
     value: float
-    prices: Duals
+    duals: Duals
 
     @property
     def feasible(self) -> bool:
-        return self.prices.of_cost
+        return self.duals.of_cost
 
 
 def unconstrained_duals(program: Program, emphasis: Floats) -> Duals:
-    """Return the prices of running alone, as if there were no limits."""
+    """Return the duals of running alone, as if there were no limits."""
     return Duals(rates=emphasis[:, None] * program.running.rates, allowance=0, of_cost=True)
 
 
-def solve_restricted_master(program: Program, ways: Floats) -> MasterSolution:
-    """Return the best blend of `ways`, whose axes are way, scenario and total."""
-    cheapest = ways[program.running.outcomes(ways).argmin(axis=0), np.arange(ways.shape[1])]
+def solve_restricted_master(program: Program, columns: Floats) -> MasterSolution:
+    """Return the best convex combination of `columns`, whose axes are column, scenario and total."""
+    cheapest = columns[program.running.outcomes(columns).argmin(axis=0), np.arange(columns.shape[1])]
     if all(limit.measure(cheapest) <= limit.most for limit in program.limits):
         emphasis = program.running.emphasis(program.running.outcomes(cheapest))
         return MasterSolution(
-            totals=cheapest, value=program.running(cheapest), prices=unconstrained_duals(program, emphasis)
+            totals=cheapest, value=program.running(cheapest), duals=unconstrained_duals(program, emphasis)
         )
 
-    if len(ways) == 1 and (breach := _first_violation(program, cheapest)):
-        return breach
+    if len(columns) == 1 and (violation := _first_violation(program, cheapest)):
+        return violation
 
-    blending = _RestrictedMaster(program, ways)
-    nearest = blending.least_excess.solve()
-    excess = nearest.values[blending.excesses]
+    master = _RestrictedMaster(program, columns)
+    nearest = master.least_excess.solve()
+    excess = nearest.values[master.excesses]
     if excess.sum() > _TOLERANCE:
-        prices = blending.prices(nearest, of_cost=False)
-        return MasterSolution(totals=blending.totals(nearest), value=excess.sum(), prices=prices)
-    optimum = blending.least_cost(excess).solve(basis=nearest.basis)
-    totals = blending.totals(optimum)
+        duals = master.duals(nearest, of_cost=False)
+        return MasterSolution(totals=master.totals(nearest), value=excess.sum(), duals=duals)
+    optimum = master.least_cost(excess).solve(basis=nearest.basis)
+    totals = master.totals(optimum)
     return MasterSolution(
-        totals=totals, value=program.running(totals), prices=blending.prices(optimum, of_cost=True)
+        totals=totals, value=program.running(totals), duals=master.duals(optimum, of_cost=True)
     )
 
 
@@ -86,24 +86,25 @@ def _first_violation(program: Program, totals: Floats) -> MasterSolution | None:
         measure, scale = limit.measure, _UNITS / limit.measure.size
         if (excess := scale * (measure(totals) - limit.most)) > _TOLERANCE:
             rates = scale * measure.emphasis(measure.outcomes(totals))[:, None] * measure.rates
-            prices = Duals(rates=rates, allowance=scale * limit.most, of_cost=False)
-            return MasterSolution(totals=totals, value=excess, prices=prices)
+            duals = Duals(rates=rates, allowance=scale * limit.most, of_cost=False)
+            return MasterSolution(totals=totals, value=excess, duals=duals)
     return None
 
 
 class _RestrictedMaster:
-    """The LP. Its columns are the share of each way in each scenario, and then those of each measure.
+    """The LP. Its variables are the share of each column in each scenario, and then those of each measure.
 
     A measure has a threshold, each scenario's outcome above it, and an excess. Its rows define the outcomes
     above the threshold, and then hold the measure less its excess to `most`. The running cost is a measure
     whose `most` is 0, so that its excess is the objective.
     """
 
-    def __init__(self, program: Program, ways: Floats) -> None:
-        self._ways, self._measures = ways, [program.running, *(limit.measure for limit in program.limits)]
+    def __init__(self, program: Program, columns: Floats) -> None:
+        self._columns = columns
+        self._measures = [program.running, *(limit.measure for limit in program.limits)]
         self._most = np.array([0, *(limit.most for limit in program.limits)])
         self._scales = np.array([_UNITS / measure.size for measure in self._measures])
-        count, scenarios = ways.shape[:2]
+        count, scenarios = columns.shape[:2]
         measures, shares = len(self._measures), count * scenarios
 
         by_share, by_own = zip(*map(self._rows, self._measures, self._scales), strict=True)
@@ -112,8 +113,8 @@ class _RestrictedMaster:
         row_upper = np.zeros((measures, scenarios + 1))
         row_upper[:, -1] = self._most * self._scales
         lower = np.append(np.zeros(shares), np.tile([-np.inf, *np.zeros(scenarios + 1)], measures))
-        self._cost_column, *self.excesses = shares + (scenarios + 2) * np.arange(1, measures + 1) - 1
-        lower[self._cost_column] = -np.inf
+        self._cost_variable, *self.excesses = shares + (scenarios + 2) * np.arange(1, measures + 1) - 1
+        lower[self._cost_variable] = -np.inf
         self.least_excess = LinearProgram(
             cost=np.bincount(self.excesses, minlength=len(lower)).astype(float),
             lower=lower,
@@ -126,20 +127,20 @@ class _RestrictedMaster:
     def least_cost(self, excess: Floats) -> LinearProgram:
         """Return the LP of least running cost, with no more `excess` than rounding has left."""
         cost, upper = np.zeros_like(self.least_excess.cost), self.least_excess.upper.copy()
-        cost[self._cost_column], upper[self.excesses] = 1, np.maximum(excess, 0)
+        cost[self._cost_variable], upper[self.excesses] = 1, np.maximum(excess, 0)
         return replace(self.least_excess, cost=cost, upper=upper)
 
     def totals(self, optimum: LpSolution) -> Floats:
-        count, scenarios = self._ways.shape[:2]
+        count, scenarios = self._columns.shape[:2]
         shares = optimum.values[: count * scenarios].reshape(count, scenarios)
-        return np.einsum("ws,wst->st", np.maximum(shares, 0), self._ways)
+        return np.einsum("ws,wst->st", np.maximum(shares, 0), self._columns)
 
-    def prices(self, optimum: LpSolution, *, of_cost: bool) -> Duals:
-        scenarios = self._ways.shape[1]
+    def duals(self, optimum: LpSolution, *, of_cost: bool) -> Duals:
+        scenarios = self._columns.shape[1]
         duals = np.maximum(-optimum.duals[:-scenarios], 0).reshape(-1, scenarios + 1) * self._scales[:, None]
         if of_cost:
             duals /= self._scales[0]
-        rates = np.zeros(self._ways.shape[1:])
+        rates = np.zeros(self._columns.shape[1:])
         for measure, by_tail, by_limit in zip(self._measures, duals[:, :-1], duals[:, -1], strict=True):
             rates += (by_tail + by_limit * (1 - measure.weight) * measure.probability)[
                 :, None
@@ -147,13 +148,13 @@ class _RestrictedMaster:
         return Duals(rates=rates, allowance=float(duals[:, -1] @ self._most), of_cost=of_cost)
 
     def _rows(self, measure: Measure, scale: float) -> tuple[csc_array, csc_array]:
-        """Return a measure's rows, in the columns of the shares and in its own.
+        """Return a measure's rows, in the variables of the shares and in its own.
 
         CVaR is the least, over all thresholds, of threshold + E[outcome above it] / tail.
         """
-        outcomes = scale * measure.outcomes(self._ways)
+        outcomes = scale * measure.outcomes(self._columns)
         scenarios, weight = len(measure.probability), measure.weight
-        each = hstack([diags_array(way if weight else 0 * way) for way in outcomes])
+        each = hstack([diags_array(column if weight else 0 * column) for column in outcomes])
         mean = csc_array(((1 - weight) * measure.probability * outcomes).reshape(1, -1))
         above = hstack(
             [csc_array(-np.ones((scenarios, 1))), -eye_array(scenarios), csc_array((scenarios, 1))]
@@ -187,36 +188,36 @@ class SubproblemResult:
 
 
 class Subproblem:
-    """Prices the scenarios' totals, runs them at those prices and blends the results, until the two agree."""
+    """Generates columns for one design, until the restricted master's cost meets the bound of its duals."""
 
     def __init__(self, program: Program, recourse: Recourse) -> None:
         self._program, self._recourse = program, recourse
-        # Designs that follow each other are alike, so the last one's prices are the first guess.
-        self._prices = unconstrained_duals(program, program.running.probability)
+        # Designs that follow each other are alike, so the last one's duals are the first guess.
+        self._duals = unconstrained_duals(program, program.running.probability)
 
     def __call__(self, counts: Ints, *, gap: float, to_beat: float = np.inf) -> SubproblemResult:
         """Find a design's objective to within `gap`, or show that it is infeasible or above `to_beat`."""
         owning = self._program.ownership_cost(counts)
-        ways: list[Floats] = []
-        best = self._cut(counts, self._prices, ways)
+        columns: list[Floats] = []
+        best = self._cut(counts, self._duals, columns)
         candidate = None
         for _ in range(_MOST_PRICINGS):
-            blend = solve_restricted_master(self._program, np.array(ways))
-            if blend.feasible:
-                candidate = Candidate(counts=counts, objective=owning + blend.value, totals=blend.totals)
-                if blend.value - best.value <= gap * max(abs(candidate.objective), 1):
+            master = solve_restricted_master(self._program, np.array(columns))
+            if master.feasible:
+                candidate = Candidate(counts=counts, objective=owning + master.value, totals=master.totals)
+                if master.value - best.value <= gap * max(abs(candidate.objective), 1):
                     break
             if owning + best.value >= to_beat:
                 break
-            cut = self._cut(counts, blend.prices, ways)
-            if not cut.of_cost and cut.value > 1e-9 * blend.value + 1e-8:
+            cut = self._cut(counts, master.duals, columns)
+            if not cut.of_cost and cut.value > 1e-9 * master.value + 1e-8:
                 return SubproblemResult(cuts=[best, cut])
             if cut.of_cost and cut.value > best.value:
-                best, self._prices = cut, blend.prices
+                best, self._duals = cut, master.duals
         return SubproblemResult(cuts=[best], candidate=candidate)
 
-    def _cut(self, counts: Ints, prices: Duals, ways: list[Floats]) -> Cut:
-        """Return the cut of these prices, and add the ways of running that they bring out."""
-        response = self._recourse.respond(counts, prices.rates)
-        ways += [response.totals] if ways or not response.others else response.others
-        return Cut(at=counts, value=prices(response.totals), slope=response.slope, of_cost=prices.of_cost)
+    def _cut(self, counts: Ints, duals: Duals, columns: list[Floats]) -> Cut:
+        """Return the cut of these duals, and add the columns that they generate."""
+        response = self._recourse.respond(counts, duals.rates)
+        columns += [response.totals] if columns or not response.others else response.others
+        return Cut(at=counts, value=duals(response.totals), slope=response.slope, of_cost=duals.of_cost)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from models.timeline import WHOLE_YEAR_SHARE
 from planner.errors import InputError
 from planner.formatting import percent
 from planner.inputs import WindRecords
-from planner.inputs.coverage import LEAST_COVERAGE, RecordYear, split_years
+from planner.inputs.coverage import RecordYear, split_years
+from planner.notices import Notice
 from planner.studies.common.wind_models import best_reference, is_copy
 
 FEWEST_YEARS = 3  # one to fit on, and two to judge by
@@ -26,7 +28,7 @@ class BacktestData:
     left_out: tuple[RecordYear, ...]
     references: dict[str, pd.DataFrame]
     stand_in: str | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def training(self, year: RecordYear) -> WindRecords:
         """Return all that a wind model is shown: one year, and the references."""
@@ -43,7 +45,11 @@ def backtest_data(records: WindRecords) -> BacktestData:
         copies = [name for name, record in records.references.items() if is_copy(record, speed)]
         others = {name: record for name, record in records.references.items() if name not in copies}
         warnings = [
-            f'The reference "{name}" is the site\'s own wind, held-out years and all. It is left out.'
+            Notice(
+                f'The reference "{name}" is the site\'s own wind, held-out years and all. It is left out.',
+                kind="data",
+                about="reference",
+            )
             for name in copies
         ]
         return _backtest_data(years, others, stand_in=None, warnings=warnings)
@@ -59,15 +65,22 @@ def backtest_data(records: WindRecords) -> BacktestData:
         f'reference "{name}" instead, scaled by {factor:.2f} to the site\'s mean speed. No wind model gets a '
         "reference."
     )
-    return _backtest_data(split_years(scaled), {}, stand_in=name, warnings=[warning])
+    return _backtest_data(
+        split_years(scaled), {}, stand_in=name, warnings=[Notice(warning, kind="data", about="wind.file")]
+    )
 
 
 def _backtest_data(
-    years: list[RecordYear], references: dict[str, pd.DataFrame], *, stand_in: str | None, warnings: list[str]
+    years: list[RecordYear],
+    references: dict[str, pd.DataFrame],
+    *,
+    stand_in: str | None,
+    warnings: list[Notice],
 ) -> BacktestData:
     left_out = tuple(year for year in years if not year.whole)
     if left_out:
-        warnings.append(f"{_gaps(left_out)} They are left out.")
+        about = "wind.file" if stand_in is None else "reference"
+        warnings.append(Notice(f"{_gaps(left_out)} They are left out.", kind="data", about=about))
     return BacktestData(
         years=tuple(year for year in years if year.whole),
         left_out=left_out,
@@ -90,16 +103,16 @@ def _scale(site: pd.Series, reference: pd.Series) -> float:
 def _too_short(years: list[RecordYear], *, has_reference: bool) -> str:
     gappy = [year for year in years if not year.whole]
     listed = f"{_gaps(gappy)} " if gappy else ""
-    cure = "a longer reference" if has_reference else "a long [reference] to backtest on"
+    remedy = "a longer reference" if has_reference else "a long [reference] to backtest on"
     return (
         f"wind.file has {_years(_whole(years))}, and a backtest needs at least {FEWEST_YEARS} years: one to "
-        f"fit on, and the others to judge by. {listed}Give a longer record, or {cure}."
+        f"fit on, and the others to judge by. {listed}Give a longer record, or {remedy}."
     )
 
 
 def _gaps(years: Sequence[RecordYear]) -> str:
     listed = ", ".join(f"{year.label} ({int(100 * year.coverage)} %)" for year in years)
-    return f"These years have wind in under {percent(LEAST_COVERAGE, decimals=0)} of their hours: {listed}."
+    return f"These years have wind in under {percent(WHOLE_YEAR_SHARE, decimals=0)} of their hours: {listed}."
 
 
 def _is_long(record: pd.DataFrame) -> bool:

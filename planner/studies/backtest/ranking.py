@@ -66,7 +66,7 @@ def _over(statistic: Callable[[Any], float], values: Iterable[float | None]) -> 
 
 def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: str | None) -> tuple[str, ...]:
     """Return a few sentences on what was done and what came of it."""
-    record = "the site" if reference is None else f'the reference "{reference}", standing in for the site'
+    record = "the site" if reference is None else f'the reference "{reference}", ranked in for the site'
     sentences = [
         f"Each wind model was fitted on one of {years} whole years of {record}, and its design was "
         f"replayed on the other {years - 1}, for each year in turn."
@@ -77,31 +77,31 @@ def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: s
     sentences.append(_verdict(best, "does best" if worst is not best else "was tried alone"))
     if worst is not best and worst.designs:
         sentences.append(_verdict(worst, "does worst"))
-    for standing in ranking:
-        held = {"storage": standing.storage_coverage, "NPC": standing.npc_coverage}
+    for ranked in ranking:
+        held = {"storage": ranked.storage_coverage, "NPC": ranked.npc_coverage}
         shares = [f"the true {name} in {_whole(share)}" for name, share in held.items() if share is not None]
         if shares:
             sentences.append(
-                f'The 80 % intervals of "{standing.wind_model}" held {" and ".join(shares)} of the trials.'
+                f'The 80 % intervals of "{ranked.wind_model}" held {" and ".join(shares)} of the trials.'
             )
     sentences.append(
-        "A design that is sized just to its target misses it in about half of the trials even if the model "
-        "is right, so look at how far it misses."
+        "A design that is sized just to its target violates it in about half of the trials even if the "
+        "model is right, so look at by how much."
     )
     return tuple(sentences)
 
 
-def _verdict(standing: ModelRanking, how: str) -> str:
+def _verdict(ranked: ModelRanking, how: str) -> str:
     parts = [
         f"{name} is typically {percent(error, decimals=1)} off{_bias_text(bias)}"
         for name, error, bias in (
-            ("storage", standing.storage_error, standing.storage_bias),
-            ("NPC", standing.npc_error, standing.npc_bias),
+            ("storage", ranked.storage_error, ranked.storage_bias),
+            ("NPC", ranked.npc_error, ranked.npc_bias),
         )
         if error is not None and bias is not None
     ]
-    parts.append(f"its designs leave {percent(standing.unserved_fraction)} of the load unserved")
-    return f'"{standing.wind_model}" {how}: {"; ".join(parts)}.'
+    parts.append(f"its designs leave {percent(ranked.unserved_fraction)} of the load unserved")
+    return f'"{ranked.wind_model}" {how}: {"; ".join(parts)}.'
 
 
 def _bias_text(bias: float) -> str:

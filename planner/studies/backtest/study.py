@@ -1,6 +1,6 @@
 """The backtest: how the design of each wind model, from one year, fares in the real years left out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -10,13 +10,16 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.execution import open_executor
 from planner.inputs import Inputs, build_scenario, read_inputs
+from planner.notices import Notice, wind_model_notice
+from planner.progress import ProgressCallback, tracking
 from planner.results.advice import Optimum
 from planner.results.backtest import Backtest, LeftOutYear, Trial
 from planner.results.plan import Failure, Plan
 from planner.results.result import provenance
 from planner.sizing.catalogue import require_sizing_tables
+from planner.sizing.methods import cheapest
 from planner.sizing.problem import Problem
-from planner.sizing.resizing import cheapest, replay
+from planner.sizing.resizing import replay
 from planner.studies.backtest.data import BacktestData, backtest_data
 from planner.studies.backtest.ranking import explain_ranking, rank
 from planner.studies.common.interval import FEWEST_YEARS, find_interval, modelled_climates
@@ -34,12 +37,12 @@ from scenarios.seeding import stream
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Shared:
-    """What every step needs. `real` is the timeline of the ground's years, in their order."""
+    """What every task needs. `real` is the timeline of the real years, in their order."""
 
     case: Case
     inputs: Inputs
     models: dict[str, WindModel]
-    ground: BacktestData
+    data: BacktestData
     real: Timeline
     threads: int | None
 
@@ -49,7 +52,7 @@ class _Shared:
 
 
 class _Task(NamedTuple):
-    """A year, counted from 0, and the label of a wind model. Without a label, the step finds the truth."""
+    """A year, counted from 0, and the label of a wind model. Without a label, the task finds the truth."""
 
     year: int
     label: str | None
@@ -59,23 +62,23 @@ class _TrialOutcome(NamedTuple):
     """A trial without its truth, what the fit warned of, and whether the model `refused` the year."""
 
     trial: Trial
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     refused: bool = False
 
 
-def _run_task(shared: _Shared, step: _Task) -> _TrialOutcome | Plan | Failure:
-    if step.label is None:
-        return cheapest(shared.other_years(step.year))
-    return _try_model(shared, step.label, step.year)
+def _run_task(shared: _Shared, task: _Task) -> _TrialOutcome | Plan | Failure:
+    if task.label is None:
+        return cheapest(shared.other_years(task.year))
+    return _try_model(shared, task.label, task.year)
 
 
 def _try_model(shared: _Shared, label: str, number: int) -> _TrialOutcome:
-    case, year = shared.case, shared.ground.years[number]
+    case, year = shared.case, shared.data.years[number]
     who = Trial(wind_model=label, year=year.label)
     # With one seed for all years, a model's luck of the draw would be the same in each and look like bias.
     seed = int(stream(case.seed, "backtest", year.label).integers(2**32))
     try:
-        wind = fit_wind(label, shared.models[label], shared.ground.training(year), seed=seed)
+        wind = fit_wind(label, shared.models[label], shared.data.training(year), seed=seed)
         with naming_the_model(label):
             timeline = build_scenario(case, shared.inputs, wind.sample(case.study.years)).timeline
     except InputError as error:
@@ -98,7 +101,7 @@ def backtest(
     wind_models: WindModels | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Backtest:
     """Fit each wind model on each whole year in turn, size with it, replay on the other years, and rank.
 
@@ -113,84 +116,87 @@ def backtest(
     case = without_period(case)
     inputs = read_inputs(case)
     assert inputs.wind
-    ground = backtest_data(inputs.wind)
-    models, dropped = _fair_models(wind_models_of(case, wind_models), ground)
-    real = build_scenario(
-        case, inputs, [year.record["wind_speed"].dropna() for year in ground.years]
-    ).timeline
-    assert real.years == len(ground.years)
+    data = backtest_data(inputs.wind)
+    models, dropped = _fair_models(wind_models_of(case, wind_models), data)
+    real = build_scenario(case, inputs, [year.record["wind_speed"].dropna() for year in data.years]).timeline
+    assert real.years == len(data.years)
 
-    steps = [_Task(*step) for step in product(range(real.years), [*models, None])]
-    with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+    tasks = [_Task(*task) for task in product(range(real.years), [*models, None])]
+    with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
         shared = _Shared(
-            case=case, inputs=inputs, models=models, ground=ground, real=real, threads=executor.threads
+            case=case, inputs=inputs, models=models, data=data, real=real, threads=executor.threads
         )
-        outcomes = executor.map(_run_task, steps, shared=shared, progress=progress)
+        outcomes = executor.map(_run_task, tasks, shared=shared, progress=progress)
     done = [outcome for outcome in outcomes if isinstance(outcome, _TrialOutcome)]
     if all(found.refused for found in done):
         raise InputError(f"No wind model can be fitted on one year. {done[0].trial.failure}")
-    labels = tuple(year.label for year in ground.years)
+    labels = tuple(year.label for year in data.years)
     truths = dict(
         zip(labels, (found for found in outcomes if not isinstance(found, _TrialOutcome)), strict=True)
     )
     best = {year: Optimum.of(plan) for year, plan in truths.items() if isinstance(plan, Plan)}
     trials = tuple(found.trial.model_copy(update={"truth": best.get(found.trial.year)}) for found in done)
     ranking = rank(trials)
-    warnings = [*ground.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
+    warnings = [*data.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
     return Backtest(
         ranking=ranking,
-        sentences=explain_ranking(ranking, years=len(labels), reference=ground.stand_in),
-        reference=ground.stand_in,
+        sentences=explain_ranking(ranking, years=len(labels), reference=data.stand_in),
+        reference=data.stand_in,
         years=labels,
-        left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in ground.left_out),
+        left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in data.left_out),
         trials=trials,
         **provenance(case, inputs, *warnings),
     )
 
 
 def _fair_models(
-    models: dict[str, WindModel], ground: BacktestData
-) -> tuple[dict[str, WindModel], list[str]]:
+    models: dict[str, WindModel], data: BacktestData
+) -> tuple[dict[str, WindModel], list[Notice]]:
     """Return the models that can be tried, and a warning for those that would be shown their own truth."""
     unfair = [
-        label
-        for label, model in models.items()
-        if ground.stand_in and getattr(model, "needs_reference", False)
+        label for label, model in models.items() if data.stand_in and getattr(model, "needs_reference", False)
     ]
     fair = {label: model for label, model in models.items() if label not in unfair}
     why = f"{', '.join(unfair)}: a model that needs the reference cannot be backtested on that reference."
     if not fair:
         raise InputError(f"{why} Choose a wind model that does without one, or give a longer wind.file.")
     for label, model in fair.items():
-        require_records(label, model, ground.training(ground.years[0]))
-    return fair, [f"{why} It is left out."] if unfair else []
+        require_records(label, model, data.training(data.years[0]))
+    return fair, [
+        Notice(f"{why} It is left out.", kind="wind-model", about="study.wind_models")
+    ] if unfair else []
 
 
-def _truth_warnings(truths: dict[str, Plan | Failure]) -> Iterator[str]:
+def _truth_warnings(truths: dict[str, Plan | Failure]) -> Iterator[Notice]:
     if len(truths) < FEWEST_YEARS:
-        yield f"With only {len(truths)} years, the truth is itself uncertain, and the ranking may be chance."
+        sentence = (
+            f"With only {len(truths)} years, the truth is itself uncertain, and the ranking may be chance."
+        )
+        yield Notice(sentence, kind="data", about="wind.file")
     if failures := [found for found in truths.values() if isinstance(found, Failure)]:
-        yield (
+        sentence = (
             f"In {len(failures)} of {len(truths)} trials the real years have no best design to measure "
             f"errors against. {failures[0].reason}"
         )
+        yield Notice(sentence, kind="sizing", about="reliability")
     yield from (
-        f"On the real years: {warning}"
+        warning.reworded(f"On the real years: {warning}")
         for plan in truths.values()
         if isinstance(plan, Plan)
         for warning in plan.warnings
     )
 
 
-def _trial_warnings(done: list[_TrialOutcome], years: int) -> Iterator[str]:
+def _trial_warnings(done: list[_TrialOutcome], years: int) -> Iterator[Notice]:
     """Yield each model's first failure and first warnings. Later ones mostly differ in their figures."""
     for label in dict.fromkeys(found.trial.wind_model for found in done):
         own = [found for found in done if found.trial.wind_model == label]
         if failed := [found.trial for found in own if found.trial.failure]:
-            yield (
+            yield wind_model_notice(
+                label,
                 f"{label} gave no design from {len(failed)} of {years} years. From {failed[0].year}: "
-                f"{failed[0].failure}"
+                f"{failed[0].failure}",
             )
         if warned := [found for found in own if found.warnings]:
-            for warning in warned[0].warnings:
-                yield f"{warning} (Fitted on {warned[0].trial.year}; {len(warned)} of {years} fits warned.)"
+            fits = f"(Fitted on {warned[0].trial.year}; {len(warned)} of {years} fits warned.)"
+            yield from (warning.reworded(f"{warning} {fits}") for warning in warned[0].warnings)

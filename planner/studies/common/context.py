@@ -3,13 +3,14 @@
 A study whose years would fill a computer's memory is refused here, before any of them is drawn.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from models.timeline import HOURS_PER_YEAR
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, ScenarioSeries, build_scenario, read_inputs
-from planner.sizing.catalogue import input_warnings, left_out_years, require_sizing_tables
+from planner.notices import Notice
+from planner.sizing.catalogue import input_warnings, require_sizing_tables
 from planner.sizing.problem import Problem
 from planner.studies.common.wind_models import (
     FittedWind,
@@ -70,15 +71,14 @@ class StudyContext:
         self.inputs = inputs or read_inputs(case)
         self.warnings = input_warnings(case)
         self._fits: dict[str, FittedWind] = {}
-        self._weather: dict[str, ScenarioSeries] = {}
+        self._scenarios: dict[str, ScenarioSeries] = {}
         self._problems: dict[str, Problem] = {}
         if not case.needs_wind_speed:
             if wind_models is None and case.study.wind_models is None:
                 self.models = wind_models_of(case, ["measured"])
             elif list(self.models) != ["measured"]:
-                self.warnings.append(
-                    "No turbine's output depends on wind speed, so the wind models cannot differ."
-                )
+                sentence = "No turbine's output depends on wind speed, so the wind models cannot differ."
+                self.warnings.append(Notice(sentence, kind="setting", about="study.wind_models"))
 
     def fitted(self, label: str) -> FittedWind:
         assert self.inputs.wind is not None
@@ -87,21 +87,32 @@ class StudyContext:
             self.warnings += self._fits[label].warnings
         return self._fits[label]
 
-    def weather(self, label: str) -> ScenarioSeries:
-        if label not in self._weather:
+    def scenario(self, label: str) -> ScenarioSeries:
+        if label not in self._scenarios:
             wind = self.fitted(label).sample(self.case.study.years) if self.case.needs_wind_speed else None
             with naming_the_model(label):
-                self._weather[label] = build_scenario(self.case, self.inputs, wind)
-            self.warnings += [f"{label}: {warning}" for warning in self._weather[label].warnings]
-        return self._weather[label]
+                self._scenarios[label] = build_scenario(self.case, self.inputs, wind)
+            self.warnings += [warning.under(label) for warning in self._scenarios[label].warnings]
+        return self._scenarios[label]
 
     def problem(self, label: str) -> Problem:
         if label not in self._problems:
-            self._problems[label] = Problem(self.case, self.weather(label).timeline, wind_model=label)
-            self.warnings += [f"{label}: {line}" for line in left_out_years(self._problems[label].simulator)]
+            self._problems[label] = Problem(self.case, self.scenario(label).timeline, wind_model=label)
+            self.warnings += [warning.under(label) for warning in _left_out_years(self._problems[label])]
         return self._problems[label]
 
+    def is_model(self, label: str, name: str) -> bool:
+        """Whether `label` stands for the built-in model `name`, which the label itself does not tell."""
+        return isinstance(self.models[label], model_class(name))
 
-def is_model(bench: StudyContext, label: str, name: str) -> bool:
-    """Whether `label` stands for the built-in model `name`, which the label itself does not tell."""
-    return isinstance(bench.models[label], model_class(name))
+
+def _left_out_years(problem: Problem) -> Iterator[Notice]:
+    """Yield a warning if the simulation passes over years of its timeline."""
+    years = problem.timeline.years
+    if left_out := years - len(set(problem.years.weather_year)):
+        yield Notice(
+            "Growth, ageing and escalation are simulated on whole years of weather, which leaves out "
+            f"{left_out:,} of the {years:,} years of this wind.",
+            kind="data",
+            about="wind.file",
+        )

@@ -11,8 +11,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from models.operation.flows import flows_with
 from models.operation.simulator import Trace
-from models.timeline import WHOLE_YEAR_HOURS, Floats, Ints
+from models.timeline import Floats, Ints, is_whole_year
 from planner.case.keys import dotted_keys
 from planner.inputs import ScenarioSeries
 from planner.inputs.calendar import standard_zone
@@ -28,50 +29,49 @@ Viewed = TypeVar("Viewed", bound=Results)
 
 MOST_YEARS = 40
 WEEK_HOURS = 168
-_MONTHLY = ("load_kw", "wind_kw", "pv_kw", "generator_kw", "import_kw", "unserved_kw")
-_WEEKLY = (*_MONTHLY, "discharge_kw", "charge_kw", "export_kw", "spilled_kw", "soc")
+_MONTHLY = tuple(flow.column for flow in flows_with("load", "renewable", "bought", "unserved"))
+_WEEKLY = (*_MONTHLY, *(flow.column for flow in flows_with("discharge", "charge", "surplus")), "soc")
 
 _DESIGN_YEARS = 6000  # what may be spent on simulation
 _FEWEST_POINTS, _MOST_POINTS = 7, 15  # along an axis
 _REACH = 0.5  # of the plan's count, on each side
 
 
-def with_views(results: Viewed, bench: StudyContext) -> Viewed:
-    """Return the results with their views. Only a design that was searched for and holds gets a surface."""
+def with_views(results: Viewed, context: StudyContext) -> Viewed:
+    """Return the results with their views. Only a feasible design from a search gets a surface."""
     plan, hours, surface = results.featured, None, None
     if plan:
-        problem = bench.problem(plan.wind_model)
-        hours = view_hours(problem, bench.weather(plan.wind_model), plan, zone=bench.inputs.zone)
+        problem = context.problem(plan.wind_model)
+        hours = view_hours(problem, context.scenario(plan.wind_model), plan, zone=context.inputs.zone)
         if plan.feasible and plan.method != "given":
             surface = view_surface(problem, plan)
     views = Views(
-        given_keys=tuple(dotted_keys(bench.case.model_dump(mode="json", exclude_unset=True))),
-        peak_kw={name: curve.peak_kw for name, curve in bench.inputs.curves.items()},
+        given_keys=tuple(dotted_keys(context.case.model_dump(mode="json", exclude_unset=True))),
+        peak_kw={name: curve.peak_kw for name, curve in context.inputs.curves.items()},
         hours=hours,
         surface=surface,
-        winds=view_winds(bench, results.wind_models),
+        winds=view_winds(context, results.wind_models),
     )
     return results.model_copy(update={"views": views})
 
 
 def trace_part(problem: Problem, plan: Plan) -> tuple[Trace, range]:
     """Return the plan's hours in `MOST_YEARS` years at most, around its worst, and which years those are."""
-    simulator = problem.simulator
-    total = len(simulator.spans)
-    worst = int(np.argmax(np.multiply(plan.unserved_by_year, simulator.span_load_kwh)))
+    total = len(problem.years.spans)
+    worst = int(np.argmax(np.multiply(plan.unserved_by_year, problem.years.span_load_kwh)))
     first = max(min(worst - MOST_YEARS // 2, total - MOST_YEARS), 0)
     years = range(first, min(first + MOST_YEARS, total))
-    design = np.array(problem.design_of(plan.design, plan.strategy))
-    return simulator.trace(design, slice(years.start, years.stop)), years
+    design = problem.design_of(plan.design, plan.strategy)
+    return problem.simulator.trace(design, slice(years.start, years.stop)), years
 
 
-def view_hours(problem: Problem, weather: ScenarioSeries, plan: Plan, *, zone: tzinfo) -> OperationView:
+def view_hours(problem: Problem, scenario: ScenarioSeries, plan: Plan, *, zone: tzinfo) -> OperationView:
     """Return the views of a plan's hours in the standard time of `zone`, without the flows that stay at 0."""
     trace, years = trace_part(problem, plan)
-    time = weather.time[trace.hour].tz_convert(standard_zone(zone))
+    time = scenario.time[trace.hour].tz_convert(standard_zone(zone))
     flows = {name: trace.columns[name] for name in _WEEKLY}
     table = pd.DataFrame(flows, index=time.tz_localize(None), copy=False)
-    year = np.repeat(np.array(years) + 1, problem.simulator.span_hours[years.start : years.stop])
+    year = np.repeat(np.array(years) + 1, problem.years.span_hours[years.start : years.stop])
     monthly = table[list(_MONTHLY)].groupby(table.index.month).mean()
     starts = _week_starts(table.index)
 
@@ -83,19 +83,20 @@ def view_hours(problem: Problem, weather: ScenarioSeries, plan: Plan, *, zone: t
         return Week(year=year[start], start=hours.index[0].to_pydatetime(), columns=shown)
 
     means = {name: _weekly_means(flows[name], starts) for name in _MONTHLY}
+    renewable_kw = sum(means[flow.column] for flow in flows_with("renewable"))
     return OperationView(
         first_year=years.start + 1,
         last_year=years.stop,
-        ageing=problem.simulator.project_years > 1,
-        part_years=tuple((np.flatnonzero(problem.simulator.span_hours < WHOLE_YEAR_HOURS) + 1).tolist()),
+        ageing=problem.years.count > 1,
+        part_years=tuple((np.flatnonzero(~is_whole_year(problem.years.span_hours)) + 1).tolist()),
         zone=time[0].tzname(),
         monthly_kw={
             name: tuple(map(dict(zip(monthly.index, rounded(kw), strict=True)).get, range(1, 13)))
             for name, kw in monthly.items()
             if any(rounded(kw))
         },
-        typical_week=week(_oddness(means)) if len(starts) else None,
-        worst_lull=week(means["wind_kw"] + means["pv_kw"] - means["load_kw"]) if len(starts) else None,
+        typical_week=week(_distance_from_median(means)) if len(starts) else None,
+        worst_lull=week(renewable_kw - means["load_kw"]) if len(starts) else None,
         charge=_charge_map(table, year) if plan.storage_kwh else None,
     )
 
@@ -112,7 +113,7 @@ def _weekly_means(values: Floats, starts: Ints) -> Floats:
     return (sums[starts + WEEK_HOURS] - sums[starts]) / WEEK_HOURS
 
 
-def _oddness(means: dict[str, Floats]) -> Floats:
+def _distance_from_median(means: dict[str, Floats]) -> Floats:
     """Return how far each week's flows lie from the median week's, in kW summed over the flows."""
     return np.sum([np.abs(kw - np.median(kw)) for kw in means.values()], axis=0)
 
@@ -120,7 +121,8 @@ def _oddness(means: dict[str, Floats]) -> Floats:
 def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
     """Return the whole year with most load unserved, and of equals the one with the emptiest battery."""
     years = table[["unserved_kw", "soc"]].groupby(year)
-    means = years.mean().round(9).assign(short=years.size() < min(WHOLE_YEAR_HOURS, years.size().max()))
+    short = ~is_whole_year(years.size()) & (years.size() < years.size().max())
+    means = years.mean().round(9).assign(short=short)
     worst = means.sort_values(["short", "unserved_kw", "soc"], ascending=[True, False, True]).index[0]
     days = day_table((100 * table["soc"][year == worst]).round().asfreq("h"))
     mostly_there = days.index[days.count(axis="columns") >= 12]
@@ -134,7 +136,7 @@ def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
 
 def view_surface(problem: Problem, plan: Plan) -> Surface | None:
     """Return the cost over the two counts that matter most, or None if the case leaves none to choose."""
-    affordable = (_DESIGN_YEARS / len(problem.simulator.spans)) ** 0.5
+    affordable = (_DESIGN_YEARS / len(problem.years.spans)) ** 0.5
     points = int(np.clip(affordable, _FEWEST_POINTS, _MOST_POINTS))
     axes = {
         name: _around(count, low=int(low), high=int(high), points=points)
@@ -143,11 +145,11 @@ def view_surface(problem: Problem, plan: Plan) -> Surface | None:
         )
         if low < high
     }
-    # Without the types of battery and generator that the design does not use, no two on the axes are rivals.
+    # The types of battery and generator that the design does not use are left out: they exclude its own.
     names = list(plan.design)
-    for columns in problem.space.rivals:
-        rivals = sorted((names[column] for column in columns), key=lambda name: -plan.design[name])
-        axes = {name: counts for name, counts in axes.items() if name not in rivals[1:]}
+    for columns in problem.space.exclusive_types:
+        types = sorted((names[column] for column in columns), key=lambda name: -plan.design[name])
+        axes = {name: counts for name, counts in axes.items() if name not in types[1:]}
 
     def weight(name: str) -> tuple[bool, bool, float]:
         return plan.design[name] > 0, plan.design[name] >= _FEWEST_POINTS, plan.costs_by_component[name].total

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from models.timeline import WHOLE_YEAR_HOURS, Timeline
+from models.timeline import Timeline, is_whole_year
 from planner.case import Case
 from planner.inputs import Inputs, build_scenario
 from planner.results.advice import Interval, Optimum, Range, Replay
@@ -16,7 +16,7 @@ from planner.studies.common.wind_models import FittedWind, naming_the_model
 from scenarios.seeding import stream
 
 FEWEST_YEARS = 5  # to resample, or to count a chance on
-_CLIMATE_YEARS = 14  # with fewer, the luck of the years widens the interval
+_CLIMATE_YEARS = 14  # with fewer, the sampling error of the years widens the interval
 _ENDS = (0.1, 0.9)
 
 
@@ -29,7 +29,7 @@ class Climates:
 
 
 def modelled_climates(case: Case, inputs: Inputs, wind: FittedWind) -> Climates | None:
-    """Return the climates of a fit that knows how unsure it is, and None for any other."""
+    """Return the climates of a fit that knows its own uncertainty, and None for any other."""
     draw = getattr(wind.fit, "plausible_climates", None)
     if draw is None:
         return None
@@ -47,7 +47,7 @@ def modelled_climates(case: Case, inputs: Inputs, wind: FittedWind) -> Climates 
 
 def resampled_climates(case: Case, timeline: Timeline) -> Climates | None:
     """Return the timeline's whole years drawn with replacement (Efron's bootstrap), if it has enough."""
-    years = np.flatnonzero(np.diff(timeline.year_edges) >= WHOLE_YEAR_HOURS)
+    years = np.flatnonzero(is_whole_year(timeline.year_hours))
     if len(years) < FEWEST_YEARS:
         return None
     draws = stream(case.seed, "resampled years").choice(years, (case.trust.climates, len(years)))

@@ -10,6 +10,8 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import WindRecords
 from planner.inputs.scenario import check_realisations
+from planner.notices import Notice, wind_model_notice
+from planner.progress import current_progress
 from scenarios import WindDataError, WindFit, WindModel
 from scenarios.seeding import stream
 
@@ -25,7 +27,7 @@ class FittedWind:
     label: str
     fit: WindFit
     seed: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def sample(self, years: int) -> list[pd.Series]:
         """Return realisations of wind speed. The same call gives the same wind."""
@@ -67,6 +69,11 @@ def naming_the_model(label: str) -> Iterator[None]:
         raise InputError(f'Wind model "{label}": {error}') from error
 
 
+def left_out_notice(label: str, refusal: InputError | str) -> Notice:
+    """Return the warning that a wind model, which refused its data, takes no part in a study."""
+    return wind_model_notice(label, f"{refusal} It is left out.")
+
+
 def require_records(label: str, model: WindModel, records: WindRecords) -> None:
     """Refuse a model whose data the case does not have."""
     if records.site.empty and getattr(model, "needs_site", True):
@@ -95,11 +102,14 @@ def best_reference(records: WindRecords) -> str | None:
 def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -> FittedWind:
     """Fit `model` on the site's record and the best reference."""
     require_records(label, model, records)
+    current_progress().raise_if_cancelled()
     name = best_reference(records)
     reference = None if name is None else records.references[name].copy()
     with naming_the_model(label):
         fit = model.fit(records.site.copy(), reference, rng=stream(seed, "fit", label))
-    warnings = tuple(f"{label}: {warning}" for warning in getattr(fit, "warnings", ()))
+    warnings = tuple(
+        wind_model_notice(label, warning).under(label) for warning in getattr(fit, "warnings", ())
+    )
     return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from planner.inputs import ScenarioSeries, WindRecords
 from planner.results.views import WIND_YEARS, Rose, ScatterView, WindCurves, Winds, curve, rounded
-from planner.studies.common.context import StudyContext, is_model
+from planner.studies.common.context import StudyContext
 from planner.studies.common.wind_models import best_reference
 from scenarios import WindDataError
 from scenarios.marginals import spread_ties
@@ -21,17 +21,17 @@ _SECTORS = 12  # vanes that read to 10° would comb a rose of 16
 _FEWEST_HOURS_FOR_A_MEAN = 10
 
 
-def view_winds(bench: StudyContext, labels: list[str]) -> Winds | None:
+def view_winds(context: StudyContext, labels: list[str]) -> Winds | None:
     """Return the views of the record and of these wind models, or None if no turbine uses wind speed."""
-    records = bench.inputs.wind
-    if records is None or bench.case.wind is None:
+    records = context.inputs.wind
+    if records is None or context.case.wind is None:
         return None
     models = {
-        label: _days(bench.weather(label)) for label in labels if not is_model(bench, label, "measured")
+        label: _days(context.scenario(label)) for label in labels if not context.is_model(label, "measured")
     }
     record = None
     if records.site["wind_speed"].count() > 1:
-        record = day_table(bench.case.wind.scale * records.site["wind_speed"].resample("h").mean())
+        record = day_table(context.case.wind.scale * records.site["wind_speed"].resample("h").mean())
     standard = (next(iter(models.values())) if record is None else record).to_numpy()
     lull_m_s = fair_threshold(standard, SPEED_LULL_SHARE * float(np.nanmean(standard)))
     speeds = np.arange(0, max(1.2 * np.nanquantile(standard, 0.999), 5), 0.25)
@@ -46,12 +46,12 @@ def view_winds(bench: StudyContext, labels: list[str]) -> Winds | None:
     )
 
 
-def _days(weather: ScenarioSeries) -> pd.DataFrame:
+def _days(scenario: ScenarioSeries) -> pd.DataFrame:
     """Return the day tables of the realisations one below the other, as far as `WIND_YEARS`."""
-    assert weather.wind_speed is not None
-    first = slice(weather.timeline.year_edges[: WIND_YEARS + 1][-1])
-    speed = pd.Series(weather.wind_speed[first], weather.time[first])
-    parts = [part for _, part in speed.groupby(weather.realisation[first]) if len(part) > 1]
+    assert scenario.wind_speed is not None
+    first = slice(scenario.timeline.year_edges[: WIND_YEARS + 1][-1])
+    speed = pd.Series(scenario.wind_speed[first], scenario.time[first])
+    parts = [part for _, part in speed.groupby(scenario.realisation[first]) if len(part) > 1]
     return pd.concat(day_table(part.asfreq("h")) for part in parts)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, WindRecords, build_scenario, read_inputs, read_wind, sited_turbine
+from planner.notices import Notice, wind_model_notice
 from planner.studies.common.wind_models import fit_wind, naming_the_model
 from scenarios import WindModel
 from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE
@@ -16,7 +17,8 @@ from scenarios.record import DAY, HOUR, day_table, fixed_zone
 
 SPEED = "wind_speed"
 
-_LEAST_SHARE_OF_A_YEAR = 0.95
+# A year becomes a scenario with its gaps filled in, so it may have fewer than a whole year may.
+_LEAST_MEASURED_SHARE = 0.95
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +33,7 @@ class SeriesToReduce:
     unit: str
     lull_threshold: float | None
     inputs: Inputs | WindRecords
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     turbine: str | None = None
     """The turbine whose curve was read beside `inputs`."""
 
@@ -77,16 +79,20 @@ def combined_series(case: Case, label: str, model: WindModel) -> SeriesToReduce:
     inputs = read_inputs(case)
     fitted = fit_wind(label, model, inputs.wind, seed=case.seed) if inputs.wind else None
     with naming_the_model(label):
-        weather = build_scenario(case, inputs, fitted.sample(case.study.years) if fitted else None)
-    columns = {_output_column(name): output_kw for name, output_kw in weather.timeline.output_kw.items()}
-    table = pd.DataFrame(columns | {"load_kw": weather.timeline.load_kw}, weather.time)
+        scenario = build_scenario(case, inputs, fitted.sample(case.study.years) if fitted else None)
+    columns = {_output_column(name): output_kw for name, output_kw in scenario.timeline.output_kw.items()}
+    table = pd.DataFrame(columns | {"load_kw": scenario.timeline.load_kw}, scenario.time)
     kinds = [list(map(_output_column, case.turbines)), list(map(_output_column, case.pv)), ["load_kw"]]
     deviations = table.std(ddof=0).where(table.max() > table.min(), 1)
-    warnings = (*(fitted.warnings if fitted else ()), *weather.warnings)
+    warnings = (*(fitted.warnings if fitted else ()), *scenario.warnings)
     if fitted is None and label != "measured":
-        warnings += (f'No turbine\'s output depends on wind speed, so "{label}" changes nothing.',)
+        warnings += (
+            wind_model_notice(
+                label, f'No turbine\'s output depends on wind speed, so "{label}" changes nothing.'
+            ),
+        )
     return SeriesToReduce(
-        realisations=[rows for _, rows in table.groupby(weather.realisation)],
+        realisations=[rows for _, rows in table.groupby(scenario.realisation)],
         scales={column: deviations[column] * np.sqrt(len(kind)) for kind in kinds for column in kind},
         unit="standard deviations",
         lull_threshold=OUTPUT_LULL_SHARE * table.iloc[:, 0].max() if case.turbines else None,
@@ -110,7 +116,7 @@ class Periods:
     values: dict[str, np.ndarray]
     labels: pd.DataFrame
     follows: np.ndarray
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def cut_into_days(realisations: Sequence[pd.DataFrame]) -> Periods:
@@ -123,7 +129,7 @@ def cut_into_days(realisations: Sequence[pd.DataFrame]) -> Periods:
         values={name: whole[name].to_numpy() for name in realisations[0]},
         labels=pd.DataFrame({"realisation": numbers, "date": dates.to_numpy().astype("M8[D]").astype(str)}),
         follows=(numbers.diff() == 0) & (dates.diff() == DAY),
-        warnings=(f"Days that lack some of their hours are left out: {partial:,}.",) if partial else (),
+        warnings=_gap_notices({"Days that lack some of their hours are left out": partial}),
     )
 
 
@@ -136,22 +142,30 @@ def cut_into_years(realisations: Sequence[pd.DataFrame]) -> Periods:
         calendar = pd.date_range(pd.Timestamp(year, 1, 1), pd.Timestamp(year, 12, 31))
         rows = rows.droplevel(0).reindex(calendar[(calendar.month != 2) | (calendar.day != 29)])
         missing = rows.iloc[:, :24].isna().to_numpy()
-        if missing.mean() > 1 - _LEAST_SHARE_OF_A_YEAR or missing.all(axis=0).any():
+        if missing.mean() > 1 - _LEAST_MEASURED_SHARE or missing.all(axis=0).any():
             left_out += not missing.all()
             continue
         filled_hours += missing.sum()
         years.append(rows.ffill().bfill())
         labels.append((number, year))
     warnings = {
-        f"Calendar years that lack over 5 % of their hours are left out: {left_out:,}.": left_out,
-        f"Missing hours take the value of the day before: {filled_hours:,}.": filled_hours,
+        "Calendar years that lack over 5 % of their hours are left out": left_out,
+        "Missing hours take the value of the day before": filled_hours,
     }
     table = pd.DataFrame(labels, columns=["realisation", "year"], dtype=int)
     return Periods(
         values={name: np.reshape([year[name] for year in years], (-1, 8760)) for name in realisations[0]},
         labels=table,
         follows=((table["realisation"].diff() == 0) & (table["year"].diff() == 1)).to_numpy(),
-        warnings=tuple(warning for warning, count in warnings.items() if count),
+        warnings=_gap_notices(warnings),
+    )
+
+
+def _gap_notices(counts: dict[str, int]) -> tuple[Notice, ...]:
+    return tuple(
+        Notice(f"{what}: {count:,}.", kind="data", about="wind.file")
+        for what, count in counts.items()
+        if count
     )
 
 

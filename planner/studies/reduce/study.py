@@ -5,6 +5,7 @@ import pandas as pd
 
 from planner.case import Case
 from planner.errors import InputError, did_you_mean
+from planner.notices import Notice
 from planner.results.reduction import ReductionSettings, ScenarioSet
 from planner.results.result import provenance
 from planner.studies.common.wind_models import one_model
@@ -179,10 +180,14 @@ def _means(profiles: Profiles, periods: Periods, probabilities: np.ndarray) -> p
     return table.assign(change=table["reduced"] / table["original"].replace(0, np.nan) - 1)
 
 
-def _warnings(found: Reduction, count: int, means: pd.DataFrame) -> list[str]:
+def _warnings(found: Reduction, count: int, means: pd.DataFrame) -> list[Notice]:
     warnings = [
-        f"The scenarios change the mean of {row.quantity} by {100 * row.change:+.0f} %. "
-        "--preserve-energy scales them to keep it."
+        Notice(
+            f"The scenarios change the mean of {row.quantity} by {100 * row.change:+.0f} %. "
+            "--preserve-energy scales them to keep it.",
+            kind="setting",
+            about="preserve_energy",
+        )
         for row in means[means["quantity"] != SPEED].itertuples()
         if abs(row.change) > _NOTABLE_ENERGY_ERROR
     ]
@@ -190,7 +195,8 @@ def _warnings(found: Reduction, count: int, means: pd.DataFrame) -> list[str]:
         cause = (
             "fuzzy centres merged: lower --fuzziness" if found.picks.min() < 0 else "no more periods differ"
         )
-        warnings.append(f"The count is {len(found.scenarios)} and not {count}, because {cause}.")
+        sentence = f"The count is {len(found.scenarios)} and not {count}, because {cause}."
+        warnings.append(Notice(sentence, kind="setting", about="count"))
     return warnings
 
 

@@ -9,15 +9,16 @@ from itertools import pairwise
 
 import pandas as pd
 
-from models.timeline import WHOLE_YEAR_HOURS
+from models.timeline import is_whole_year
 from planner.errors import InputError
 from planner.inputs import build_scenario, read_wind
 from planner.inputs.coverage import year_label
+from planner.notices import Notice
 from planner.results.advice import Advice, DesignCheck, Interval, MeasuredYear, Replay
 from planner.results.plan import Failure, Plan
 from planner.sizing.problem import Problem
 from planner.sizing.resizing import replay
-from planner.studies.common.context import StudyContext, is_model
+from planner.studies.common.context import StudyContext
 from planner.studies.common.interval import (
     FEWEST_YEARS,
     Climates,
@@ -40,7 +41,7 @@ class MeasuredWind:
 
 
 def advise(
-    bench: StudyContext,
+    context: StudyContext,
     trusted: TrustedWind,
     plans: Sequence[Plan],
     failures: Sequence[Failure],
@@ -48,8 +49,8 @@ def advise(
     step: Callable[[], None] = lambda: None,
 ) -> Advice:
     """Return the advice on a study's plans. `step` is called after each climate of the interval."""
-    case = bench.case
-    chosen = choose(bench, trusted, plans, failures)
+    case = context.case
+    chosen = choose(context, trusted, plans, failures)
     plan = chosen if isinstance(chosen, Plan) else None
     on_the_side = plan is not None and plan not in plans
     checked = [*plans, plan] if plan and on_the_side else list(plans)
@@ -57,13 +58,13 @@ def advise(
 
     interval: Interval | None = None
     in_climates: list[list[Replay]] = [[] for _ in checked]
-    if plan and case.trust.interval and (climates := _climates(bench, plan.wind_model)):
+    if plan and case.trust.interval and (climates := _climates(context, plan.wind_model)):
         interval, in_climates = find_interval(case, climates, plan, plans=checked, step=step)
 
     # The design is chosen by now, so the years outside wind.period may be looked at.
-    measured = all_measured(bench) if checked else None
+    measured = all_measured(context) if checked else None
     winds = list(dict.fromkeys([*studied, chosen.wind_model]))
-    checks = _checks(bench, checked, chosen, winds, measured, in_climates, interval)
+    checks = _checks(context, checked, chosen, winds, measured, in_climates, interval)
     years = measured.years if measured else ()
     advice = Advice(
         plan=plan,
@@ -74,30 +75,28 @@ def advise(
         checks=checks,
         measured_years=tuple(year for year in years if year.label in checks[0].unserved_by_measured_year),
     )
-    context = AdviceFacts(
+    facts = AdviceFacts(
         case=case,
         trusted=trusted,
         listed=chosen.wind_model in studied,
-        years=round(bench.problem(chosen.wind_model).timeline.hours / 8766),
-        basis=getattr(bench.fitted(chosen.wind_model).fit, "basis", "") if bench.inputs.wind else "",
+        years=round(context.problem(chosen.wind_model).timeline.hours / 8766),
+        basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
-            bench.inputs.records[key].typical_year for key in {"wind"} & {*bench.inputs.records}
+            context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
         ),
     )
-    sentences = (
-        explain(advice, context) if isinstance(chosen, Plan) else explain_none(advice, chosen, context)
-    )
+    sentences = explain(advice, facts) if isinstance(chosen, Plan) else explain_none(advice, chosen, facts)
     return advice.model_copy(update={"sentences": sentences})
 
 
-def _climates(bench: StudyContext, label: str) -> Climates | None:
-    if bench.inputs.wind is None or is_model(bench, label, "measured"):
-        return resampled_climates(bench.case, bench.problem(label).timeline)
-    return modelled_climates(bench.case, bench.inputs, bench.fitted(label))
+def _climates(context: StudyContext, label: str) -> Climates | None:
+    if context.inputs.wind is None or context.is_model(label, "measured"):
+        return resampled_climates(context.case, context.problem(label).timeline)
+    return modelled_climates(context.case, context.inputs, context.fitted(label))
 
 
 def _checks(
-    bench: StudyContext,
+    context: StudyContext,
     plans: list[Plan],
     chosen: Plan | Failure,
     winds: list[str],
@@ -105,7 +104,7 @@ def _checks(
     in_climates: list[list[Replay]],
     interval: Interval | None,
 ) -> tuple[DesignCheck, ...]:
-    under = {label: replay(bench.problem(label), plans) for label in winds}
+    under = {label: replay(context.problem(label), plans) for label in winds}
     on_record = replay(measured.problem, plans) if measured else []
     modelled = interval and interval.source == "climates"  # resampled years are no more than the record
     checks = []
@@ -135,45 +134,46 @@ def _miss_chance(replays: Sequence[Replay]) -> float | None:
     return sum(found.years_missed for found in replays) / years if years >= FEWEST_YEARS else None
 
 
-def all_measured(bench: StudyContext) -> MeasuredWind | None:
+def all_measured(context: StudyContext) -> MeasuredWind | None:
     """Return the whole record, or None if there is none or it is too short to plan on."""
-    records = bench.inputs.wind
+    records = context.inputs.wind
     if records is None or records.site.empty:
         return None
     fitted = records.site["wind_speed"].dropna()
-    speed = _whole_speed(bench, fitted)
+    speed = _whole_speed(context, fitted)
     for reference in records.references.values():
         if is_copy(reference, speed):  # then the fits have seen its years too
             fitted = fitted.combine_first(reference["wind_speed"].dropna())
     try:
-        weather = build_scenario(bench.case, bench.inputs, [speed])
+        scenario = build_scenario(context.case, context.inputs, [speed])
     except WindDataError:
         return None
-    edges, typical = weather.timeline.year_edges, records.records["wind"].typical_year
+    edges, typical = scenario.timeline.year_edges, records.records["wind"].typical_year
     years = []
     for start, stop in pairwise(edges):
-        first, last = weather.time[start], weather.time[stop - 1]
+        first, last = scenario.time[start], scenario.time[stop - 1]
         # A day's slack, as the period and the years may go by different clocks.
         seen = fitted.loc[first + pd.Timedelta(days=1) : last - pd.Timedelta(days=1)]
         years.append(
             MeasuredYear(
                 label="typical year" if typical else year_label(first, last),
                 hours=stop - start,
-                whole=stop - start >= WHOLE_YEAR_HOURS,
+                whole=bool(is_whole_year(stop - start)),
                 held_out=seen.empty,
             )
         )
-    return MeasuredWind(Problem(bench.case, weather.timeline), _distinct(years))
+    return MeasuredWind(Problem(context.case, scenario.timeline), _distinct(years))
 
 
-def _whole_speed(bench: StudyContext, fitted: pd.Series) -> pd.Series:
-    case = bench.case
+def _whole_speed(context: StudyContext, fitted: pd.Series) -> pd.Series:
+    case = context.case
     if not (case.wind and case.wind.period):
         return fitted
     try:
         whole = read_wind(without_period(case).model_copy(update={"reference": None}))
     except InputError as error:  # the period may be there to keep a faulty part out
-        bench.warnings.append(f"Designs are not checked on the wind outside wind.period. {error}")
+        sentence = f"Designs are not checked on the wind outside wind.period. {error}"
+        context.warnings.append(Notice(sentence, kind="data", about="wind.file"))
         return fitted
     return whole.site["wind_speed"].dropna()
 

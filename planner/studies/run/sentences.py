@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from planner.case import Case
-from planner.formatting import fixed, money, percent
+from planner.formatting import counted, fixed, money, percent
 from planner.results.advice import Advice, DesignCheck, Range
 from planner.results.plan import Failure, Plan, describe_design
 from planner.studies.common.interval import FEWEST_YEARS
 from planner.studies.run.choice import TrustedWind
 
-_OFTEN = 0.2  # a chance of a bad year at which the cure is worth naming
+_OFTEN = 0.2  # a chance of a bad year at which the remedy is worth naming
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,33 +37,33 @@ class AdviceFacts:
         return money(amount, self.case.economics.currency if self.case.economics else "", digits=digits)
 
 
-def explain(advice: Advice, context: AdviceFacts) -> tuple[str, ...]:
+def explain(advice: Advice, facts: AdviceFacts) -> tuple[str, ...]:
     """Return the sentences on a recommended design, which the first of them gives."""
     plan, check = advice.plan, advice.check
     assert plan and check
     sentences = (
-        _what(plan, context),
-        _why(plan, context),
-        context.basis,
-        _TYPICAL_YEAR if context.typical_year else "",
-        _how_sure(advice, context),
-        _bad_years(check, context),
+        _what(plan, facts),
+        _why(plan, facts),
+        facts.basis,
+        _TYPICAL_YEAR if facts.typical_year else "",
+        _how_sure(advice, facts),
+        _bad_years(check, facts),
         _other_designs(advice, plan),
-        _on_the_record(advice, check, context),
+        _on_the_record(advice, check, facts),
     )
     return tuple(filter(None, sentences))
 
 
-def explain_none(advice: Advice, failure: Failure, context: AdviceFacts) -> tuple[str, ...]:
+def explain_none(advice: Advice, failure: Failure, facts: AdviceFacts) -> tuple[str, ...]:
     """Return the sentences on why no design is recommended, and what would give one."""
-    where = "" if context.trusted.ground == "no-wind-speed" else f' for the wind of "{failure.wind_model}"'
+    where = "" if facts.trusted.reason == "no-wind-speed" else f' for the wind of "{failure.wind_model}"'
     sentences = [f"No design can be recommended{where}.", failure.reason]
     replays = [check.under[failure.wind_model] for check in advice.checks]
     if replays and not any(found.meets_requirements for found in replays):
         least = min(found.unserved_fraction for found in replays)
         sentences.append(
-            f"The designs of this study do not hold{' on that wind' * bool(where)}: the most reliable leaves "
-            f"{percent(least)} of the load unserved."
+            f"The designs of this study do not meet the requirements{' on that wind' * bool(where)}: "
+            f"the most reliable leaves {percent(least)} of the load unserved."
         )
     return tuple(sentences)
 
@@ -73,24 +73,24 @@ _TYPICAL_YEAR = (
 )
 
 
-def _what(plan: Plan, context: AdviceFacts) -> str:
-    existing = {name: table.existing for name, (_, table) in context.case.components.items()}
+def _what(plan: Plan, facts: AdviceFacts) -> str:
+    existing = {name: table.existing for name, (_, table) in facts.case.components.items()}
     bought = {name: count - existing[name] for name, count in plan.design.items()}
     parts = [f"Build {describe_design(bought)}"]
     if any(existing.values()):
         parts.append(f" beside the existing {describe_design(existing)}")
-    if len(context.case.dispatch.strategies) > 1:
+    if len(facts.case.dispatch.strategies) > 1:
         parts.append(f", run as {plan.strategy}")
     storage = f"{fixed(plan.storage_kwh)} kWh of storage, at " if plan.storage_kwh else ""
-    return f"{''.join(parts)}: {storage}a net present cost of {context.money(plan.npc, digits=4)}."
+    return f"{''.join(parts)}: {storage}a net present cost of {facts.money(plan.npc, digits=4)}."
 
 
-def _why(plan: Plan, context: AdviceFacts) -> str:
+def _why(plan: Plan, facts: AdviceFacts) -> str:
     found = "" if plan.search and plan.search.proven else " found"
     cheapest = f"It is the cheapest design{found} that meets the requirements"
-    years, model = _count(context.years, "year"), f'"{plan.wind_model}"'
-    side = "" if context.listed else ", sized beside the study's own wind models"
-    match context.trusted.ground:
+    years, model = counted(facts.years, "year"), f'"{plan.wind_model}"'
+    side = "" if facts.listed else ", sized beside the study's own wind models"
+    match facts.trusted.reason:
         case "no-wind-speed":
             return f"{cheapest} over the {years} of the case's series. No wind model comes into it."
         case "long-record":
@@ -103,23 +103,23 @@ def _why(plan: Plan, context: AdviceFacts) -> str:
                 "because it keeps long lulls and bad years, which set the size of a microgrid."
             )
     return (
-        f"It was sized on the wind of {model}, and of this study's designs it holds under the most wind "
-        f"models. Take it as a first estimate. {context.trusted.obstacle}"
+        f"It was sized on the wind of {model}, and of this study's designs it meets the requirements "
+        f"under the most wind models. Take it as a first estimate. {facts.trusted.obstacle}"
     )
 
 
-def _how_sure(advice: Advice, context: AdviceFacts) -> str:
+def _how_sure(advice: Advice, facts: AdviceFacts) -> str:
     interval = advice.interval
     if interval is None:
-        return f"There is no interval on it, as {_why_no_interval(advice, context)}."
-    cost = f"costs {_between(interval.npc, context.money)}"
+        return f"There is no interval on it, as {_why_no_interval(advice, facts)}."
+    cost = f"costs {_between(interval.npc, facts.money)}"
     if interval.storage_kwh and interval.storage_kwh.high != 0:
         cost = f"has {_between(interval.storage_kwh, fixed)} kWh of storage and {cost}"
-    doubt = "what the record leaves unknown"
+    unknown = "what the record leaves unknown"
     if interval.source == "resampled-years":
-        doubt = "the luck of which years the record holds"
+        unknown = "the chance of which years the record has"
     sentence = (
-        f"Allowing for {doubt}, the best design for the true long-term weather {cost} (80 % intervals, "
+        f"Allowing for {unknown}, the best design for the true long-term weather {cost} (80 % intervals, "
         "which take prices, load and equipment as given)."
     )
     if lacking := interval.optima.count(None):
@@ -130,10 +130,10 @@ def _how_sure(advice: Advice, context: AdviceFacts) -> str:
     return sentence
 
 
-def _why_no_interval(advice: Advice, context: AdviceFacts) -> str:
-    if not context.case.trust.interval:
+def _why_no_interval(advice: Advice, facts: AdviceFacts) -> str:
+    if not facts.case.trust.interval:
         return "trust.interval is off"
-    if context.trusted.ground == "no-wind-speed":
+    if facts.trusted.reason == "no-wind-speed":
         return f"that takes {FEWEST_YEARS} whole years of weather, and other years may ask for more"
     return f'the wind of "{advice.wind_model}" cannot tell how far off it may be'
 
@@ -145,14 +145,14 @@ def _between(ends: Range, show: Callable[[float], str]) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _bad_years(check: DesignCheck, context: AdviceFacts) -> str:
+def _bad_years(check: DesignCheck, facts: AdviceFacts) -> str:
     if check.miss_chance is None:
         return ""
     if not check.miss_chance:
-        return f"In no simulated year does it leave {context.target} unserved."
+        return f"In no simulated year does it leave {facts.target} unserved."
     chance = percent(max(check.miss_chance, 0.01), decimals=0)
-    sentence = f"The chance that it leaves {context.target} unserved in a given year is about {chance}"
-    reliability = context.case.reliability
+    sentence = f"The chance that it leaves {facts.target} unserved in a given year is about {chance}"
+    reliability = facts.case.reliability
     if (
         check.miss_chance > _OFTEN
         and reliability.max_unserved_fraction
@@ -169,44 +169,44 @@ def _other_designs(advice: Advice, plan: Plan) -> str:
         for check in advice.checks
         if check.wind_model != plan.wind_model and check.under[check.wind_model].meets_requirements
     ]
-    missing = [check for check in others if not check.under[plan.wind_model].meets_requirements]
-    if not missing:
-        return "The other wind models' feasible designs hold on this wind too." if others else ""
-    shares = {check.under[plan.wind_model].unserved_fraction for check in missing}
-    names = list(dict.fromkeys(check.wind_model for check in missing))
-    subject = "designs of {} miss" if len(names) > 1 else "design of {} misses"
+    violating = [check for check in others if not check.under[plan.wind_model].meets_requirements]
+    if not violating:
+        return (
+            "The other wind models' feasible designs meet the requirements on this wind too."
+            if others
+            else ""
+        )
+    shares = {check.under[plan.wind_model].unserved_fraction for check in violating}
+    names = list(dict.fromkeys(check.wind_model for check in violating))
+    subject = "designs of {} violate" if len(names) > 1 else "design of {} violates"
     return (
         f"On this wind the {subject.format(_listed(names))} the requirements, with "
         f"{'up to ' if len(shares) > 1 else ''}{percent(max(shares))} of the load unserved."
     )
 
 
-def _on_the_record(advice: Advice, check: DesignCheck, context: AdviceFacts) -> str:
+def _on_the_record(advice: Advice, check: DesignCheck, facts: AdviceFacts) -> str:
     found = check.measured
     held_out = sum(year.held_out and year.whole for year in advice.measured_years)
-    if found is None or (context.trusted.ground == "long-record" and not held_out):
+    if found is None or (facts.trusted.reason == "long-record" and not held_out):
         return ""
     record, single_years = "the measured wind", ""
     if found.years > 1:
         unseen = f", {held_out} of which played no part in choosing it" if held_out else ""
         record = f"the {found.years} whole measured years{unseen}"
-        single_years = f" ({context.target} in {found.years_missed or 'none'} of them)"
-    verdict = "meets the requirements." if found.meets_requirements else "misses the requirements."
+        single_years = f" ({facts.target} in {found.years_missed or 'none'} of them)"
+    verdict = "meets the requirements." if found.meets_requirements else "violates the requirements."
     if not found.meets_requirements and found.years < FEWEST_YEARS:
-        # Only the trusted model gives ground to doubt the record rather than the model.
+        # Only the trusted model gives reason to doubt the record rather than the model.
         verdict += (
             " So short a record may be poorer than the long term."
-            if context.trusted.ground == "modelled"
-            else " The wind that it was sized on may be kinder than the real one."
+            if facts.trusted.reason == "modelled"
+            else " The wind that it was sized on may have fewer lulls than the real one."
         )
     if held_out > 1:
         verdict += " Remove wind.period to size on all these years."
     unserved = f"{percent(found.unserved_fraction)} of the load unserved{single_years}"
     return f"Replayed on {record}, it leaves {unserved}, and so {verdict}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -1,11 +1,13 @@
 """The study: size the microgrid under each wind model, by each method."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import count, product
 from typing import Any
 
 from planner.case import Case
 from planner.errors import InputError
+from planner.notices import Notice
+from planner.progress import ProgressCallback, tracking
 from planner.results.plan import Failure, Plan
 from planner.results.result import provenance
 from planner.results.study import Results
@@ -13,7 +15,7 @@ from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
 from planner.studies.common.context import StudyContext
 from planner.studies.common.design_views import with_views
-from planner.studies.common.wind_models import WindModels
+from planner.studies.common.wind_models import WindModels, left_out_notice
 from planner.studies.run.advice import advise
 from planner.studies.run.choice import trusted_wind
 
@@ -23,44 +25,44 @@ def run(
     *,
     wind_models: WindModels | None = None,
     methods: Sequence[str] | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Results:
     """Return a plan for each wind model and method (the case's, or those given here), and the advice.
 
     `wind_models` is a list of names, or a mapping from labels to your own `scenarios.WindModel` objects.
     Where no design is feasible, the reason is in the results' `failures`. `progress(done, total)` is
-    called as the work goes on.
+    called as the work goes on, and a `Progress` can also cancel it.
     """
     if methods is not None:
         case = case.with_changes({"study.methods": methods})
-    bench = StudyContext(case, wind_models)
-    labels = _usable_models(bench, chosen=wind_models is not None or case.study.wind_models is not None)
-    trusted = trusted_wind(bench, labels)
-    pairs = list(product(labels, case.study.methods))
-    total, done = len(pairs) + case.trust.interval * case.trust.climates + 1, count(1)
-    report = progress or (lambda done, total: None)
+    with tracking(progress) as report:
+        context = StudyContext(case, wind_models)
+        labels = _usable_models(context, chosen=wind_models is not None or case.study.wind_models is not None)
+        trusted = trusted_wind(context, labels)
+        pairs = list(product(labels, case.study.methods))
+        total, done = len(pairs) + case.trust.interval * case.trust.climates + 1, count(1)
 
-    def step() -> None:
-        report(min(next(done), total - 1), total)
+        def step() -> None:
+            report(min(next(done), total - 1), total)
 
-    outcomes: list[Plan | Failure] = []
-    for label, method in pairs:
-        outcomes.append(attempt(bench.problem(label), method))
-        step()
-    plans = _with_gaps([outcome for outcome in outcomes if isinstance(outcome, Plan)])
-    failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
-    advice = advise(bench, trusted, plans, failures, step=step)
-    alternatives = _alternatives(bench.problem("recommended" if "recommended" in labels else labels[0]))
-    report(total, total)
-    warnings = _plan_warnings((*plans, advice.plan) if advice.plan else plans)
-    results = Results(
-        plans=plans,
-        failures=failures,
-        advice=advice,
-        **alternatives,
-        **provenance(case, bench.inputs, *bench.warnings, *warnings),
-    )
-    return with_views(results, bench)
+        outcomes: list[Plan | Failure] = []
+        for label, method in pairs:
+            outcomes.append(attempt(context.problem(label), method))
+            step()
+        plans = _with_gaps([outcome for outcome in outcomes if isinstance(outcome, Plan)])
+        failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
+        advice = advise(context, trusted, plans, failures, step=step)
+        alternatives = _alternatives(context.problem("recommended" if "recommended" in labels else labels[0]))
+        report(total, total)
+        warnings = _plan_warnings((*plans, advice.plan) if advice.plan else plans)
+        results = Results(
+            plans=plans,
+            failures=failures,
+            advice=advice,
+            **alternatives,
+            **provenance(case, context.inputs, *context.warnings, *warnings),
+        )
+        return with_views(results, context)
 
 
 def _alternatives(problem: Problem) -> dict[str, Any]:
@@ -78,21 +80,21 @@ def _alternatives(problem: Problem) -> dict[str, Any]:
     return found
 
 
-def _usable_models(bench: StudyContext, *, chosen: bool) -> list[str]:
-    """Make all the weather before any sizing. A model that the user did not choose may drop out."""
-    usable, refusals = [], []
-    for label in bench.models:
+def _usable_models(context: StudyContext, *, chosen: bool) -> list[str]:
+    """Make every scenario before any sizing. A model that the user did not choose may drop out."""
+    usable, refusals = [], {}
+    for label in context.models:
         try:
-            bench.weather(label)
+            context.scenario(label)
         except InputError as error:
             if chosen:
                 raise
-            refusals.append(error)
+            refusals[label] = error
         else:
             usable.append(label)
     if not usable:
-        raise refusals[0]
-    bench.warnings += [f"{error} It is left out." for error in refusals]
+        raise next(iter(refusals.values()))
+    context.warnings += [left_out_notice(label, error) for label, error in refusals.items()]
     return usable
 
 
@@ -109,10 +111,10 @@ def _with_gaps(plans: list[Plan]) -> tuple[Plan, ...]:
     return tuple(map(with_gap, plans))
 
 
-def _plan_warnings(plans: tuple[Plan, ...]) -> list[str]:
+def _plan_warnings(plans: tuple[Plan, ...]) -> list[Notice]:
     """Return each distinct warning once, after the wind models that it holds for."""
-    models: dict[str, dict[str, None]] = {}
+    models: dict[Notice, dict[str, None]] = {}
     for plan in plans:
         for warning in plan.warnings:
             models.setdefault(warning, {})[plan.wind_model] = None
-    return [f"{', '.join(labels)}: {warning}" for warning, labels in models.items()]
+    return [warning.under(*labels) for warning, labels in models.items()]

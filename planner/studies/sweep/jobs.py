@@ -19,6 +19,8 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, read_inputs, reading_key, scenario_key
 from planner.inputs.records import TableReader
+from planner.notices import Notice
+from planner.progress import current_progress
 from planner.studies.common.context import StudyContext
 from planner.studies.common.wind_models import WindModels
 from planner.studies.sweep.points import Point, case_at, describe_point
@@ -29,12 +31,12 @@ _READINGS_KEPT = 4
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "statsmodels", "deap", "pyomo", "highspy")
 _DATA_LIBRARIES = ("pvlib", "turbine-models", "demandlib", "tzdata")
 # No row depends on these tables, but for study.years and its own wind model's options.
-_BESIDE_THE_POINT = ("name", "study", "wind_models", "trust", "sweep")
+_UNUSED_TABLES = ("name", "study", "wind_models", "trust", "sweep")
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Job:
-    """One point under one wind model. Jobs with the same `fit`, `reading` or `weather` can share it."""
+    """One point under one wind model. Jobs with the same `fit`, `reading` or `scenario` can share it."""
 
     point: int
     wind_model: str
@@ -42,7 +44,7 @@ class Job:
     years: int
     fit: str
     reading: str
-    weather: str
+    scenario: str
     fingerprint: str
     """A digest of all that the result depends on."""
 
@@ -53,7 +55,7 @@ class Variants:
     def __init__(self, case: Case, points: list[Point], wind_models: WindModels | None = None) -> None:
         self._case, self.points, self._wind_models = case, points, wind_models
         self.sha256: dict[str, str] = {}
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[Notice, None] = {}
         self._reader = TableReader()
         self._readings: dict[str, Inputs] = {}
         self._wind_digests: dict[str, str] = {}
@@ -62,7 +64,7 @@ class Variants:
     def case(self, point: int) -> Case:
         return case_at(self._case, self.points[point])
 
-    def bench(self, point: int) -> StudyContext:
+    def context(self, point: int) -> StudyContext:
         """Return a point's case with its inputs and wind models."""
         case = self.case(point)
         try:
@@ -89,11 +91,12 @@ class Variants:
         return inputs
 
     def _jobs_at(self, point: int) -> Iterator[Job]:
-        bench = self.bench(point)
-        case, reading = bench.case, reading_key(bench.case)
-        self.warnings |= dict.fromkeys([*bench.inputs.warnings, *bench.warnings])
-        tables = {name: table for name, table in case.resolved().items() if name not in _BESIDE_THE_POINT}
-        for label, model in bench.models.items():
+        current_progress().raise_if_cancelled()
+        context = self.context(point)
+        case, reading = context.case, reading_key(context.case)
+        self.warnings |= dict.fromkeys([*context.inputs.warnings, *context.warnings])
+        tables = {name: table for name, table in case.resolved().items() if name not in _UNUSED_TABLES}
+        for label, model in context.models.items():
             fit = _digest(self._wind_digests[reading], case.seed, label, self._identity(model))
             yield Job(
                 point=point,
@@ -102,8 +105,8 @@ class Variants:
                 years=case.study.years,
                 fit=fit,
                 reading=reading,
-                weather=_digest(fit, case.study.years, scenario_key(case)),
-                fingerprint=_digest(software(), bench.inputs.sha256, tables, fit, case.study.years),
+                scenario=_digest(fit, case.study.years, scenario_key(case)),
+                fingerprint=_digest(software(), context.inputs.sha256, tables, fit, case.study.years),
             )
 
     def _identity(self, model: WindModel) -> Any:

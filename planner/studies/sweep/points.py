@@ -6,9 +6,11 @@ from itertools import product
 from typing import Any
 
 from planner.case import Case
+from planner.case.equipment import COMPONENT_KINDS
 from planner.case.keys import as_text, split_key
 from planner.case.sweep import MAX_POINTS, RANDOM_SAMPLINGS, Span, SweepTable, Values
 from planner.errors import InputError, did_you_mean
+from planner.notices import Notice
 from scenarios.seeding import stream
 
 DEFAULT_SAMPLES = 64
@@ -52,14 +54,18 @@ def own_value(case: Case, key: str) -> Any:
     return node
 
 
-def sweep_warnings(case: Case, sweep: SweepTable) -> Iterator[str]:
+def sweep_warnings(case: Case, sweep: SweepTable) -> Iterator[Notice]:
     """Yield what the user should know of the points."""
     if sweep.sampling == "sobol" and sweep.samples and sweep.samples.bit_count() > 1:
         better = 2 ** sweep.samples.bit_length()
-        yield f"Sobol samples are most even when their number is a power of two, such as {better}."
+        sentence = f"Sobol samples are most even when their number is a power of two, such as {better}."
+        yield Notice(sentence, kind="setting", about="sweep.samples")
     for name, turbine in case.turbines.items():
         if turbine.output_per_kw and "wind.scale" in sweep.vary:
-            yield f"wind.scale does not move turbines.{name}, which has output_per_kw. Vary its derating."
+            sentence = (
+                f"wind.scale does not move turbines.{name}, which has output_per_kw. Vary its derating."
+            )
+            yield Notice(sentence, kind="setting", about="wind.scale")
 
 
 def _levels(axis: dict[str, Any]) -> list[Point]:
@@ -131,5 +137,5 @@ def _whole_number_keys(case: Case, vary: dict[str, Values]) -> set[str]:
 def _misspelt_names(case: Case, point: Point) -> Iterator[str]:
     """Say so if a key names a component that is not there, which the case takes for a new, empty one."""
     for kind, name, *_ in (parts for parts in map(split_key, point) if len(parts) > 2):
-        if kind in ("turbines", "pv", "batteries", "generators") and name not in getattr(case, kind):
+        if kind in COMPONENT_KINDS and name not in getattr(case, kind):
             yield f" The case has no {kind}.{name}. {did_you_mean(name, getattr(case, kind))}"

@@ -18,6 +18,8 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.execution.executor import one_thread
 from planner.inputs import Inputs, build_scenario
+from planner.notices import Notice
+from planner.progress import CancelledError
 from planner.results.plan import Failure
 from planner.results.sweep import PlanFigures, SweepRow
 from planner.sizing.alternatives import architecture_name
@@ -36,7 +38,7 @@ class ReadyTimeline:
     """A timeline to size on."""
 
     timeline: Timeline
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def finish(self, case: Case) -> "ReadyTimeline":
         return self
@@ -49,13 +51,13 @@ class SampledWind:
     label: str
     inputs: Inputs
     wind: list[pd.Series] | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def finish(self, case: Case) -> ReadyTimeline:
         with naming_the_model(self.label):
-            weather = build_scenario(case, self.inputs, self.wind)
+            scenario = build_scenario(case, self.inputs, self.wind)
         return ReadyTimeline(
-            weather.timeline, (*self.warnings, *(f"{self.label}: {w}" for w in weather.warnings))
+            scenario.timeline, (*self.warnings, *(each.under(self.label) for each in scenario.warnings))
         )
 
 
@@ -90,18 +92,20 @@ PreparedInputs = ReadyTimeline | SampledWind | UnfittedModel | FailedStep
 
 def reason_of(error: Exception) -> str:
     """Return why a row failed. An error that was not foreseen is named, to help whoever looks into it."""
+    if isinstance(error, CancelledError):  # no fault of the row's, and the end of the sweep
+        raise error
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 def grouped(variants: Variants, jobs: list[Job]) -> Iterator[tuple[PreparedInputs, Iterator[Task]]]:
-    """Yield groundwork with the tasks that start from it. One fit and one timeline are held at a time."""
+    """Yield prepared inputs with the tasks that use them. One fit and one timeline are held at a time."""
     jobs_a_fit = Counter(job.fit for job in jobs)
     alone = [job for job in jobs if jobs_a_fit[job.fit] == 1]
     for job in sorted(alone, key=attrgetter("reading")):
         yield _unfitted(variants, job), _tasks(variants, [job])
     for same_fit in _split((job for job in jobs if jobs_a_fit[job.fit] > 1), "fit"):
-        for groundwork, members in _from_one_fit(variants, same_fit):
-            yield groundwork, _tasks(variants, members)
+        for prepared, members in _from_one_fit(variants, same_fit):
+            yield prepared, _tasks(variants, members)
 
 
 def _from_one_fit(variants: Variants, jobs: list[Job]) -> Iterator[tuple[PreparedInputs, list[Job]]]:
@@ -113,7 +117,7 @@ def _from_one_fit(variants: Variants, jobs: list[Job]) -> Iterator[tuple[Prepare
             yield sample, same_years
             continue
         for same_data in _split(same_years, "reading"):
-            inputs = variants.bench(same_data[0].point).inputs
+            inputs = variants.context(same_data[0].point).inputs
             yield from _from_one_sample(variants, SampledWind(unfitted.label, inputs, *sample), same_data)
 
 
@@ -121,20 +125,20 @@ def _from_one_sample(
     variants: Variants, sampled: SampledWind, jobs: list[Job]
 ) -> Iterator[tuple[PreparedInputs, list[Job]]]:
     alone = []
-    for same_weather in _split(jobs, "weather"):
-        if len(same_weather) > 1:
-            yield _attempt(sampled.finish, variants.case(same_weather[0].point)), same_weather
+    for same_scenario in _split(jobs, "scenario"):
+        if len(same_scenario) > 1:
+            yield _attempt(sampled.finish, variants.case(same_scenario[0].point)), same_scenario
         else:
-            alone += same_weather
+            alone += same_scenario
     yield sampled, alone
 
 
 def _unfitted(variants: Variants, job: Job) -> UnfittedModel:
-    bench = variants.bench(job.point)
-    return UnfittedModel(job.wind_model, bench.inputs, bench.models[job.wind_model])
+    context = variants.context(job.point)
+    return UnfittedModel(job.wind_model, context.inputs, context.models[job.wind_model])
 
 
-def _sample(fitted: FittedWind | None, years: int) -> tuple[list[pd.Series] | None, tuple[str, ...]]:
+def _sample(fitted: FittedWind | None, years: int) -> tuple[list[pd.Series] | None, tuple[Notice, ...]]:
     return (fitted.sample(years), fitted.warnings) if fitted else (None, ())
 
 
@@ -155,11 +159,11 @@ def _split(jobs: Iterable[Job], field: str) -> Iterator[list[Job]]:
     return (list(same) for _, same in groupby(sorted(jobs, key=key), key))
 
 
-def size_job(groundwork: PreparedInputs, task: Task, *, threads: int | None) -> list[SweepRow]:
+def size_job(prepared: PreparedInputs, task: Task, *, threads: int | None) -> list[SweepRow]:
     """Return a row for each of the job's methods."""
     job, case = task
     try:
-        ready = groundwork.finish(case)
+        ready = prepared.finish(case)
     except Exception as error:
         return [_failed(job, method, reason_of(error)) for method in job.methods]
     rows = []

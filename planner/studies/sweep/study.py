@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,9 @@ from planner.case.keys import frozen
 from planner.case.sweep import SweepTable
 from planner.errors import InputError
 from planner.execution import Executor, open_executor
+from planner.notices import Notice
 from planner.output import json_text
+from planner.progress import ProgressCallback, tracking
 from planner.results.result import check_folder, provenance
 from planner.results.sweep import SweepResults, SweepRow
 from planner.studies.common.wind_models import WindModels
@@ -25,8 +27,6 @@ from planner.studies.sweep.points import own_value, points_of, sweep_warnings
 from planner.studies.sweep.sensitivity import idle_axes
 from planner.studies.sweep.sizing import crashed, grouped, size_job
 from planner.studies.sweep.store import Store, open_store
-
-Progress = Callable[[int, int], None]
 
 
 def sweep(
@@ -42,7 +42,7 @@ def sweep(
     xlsx: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> SweepResults:
     """Return a design for each point, wind model and method. `to_frame()` makes them a table.
 
@@ -53,16 +53,17 @@ def sweep(
     With a folder `out`, each point is saved there as it is done, those that are there already are not
     sized again, and the table and report are written at the end. `jobs` processes do the work, or the
     workers of a dask `scheduler`. `progress(done, total)` counts the rows that are still to be sized.
+    A `Progress` can also cancel the sweep, which keeps its finished points in `out`.
     """
     if out is not None:
         check_folder(out, "sweep", reads=case.files)
     table = _sweep_table(case, vary, sampling=sampling, samples=samples, link=link)
     case = case.with_changes({"sweep": None} | ({} if methods is None else {"study.methods": methods}))
     variants = Variants(case, points_of(case, table), wind_models)
-    with open_executor(jobs=jobs, scheduler=scheduler) as executor:
+    with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
         planned = variants.jobs()
         with open_store(None if out is None else Path(out)) as store:
-            rows = _size_all(variants, planned, executor, store, progress or (lambda done, total: None))
+            rows = _size_all(variants, planned, executor, store, progress)
             results = _results(case, table, variants, rows)
             if out is not None:
                 results.save(out, xlsx=xlsx)
@@ -88,9 +89,7 @@ def _sweep_table(case: Case, vary: Mapping[str, Any] | None, **options: Any) -> 
     try:
         return SweepTable.model_validate(frozen(given) | frozen(options))
     except ValidationError as error:
-        raise refuse(
-            "The sweep", [fault.removeprefix(": ") for fault in explain(error, SweepTable)]
-        ) from None
+        raise refuse("The sweep", explain(error, SweepTable)) from None
 
 
 def _listed(values: Any) -> Any:
@@ -101,7 +100,7 @@ def _listed(values: Any) -> Any:
 
 
 def _size_all(
-    variants: Variants, jobs: list[Job], executor: Executor, store: Store, progress: Progress
+    variants: Variants, jobs: list[Job], executor: Executor, store: Store, progress: ProgressCallback
 ) -> list[SweepRow]:
     """Return every job's rows: from the store where it has them, and else sized and saved."""
     rows: dict[tuple[str, str], SweepRow] = {}
@@ -135,7 +134,9 @@ def _size_all(
 def _results(case: Case, table: SweepTable, variants: Variants, rows: list[SweepRow]) -> SweepResults:
     base = {key: own_value(case, key) for key in table.vary}
     designs: list[Mapping[str, object]] = [case.components, *(row.plan.design for row in rows if row.plan)]
-    made_from = provenance(case, variants.bench(0).inputs) | {"inputs": dict(sorted(variants.sha256.items()))}
+    made_from = provenance(case, variants.context(0).inputs) | {
+        "inputs": dict(sorted(variants.sha256.items()))
+    }
     results = SweepResults(
         sampling=table.sampling,
         axes=tuple(map(tuple, table.axes)),
@@ -149,13 +150,19 @@ def _results(case: Case, table: SweepTable, variants: Variants, rows: list[Sweep
         *sorted(variants.warnings),
         *sweep_warnings(case, table),
         *_row_warnings(rows),
-        *(f"Varying {' and '.join(keys)} changed no result." for keys in idle_axes(results)),
+        *(
+            Notice(f"Varying {' and '.join(keys)} changed no result.", kind="setting", about=keys[0])
+            for keys in idle_axes(results)
+        ),
     ]
     return results.model_copy(update={"warnings": tuple(warnings)})
 
 
-def _row_warnings(rows: list[SweepRow]) -> list[str]:
+def _row_warnings(rows: list[SweepRow]) -> list[Notice]:
     """Return each warning once. One about a design says how many rows it holds for."""
     of_weather = dict.fromkeys(warning for row in rows for warning in row.weather_warnings)
     of_plans = Counter(warning for row in rows if row.plan for warning in row.plan.warnings)
-    return [*of_weather, *(f"In {count:,} of {len(rows):,} rows: {text}" for text, count in of_plans.items())]
+    return [
+        *of_weather,
+        *(each.reworded(f"In {count:,} of {len(rows):,} rows: {each}") for each, count in of_plans.items()),
+    ]

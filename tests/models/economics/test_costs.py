@@ -6,7 +6,7 @@ import pytest
 from models.economics.costs import net_present_costs, payments, unit_cost
 from models.economics.finance import Finance, internal_rate_of_return, payback_years, real_rate
 from models.operation.simulator import Simulator
-from models.system import Generator, Source, System
+from models.system import Design, Designs, Generator, Source, System
 from models.timeline import Timeline
 from tests.models.random_systems import random_microgrid
 
@@ -16,7 +16,9 @@ TURBINE = Source(name="t", kind="wind", capital=165_000, replacement=95_000, lif
 
 def costs_of(system, counts, finance, *, load_kw=1.0, project_years=1):
     timeline = Timeline(load_kw=np.array([load_kw]), output_kw={"t": np.ones(1)}, year_edges=np.array([0, 1]))
-    operation = Simulator(system, timeline, project_years=project_years).run(np.array([[*counts, 0]]))
+    operation = Simulator(system, timeline, project_years=project_years).run(
+        Designs.of([Design(tuple(counts))])
+    )
     return net_present_costs(operation, finance)
 
 
@@ -81,7 +83,7 @@ def test_payments_discounted_one_by_one_sum_to_the_npc(seed):
     finance = Finance(
         years=7, discount_rate=(0, 0.09)[seed % 2], salvage=seed % 3 > 0, unserved_price=seed % 5
     )
-    operation = Simulator(system, timeline, project_years=7 if system.ages else 1).run(designs[:1])
+    operation = Simulator(system, timeline, project_years=7 if system.ages else 1).run(designs.select([0]))
     costs, paid = net_present_costs(operation, finance), payments(operation, finance)
     for kind, part in costs.parts.items():
         by_hand = sum(p.amount / (1 + finance.discount_rate) ** p.year for p in paid if p.kind == kind)

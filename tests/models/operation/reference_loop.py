@@ -45,8 +45,8 @@ def run_generators(
 
 def simulate(system, timeline, design, initial_soc):
     """Return each flow's hourly values, for a system with one type of battery and of generator at most."""
-    counts = dict(zip((part.name for part in system.components), design, strict=False))
-    strategy, efficiency = design[-1], system.inverter_efficiency
+    counts = dict(zip((part.name for part in system.components), design.counts, strict=True))
+    strategy, efficiency = design.strategy, system.inverter_efficiency
     battery, generator = system.batteries[0], system.generators[0] if system.generators else None
     units_installed = counts[generator.name] if generator else 0
     batteries = counts[battery.name]

@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 
 from models.operation.simulator import Simulator
-from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, Strategy, System
+from models.system import (
+    Battery,
+    Design,
+    Designs,
+    Generator,
+    GridLink,
+    Inverter,
+    Reserve,
+    Source,
+    Strategy,
+    System,
+)
 from models.timeline import GridHours, Timeline
 
 WIND, PV = Source(name="wind", kind="wind"), Source(name="pv", kind="pv")
@@ -26,10 +37,10 @@ def hours(
         grid=grid_hours and GridHours(**{name: values + 0 * load for name, values in grid_hours.items()}),
     )
     system = System(sources=(WIND, PV), batteries=(battery or BATTERY,), generators=(diesel,), **system)
-    design = np.array([1, 1, bool(battery), units, *[1] * bool(system.inverter), strategy])
+    design = Design((1, 1, int(bool(battery)), units, *[1] * bool(system.inverter)), Strategy(strategy))
     simulator = Simulator(system, timeline)
     columns = {name: values.round(9).tolist() for name, values in simulator.trace(design).columns.items()}
-    return columns, simulator.run(design[None], detailed=True)
+    return columns, simulator.run(Designs.of([design]), detailed=True)
 
 
 def test_battery_first_charges_then_spills_and_discharges_then_burns_then_sheds():

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from models.operation.simulator import Simulator
-from models.system import Battery, Generator, Source, System
+from models.system import Battery, Design, Designs, Generator, Source, System
 from models.timeline import Timeline
 from tests.models.operation import reference_loop
 from tests.models.random_systems import random_microgrid
@@ -39,7 +39,7 @@ def test_kernel_equals_the_plain_loop(seed):
 def test_energy_balances_and_limits_hold_in_every_hour(seed):
     system, timeline, designs = random_microgrid(seed, ageing=True)
     simulator, battery = Simulator(system, timeline, project_years=3), system.batteries[0]
-    for design in designs[:5]:
+    for design in designs.select(slice(5)):
         c = simulator.trace(design).columns
         supply = (
             c["wind_kw"]
@@ -55,7 +55,7 @@ def test_energy_balances_and_limits_hold_in_every_hour(seed):
         assert (served >= -1e-9).all()
         assert (np.minimum(c["charge_kw"], c["discharge_kw"]) < 1e-9).all()
         assert (np.minimum(c["import_kw"], c["export_kw"]) < 1e-9).all()
-        if count := design[len(system.sources)]:
+        if count := design.counts[len(system.sources)]:
             assert (c["soc"] >= battery.min_soc - 1e-12).all() and (c["soc"] <= 1 + 1e-12).all()
         assert c["charge_kw"].max() <= count * battery.max_charge_kw + 1e-9
         assert c["discharge_kw"].max() <= count * battery.max_discharge_kw + 1e-9
@@ -70,9 +70,11 @@ def test_a_cyclic_run_takes_no_free_energy(seed):
     system, timeline, designs = random_microgrid(seed)
     battery = replace(system.batteries[0], initial_soc=None)
     simulator = Simulator(replace(system, batteries=(battery,)), timeline)
-    for design in designs[:8]:
+    for design in designs.select(slice(8)):
         c = simulator.trace(design).columns
-        above_floor = c["stored_kwh"] - design[len(system.sources)] * battery.capacity_kwh * battery.min_soc
+        above_floor = (
+            c["stored_kwh"] - design.counts[len(system.sources)] * battery.capacity_kwh * battery.min_soc
+        )
         gained = (
             c["charge_kw"][0] * battery.charge_efficiency
             - c["discharge_kw"][0] / battery.discharge_efficiency
@@ -85,12 +87,12 @@ def test_a_cyclic_run_takes_no_free_energy(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_design_does_not_depend_on_its_company_the_threads_or_the_kernel(seed, monkeypatch):
     monkeypatch.setattr(
-        "models.operation.blocks._WORTH_A_THREAD", 1e-9
+        "models.operation.kernel._WORTH_A_THREAD", 1e-9
     )  # these few hours would get no threads
-    monkeypatch.setattr("models.operation.blocks._MOST_AT_ONCE", (4096, 0.1)[seed % 2])
+    monkeypatch.setattr("models.operation.kernel._MOST_AT_ONCE", (4096, 0.1)[seed % 2])
     system, timeline, designs = random_microgrid(seed, ageing=True)
     together = Simulator(system, timeline, project_years=3, threads=1 + seed % 3).run(designs)
-    alone = Simulator(system, timeline, project_years=3, threads=1).run(designs[[70]], detailed=True)
+    alone = Simulator(system, timeline, project_years=3, threads=1).run(designs.select([70]), detailed=True)
     for name in (
         "unserved_kwh",
         "battery_kwh",
@@ -111,22 +113,22 @@ def one_hour_years(load_kw, output_kw):
 
 def test_totals_that_a_lean_run_does_not_keep_are_not_zero():
     simulator = Simulator(System(sources=(Source(name="pv", kind="pv"),)), one_hour_years([1], [3]))
-    assert np.isnan(simulator.run(np.array([[1, 0]])).spilled_kwh).all()
-    assert simulator.run(np.array([[1, 0]]), detailed=True).spilled_kwh[0, 0] == 2 * 8760
+    assert np.isnan(simulator.run(Designs.of([Design((1,))])).spilled_kwh).all()
+    assert simulator.run(Designs.of([Design((1,))]), detailed=True).spilled_kwh[0, 0] == 2 * 8760
 
 
 def test_growth_and_degradation_compound_from_the_second_year():
     system = System(
         sources=(Source(name="pv", kind="pv", degradation_per_year=0.1),), load_growth_per_year=0.5
     )
-    operation = Simulator(system, one_hour_years([10], [10]), project_years=3).run(np.array([[1, 0]]))
+    operation = Simulator(system, one_hour_years([10], [10]), project_years=3).run(Designs.of([Design((1,))]))
     assert_allclose(operation.load_kwh[0] / 8760, [10, 15, 22.5])
     assert_allclose(operation.unserved_kwh[0] / 8760, [0, 15 - 9, 22.5 - 8.1])
 
 
 def test_every_year_of_weather_is_dealt_to_the_projects_years():
     system = System(sources=(Source(name="pv", kind="pv"),), load_growth_per_year=1)
-    trace = Simulator(system, one_hour_years([1, 2, 3], [0, 0, 0]), project_years=2).trace(np.array([0, 0]))
+    trace = Simulator(system, one_hour_years([1, 2, 3], [0, 0, 0]), project_years=2).trace(Design((0,)))
     assert trace.hour.tolist() == [0, 1, 2, 0]
     assert trace.columns["load_kw"].tolist() == [1, 4, 3, 2]
 
@@ -141,21 +143,21 @@ def test_fade_is_reset_at_each_replacement(life, full_kwh):
     )
     system = System(sources=(Source(name="pv", kind="pv"),), batteries=(battery,))
     timeline = replace(one_hour_years([0, 20], [20, 0]), year_edges=np.array([0, 2]))
-    trace = Simulator(system, timeline, project_years=5).trace(np.array([1, 1, 0]))
+    trace = Simulator(system, timeline, project_years=5).trace(Design((1, 1)))
     assert_allclose(trace.columns["stored_kwh"][::2], full_kwh, rtol=1e-4)
 
 
 def test_a_battery_that_is_never_emptied_in_one_pass_still_lends_nothing():
     battery = Battery(name="b", capacity_kwh=1e6, max_charge_kw=99, max_discharge_kw=99)
     system = System(sources=(Source(name="pv", kind="pv"),), batteries=(battery,))
-    operation = Simulator(system, one_hour_years([5, 5], [0, 9])).run(np.array([[1, 1, 0]]))
+    operation = Simulator(system, one_hour_years([5, 5], [0, 9])).run(Designs.of([Design((1, 1))]))
     assert operation.unserved_fraction[0] == pytest.approx(0.1)
 
 
 def test_two_types_of_generator_in_one_design_are_refused():
     system = System(generators=(Generator(name="a", rated_kw=1), Generator(name="b", rated_kw=2)))
     with pytest.raises(ValueError, match="at most one type of generator"):
-        Simulator(system, one_hour_years([1], [0])).run(np.array([[1, 1, 0]]))
+        Simulator(system, one_hour_years([1], [0])).run(Designs.of([Design((1, 1))]))
 
 
 def test_a_timeline_refuses_a_gap():

@@ -9,7 +9,7 @@ import pytest
 
 from planner.output import write_text
 from planner.report.charts import figure, model_colours, translucent
-from planner.report.page import Chart, Headline, Headlines, Page, Paragraph, Section, Table, Warnings, render
+from planner.report.page import Chart, Headline, Headlines, Page, Paragraph, Section, Table, Warnings
 from scenarios import MODEL_NAMES
 from tests.browser import open_page, read_page, visit
 
@@ -27,7 +27,7 @@ def page_of(*blocks):
 
 
 def embedded(chart):
-    data = re.search(r'id="figures">(.*)\n</script>', render(page_of(Chart("chart", chart))))[1]
+    data = re.search(r'id="figures">(.*)\n</script>', page_of(Chart("chart", chart)).html())[1]
     return json.loads(data)["figures"][0]["data"][0]
 
 
@@ -56,7 +56,7 @@ def hostile_page():
 
 
 def test_every_chart_draws_offline_and_a_hostile_name_stays_text(tmp_path):
-    write_text(tmp_path / "page.html", render(hostile_page()))
+    write_text(tmp_path / "page.html", hostile_page().html())
     with open_page(tmp_path / "page.html") as (page, errors, requests):
         seen = read_page(page, errors, requests)
         hovers = []
@@ -89,20 +89,18 @@ def test_a_notebook_shows_the_page_and_the_browser_reports_faults(tmp_path):
 
 
 def test_the_same_page_gives_the_same_small_file():
-    html = render(hostile_page())
-    assert html == render(hostile_page())
+    html = hostile_page().html()
+    assert html == hostile_page().html()
     assert html.count("* plotly.js v") == 1
     assert len(html.encode("utf-8")) < 7e6
 
 
 def test_what_is_empty_is_left_out():
-    html = render(
-        Page(
-            "T",
-            "",
-            [Section("Nothing", [Warnings([]), Headlines([])]), Section("S", [Table(pd.DataFrame())])],
-        )
-    )
+    html = Page(
+        "T",
+        "",
+        [Section("Nothing", [Warnings([]), Headlines([])]), Section("S", [Table(pd.DataFrame())])],
+    ).html()
     assert "Nothing" not in html
     assert "None." in html
     assert "plotly.js" not in html

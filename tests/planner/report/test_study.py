@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 import planner
 from planner.formatting import money
-from planner.report.page import Table, Warnings, render
+from planner.report.page import Table, Warnings
 from tests.browser import open_page, read_page
 from tests.planner.report.villages import ARRAY, DIESEL, village
 from tests.planner.village import CASE, microplan
@@ -56,7 +56,7 @@ SHAPES = {
 
 def words(page):
     """Return the page's text, without its scripts and styles."""
-    return re.sub(r"<[^>]*>", " ", render(page).partition("<body>")[2].partition("<script")[0])
+    return re.sub(r"<[^>]*>", " ", page.html().partition("<body>")[2].partition("<script")[0])
 
 
 def blocks(page, title, kind):

@@ -3,7 +3,7 @@ import pytest
 from click.testing import CliRunner
 
 from planner.case import load_case
-from planner.cli.sizing import command
+from planner.cli.sizing import export_command
 from planner.errors import InputError
 from planner.sizing.methods import size
 from planner.studies.common.context import StudyContext
@@ -44,7 +44,7 @@ def file(tmp_path):
 @pytest.mark.parametrize("name", ["program.lp", "program.mps"])
 def test_another_reader_finds_the_same_optimum(file, name):
     out = file.parent / "new" / name
-    done = CliRunner().invoke(command, [str(file), "--method", "stochastic-days", "--out", str(out)])
+    done = CliRunner().invoke(export_command, [str(file), "--method", "stochastic-days", "--out", str(out)])
     assert done.exit_code == 0, done.output
     assert "min_load_fraction" in done.stderr
     assert list(out.parent.iterdir()) == [out]

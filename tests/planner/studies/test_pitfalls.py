@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import planner
+from models.operation.dispatcher import BusSeries
 from planner.sizing.methods import attempt
-from planner.sizing.stochastic.scenario_set import BusSeries, day_scenarios
+from planner.sizing.stochastic.scenario_set import day_scenarios
 from planner.studies.check import check
 from planner.studies.common.context import StudyContext
 from tests.planner.sizing.small_problems import diesel, every_design, problem_of, tables

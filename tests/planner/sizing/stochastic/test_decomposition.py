@@ -34,8 +34,8 @@ def test_no_cut_lies_above_the_true_cost_or_bars_a_feasible_design(seed):
     recourses = [HourlyLp(program, PRECISE)] + (
         [] if program.scenarios.hours.link else [GreedyPasses(program)]
     )
-    judges = [Subproblem(program, recourse) for recourse in recourses]
-    cuts = [cut for judge, counts in product(judges, designs) for cut in judge(counts, gap=1e-9).cuts]
+    subproblems = [Subproblem(program, recourse) for recourse in recourses]
+    cuts = [cut for solve, counts in product(subproblems, designs) for cut in solve(counts, gap=1e-9).cuts]
     for counts in designs:
         if true := solve_extensive(program.fixed_at(counts), PRECISE).best:
             running = true.objective - program.ownership_cost(counts)

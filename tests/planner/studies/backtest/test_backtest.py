@@ -6,7 +6,6 @@ import pytest
 
 from planner import InputError, run, simulate
 from planner.inputs.coverage import split_years
-from planner.report.page import render
 from planner.results.advice import Optimum, Replay
 from planner.results.backtest import Trial, load_backtest
 from planner.studies.backtest.ranking import rank
@@ -139,7 +138,7 @@ def test_the_command_saves_what_redraws_its_page_whatever_the_workers(case, tmp_
     text = (tmp_path / "one" / "backtest.json").read_text(encoding="utf-8")
     assert json.loads(text)["format"] == 1
     saved = load_backtest(tmp_path / "one")
-    assert render(saved.report()) == (tmp_path / "one" / "report.html").read_text(encoding="utf-8")
+    assert saved.report().html() == (tmp_path / "one" / "report.html").read_text(encoding="utf-8")
     assert np.isfinite(saved.tables()["trials"]["npc_error"]).all()
     microplan(*words, "--jobs", 2, "--out", tmp_path / "two")
     assert (tmp_path / "two" / "backtest.json").read_text(encoding="utf-8") == text

@@ -35,19 +35,19 @@ def test_the_range_takes_in_the_design_and_may_be_open():
 )
 def test_resizing_finds_the_optimum_of_another_wind(case, monkeypatch, changes, budget, gap):
     monkeypatch.setattr(resizing, "_MOST_DESIGN_YEARS", budget)
-    bench = StudyContext(
+    context = StudyContext(
         case.with_changes(changes), {str(factor): Scaled(factor) for factor in (1, 0.8, 1.3)}
     )
-    resizer = search.Resizer(bench.case, size(bench.problem("1"), "exact"))
+    resizer = resizing.Resizer(context.case, size(context.problem("1"), "exact"))
     for label in ("0.8", "1.3"):
-        best = size(bench.problem(label), "exact")
-        found = resizer.size(resizer.problem(bench.weather(label).timeline))
+        best = size(context.problem(label), "exact")
+        found = resizer.size(resizer.problem(context.scenario(label).timeline))
         assert found.feasible and best.npc <= found.npc <= best.npc * (1 + gap)
 
 
 def test_a_year_of_weather_that_is_simulated_at_several_ages_counts_once(case):
-    bench = StudyContext(case.with_changes({"load.growth_per_year": 0.01}), ["measured"])
-    problem = Problem(bench.case, bench.weather("measured").timeline)
+    context = StudyContext(case.with_changes({"load.growth_per_year": 0.01}), ["measured"])
+    problem = Problem(context.case, context.scenario("measured").timeline)
     plan = size(problem, "exact")
     (found,) = replay(problem, [plan])
     assert len(plan.unserved_by_year) == 20 and found.summary.years == 2

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import planner
-from planner.report.page import render
 from planner.studies.common import design_views
 from planner.studies.common.context import StudyContext
 from tests.planner.report.villages import ARRAY, DIESEL, village
@@ -66,7 +65,7 @@ def test_no_week_runs_across_a_gap(tmp_path):
 def test_a_part_of_a_year_is_not_counted_as_a_bad_year(tmp_path):
     simulation = planner.simulate(village(tmp_path, days=400), {"mill": 1, "store": 1})
     assert (simulation.views.hours.part_years, simulation.views.hours.charge.year) == ((2,), 1)
-    assert "exceeded in 1 of 1 year." in render(simulation.report())
+    assert "exceeded in 1 of 1 year." in simulation.report().html()
 
 
 @pytest.mark.parametrize(
@@ -87,11 +86,11 @@ def test_a_part_of_a_long_run_has_the_hours_of_the_whole(case, monkeypatch, chan
     trace, years = design_views.trace_part(problem, plan)
     assert len(years) == 2
     assert worst in years
-    first = problem.simulator.span_hours[: years.start].sum()
+    first = problem.years.span_hours[: years.start].sum()
     for name in ("stored_kwh", "unserved_kw", "load_kw"):
         expected = whole.hourly[name].to_numpy()[first : first + len(trace.hour)]
         np.testing.assert_allclose(trace.columns[name], expected, atol=1e-6)
-    assert "are drawn from years" in render(whole.report())
+    assert "are drawn from years" in whole.report().html()
 
 
 def test_each_cell_of_the_surface_is_what_simulate_gives_and_none_beats_the_optimum(case):

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from planner import InputError, load_results, run, simulate
-from planner.report.page import Page, render
+from planner.report.page import Page
 from planner.report.trust import cross_check_table, trust_section
 from planner.studies.common.context import StudyContext
 from planner.studies.run.choice import TrustedWind, choose
@@ -121,9 +121,9 @@ def test_a_users_model_is_checked_and_can_be_asked_for(case):
 
 
 def test_a_plan_that_misses_is_never_recommended(case):
-    bench = StudyContext(case, ["measured"])
+    context = StudyContext(case, ["measured"])
     small = simulate(case, {"mill": 1, "store": 1}).plan
-    chosen = choose(bench, TrustedWind(label="measured", ground="asked-for"), [small], [])
+    chosen = choose(context, TrustedWind(label="measured", ground="asked-for"), [small], [])
     assert small.misses and chosen.feasible and chosen.npc > small.npc
 
 
@@ -132,7 +132,7 @@ def test_no_design_is_recommended_if_none_holds_on_the_trusted_wind(case):
     results = run(tight, wind_models={"steady": _Steady()})
     assert results.plans and results.advice.plan is None
     assert "No design can be recommended" in str(results.advice) and "Raise" in str(results.advice)
-    assert "do not hold" in render(results.report())
+    assert "do not hold" in results.report().html()
 
     nothing = run(tight)
     assert not nothing.plans and nothing.advice.plan is None and not nothing.advice.checks
@@ -181,14 +181,14 @@ def test_the_advice_is_saved_and_its_sections_are_drawn_from_the_file(results, t
     results.save(tmp_path)
     saved = load_results(tmp_path)
     assert saved.advice == results.advice
-    assert render(page_of(saved)) == render(page_of(results))
+    assert page_of(saved).html() == page_of(results).html()
     assert len(results.tables()["cross_check"]) == 3 * 4
     assert {"recommended.csv", "climates.csv", "measured_years.csv"} <= {f.name for f in tmp_path.iterdir()}
     assert cross_check_table(saved.advice)[1][-2].heading == "All measured years"
 
 
 def test_the_sections_show_without_faults(results, tmp_path):
-    (tmp_path / "trust.html").write_text(render(page_of(results)), encoding="utf-8")
+    (tmp_path / "trust.html").write_text(page_of(results).html(), encoding="utf-8")
     assert visit(tmp_path / "trust.html").faults == []
 
 

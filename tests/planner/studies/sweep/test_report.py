@@ -1,6 +1,5 @@
 import pytest
 
-from planner.report.page import render
 from planner.results.sweep import load_sweep
 from planner.studies.sweep.sensitivity import series_of
 from planner.studies.sweep.study import sweep
@@ -75,7 +74,7 @@ def test_samples_are_compared_by_quarters(case):
 )
 def test_any_sweep_has_a_report_that_its_folder_alone_redraws(case, tmp_path, vary, options):
     sweep(case, vary, **options, out=tmp_path)
-    assert render(load_sweep(tmp_path).report()).encode() == (tmp_path / "report.html").read_bytes()
+    assert load_sweep(tmp_path).report().html().encode() == (tmp_path / "report.html").read_bytes()
 
 
 def test_the_page_draws_in_a_browser_and_a_users_text_stays_text(case, tmp_path):

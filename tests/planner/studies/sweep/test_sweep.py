@@ -123,7 +123,7 @@ def test_work_that_points_share_is_done_once(case, calls, vary, reads, fits, wea
 
 
 def test_a_file_is_parsed_once_for_any_number_of_hub_heights(case, monkeypatch):
-    parsed, read_record = [], files.read_record
+    parsed, read_record = [], records.read_record
     monkeypatch.setattr(
         records, "read_record", lambda *a, **k: parsed.append(k["key"]) or read_record(*a, **k)
     )

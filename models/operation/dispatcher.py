@@ -1,0 +1,99 @@
+"""What every dispatcher is: given the hours at the bus and the project's years, it decides the flows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from models.operation.years import ProjectYears
+from models.system import Designs, System
+from models.timeline import Floats, Timeline
+
+
+class GridSeries(NamedTuple):
+    """What the grid offers in each hour. The limits are 0 while it is down."""
+
+    import_limit_kw: Floats
+    export_limit_kw: Floats
+    import_price: Floats
+    export_price: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BusSeries:
+    """A timeline as the bus sees it, before growth and ageing.
+
+    `output_kw` has a row for one unit of each source, and `grid` a row for each field of `GridSeries`.
+    """
+
+    load_kw: Floats
+    output_kw: Floats
+    grid: Floats | None
+
+    @classmethod
+    def of(cls, timeline: Timeline, system: System) -> Self:
+        output_kw = [timeline.output_kw[source.name] for source in system.sources]
+        return cls(
+            load_kw=timeline.load_kw / system.inverter_efficiency,
+            output_kw=np.array(output_kw, float).reshape(-1, timeline.hours),
+            grid=_grid_rows(timeline, system),
+        )
+
+    @property
+    def link(self) -> GridSeries | None:
+        """The rows of `grid` by name."""
+        return None if self.grid is None else GridSeries(*self.grid)
+
+    @property
+    def series(self) -> list[Floats]:
+        return [self.load_kw, *self.output_kw, *(self.link or ())]
+
+    def with_series(self, series: Floats) -> Self:
+        """Return other hours of the same kind, from rows in the order of `series`."""
+        load_kw, output_kw, grid = np.split(np.ascontiguousarray(series), [1, 1 + len(self.output_kw)])
+        return replace(self, load_kw=load_kw[0], output_kw=output_kw, grid=grid if len(grid) else None)
+
+
+def _grid_rows(timeline: Timeline, system: System) -> Floats | None:
+    link, hours = system.grid, timeline.grid
+    if link is None:
+        return None
+    if hours is None:
+        raise ValueError("The system has a grid link, but the timeline has no grid hours.")
+    sells = hours.available * (hours.export_price >= 0)  # curtailing is free, so nobody pays to export
+    limits = [hours.available * link.import_limit_kw, sells * link.export_limit_kw]
+    return np.array([*limits, hours.import_price, hours.export_price], float)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DispatchTotals:
+    """What a dispatcher found, at the bus. Each array has a row per design."""
+
+    totals: Mapping[str, Floats]
+    """By the names of `flows.TOTALS`, as `ProjectYears.annual` gives them. One that is left out is 0."""
+    unserved_by_span_kwh: Floats
+    longest_outage_hours: Floats
+    """Only a detailed run needs it."""
+
+
+class Dispatcher(Protocol):
+    """Runs designs through the spans of the project's years, in order, carrying the charge over.
+
+    `capacity_kwh` is each design's battery capacity (rows) in each project year. A design's result must not
+    depend on the other designs, on `detailed`, or on the number of threads.
+    """
+
+    def run(self, designs: Designs, capacity_kwh: Floats, *, detailed: bool) -> DispatchTotals:
+        """Return the totals that are always kept, and if `detailed` the others too."""
+
+    def trace(self, design: Designs, capacity_kwh: Floats, spans: slice) -> dict[str, Floats]:
+        """Return one design's hours in some of the spans, as they are in a run of all.
+
+        The keys are the columns of `flows.DISPATCHED`, at the bus; `stored_kwh`, which is what the battery
+        could still give the bus at the hour's end; and `units`, the generator units that run.
+        """
+
+
+MakeDispatcher = Callable[[System, BusSeries, ProjectYears, int | None], Dispatcher]
+"""Makes a dispatcher, which may use so many threads, or with None all cores."""

@@ -1,0 +1,248 @@
+"""The dispatcher of the rule-based strategies. It runs the kernel from a charge that makes it cyclic."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.operation.dispatcher import BusSeries, DispatchTotals, GridSeries
+from models.operation.flows import Feature
+from models.operation.kernel import (
+    BLOCK,
+    RATINGS,
+    Mode,
+    block_kernel,
+    by_design,
+    fields,
+    in_blocks,
+    kept_totals,
+    new_blocks,
+    on_all_cores,
+)
+from models.operation.rule import STATE, Step
+from models.operation.years import ProjectYears
+from models.system import Battery, Designs, Generator, Inverter, Strategy, System
+from models.timeline import HOURS_PER_YEAR, Floats, Ints
+
+_WARM_UP_HOURS = 21 * 24
+_CYCLIC_TOLERANCE = 1e-10  # of the usable capacity
+_MOST_RUNS = 48  # bisection reaches the tolerance in 34
+_FEWEST_SOURCES = 2  # that the kernel takes
+_NO_TRACE = np.zeros((0, len(Step._fields)))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Batch:
+    """Designs as the kernel takes them, and what their latest run gave. Each array has a row per design."""
+
+    features: Feature
+    mode: Mode
+    ratings: Floats
+    source_counts: Floats
+    capacity_kwh: Floats
+    start: Floats
+    totals: dict[str, Floats]
+    unserved_by_span_kwh: Floats
+    longest_outage_hours: Floats
+
+
+class RuleBasedDispatcher:
+    """The `Dispatcher` that decides each hour by `models.operation.rule`, with no look ahead."""
+
+    def __init__(self, system: System, bus: BusSeries, years: ProjectYears, threads: int | None) -> None:
+        self._system, self._years, self._threads = system, years, threads
+        self._features = Feature.of(system)
+        self._padding = padding = max(_FEWEST_SOURCES - len(system.sources), 0)
+        reserve = [
+            *map(system.reserve.fraction_of, system.sources),
+            *[0] * padding,
+            system.reserve.load_fraction,
+        ]
+        self._series = (
+            bus.load_kw,
+            np.pad(bus.output_kw, ((0, padding), (0, 0))) if padding else bus.output_kw,
+            np.zeros((len(GridSeries._fields), 0)) if bus.grid is None else bus.grid,
+            np.pad(years.source_factors, ((0, 0), (0, padding)), constant_values=1).copy(order="C"),
+            np.array(reserve, float),
+        )
+
+    def run(self, designs: Designs, capacity_kwh: Floats, *, detailed: bool) -> DispatchTotals:
+        # A plan's one design takes the kernel of its trace, which spares most studies a compilation.
+        mode: Mode = "costs" if not detailed else "single" if len(designs) == 1 else "details"
+        batch = self._simulate(designs, capacity_kwh, mode)
+        return DispatchTotals(
+            totals=batch.totals,
+            unserved_by_span_kwh=batch.unserved_by_span_kwh,
+            longest_outage_hours=batch.longest_outage_hours,
+        )
+
+    def trace(self, design: Designs, capacity_kwh: Floats, spans: slice) -> dict[str, Floats]:
+        batch, first = self._simulate(design, capacity_kwh, "single"), np.zeros(1, int)
+        start = self._run_rows(batch, first, batch.start, self._years.spans[: spans.start or 0])
+        steps = np.empty((self._years.span_hours[spans].sum(), len(Step._fields)))
+        self._run_blocks(batch, first, start, self._years.spans[spans], trace=steps)
+        return dict(zip(Step._fields, steps.T, strict=True))
+
+    def _features_for(self, designs: Designs) -> Feature:
+        """Return the system's features, and those of any strategy that it does not list but a design has."""
+        strategies = {*self._system.strategies, *map(Strategy, set(designs.strategies.tolist()))}
+        if len(strategies) == len(self._system.strategies):
+            return self._features
+        return Feature.of(replace(self._system, strategies=tuple(strategies)))
+
+    def _simulate(self, designs: Designs, capacity_kwh: Floats, mode: Mode) -> _Batch:
+        """Run the designs from their initial charge, or from the one that makes them cyclic."""
+        system, spans, counts = self._system, self._years.spans, designs.counts
+        features, count, sources = self._features_for(designs), len(designs), len(system.sources)
+        batch = _Batch(
+            features=features,
+            mode=mode,
+            ratings=_ratings(system, designs),
+            source_counts=np.hstack([counts[:, :sources], np.zeros((count, self._padding))]),
+            capacity_kwh=capacity_kwh,
+            start=np.zeros((count, len(STATE))),
+            totals={name: np.zeros((count, self._years.count)) for name in kept_totals(features, mode)},
+            unserved_by_span_kwh=np.zeros((count, len(spans))),
+            longest_outage_hours=np.zeros(count),
+        )
+        full_kwh = capacity_kwh[:, 0] * system.chosen(counts, Battery, "discharge_efficiency")
+        min_soc = system.chosen(counts, Battery, "min_soc")
+        initial_soc = system.chosen(counts, Battery, "initial_soc", np.nan)
+        cyclic = np.isnan(initial_soc)
+        batch.start[:, 0] = full_kwh * (np.where(cyclic, 1, initial_soc) - min_soc)
+        if cyclic.any():
+            last_weeks = spans[-1:].copy()
+            last_weeks["start"] = np.maximum(last_weeks["start"], last_weeks["stop"] - _WARM_UP_HOURS)
+            batch.start[cyclic] = self._run_rows(
+                batch, np.flatnonzero(cyclic), batch.start[cyclic], last_weeks
+            )
+        can_charge = system.chosen(counts, Generator, "min_load_fraction") > 0
+        can_charge |= designs.strategies != Strategy.BATTERY_FIRST
+        unit_hours = batch.totals.get("unit_hours", np.zeros((count, 1)))
+
+        def run(rows: Ints, states: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+            end = self._run_rows(batch, rows, states, spans)
+            return end, can_charge[rows] & unit_hours[rows].any(axis=1)
+
+        solve_cyclic_charge(run, batch.start, cyclic=cyclic, usable_kwh=full_kwh * (1 - min_soc))
+        return batch
+
+    def _run_rows(self, batch: _Batch, rows: Ints, start: Floats, spans: Any) -> Floats:
+        """Run these rows through `spans`, and return their states at the end. A full run is recorded."""
+
+        def work(share: slice) -> Floats:
+            some = rows[share]
+            blocks, totals = self._run_blocks(batch, some, start[share], spans)
+            if spans is self._years.spans:
+                yearly = by_design(self._years.annual(totals, axis=1), len(some))
+                for place, (name, values) in enumerate(batch.totals.items()):
+                    values[some] = yearly[:, :, place]
+                    if name == "unserved_kwh":
+                        batch.unserved_by_span_kwh[some] = by_design(totals[:, :, place], len(some))
+                batch.longest_outage_hours[some] = by_design(blocks["longest_outage_hours"], len(some))
+            return by_design(fields(blocks, STATE), len(some))
+
+        years = max((spans["stop"] - spans["start"]).sum(), 1) / HOURS_PER_YEAR
+        return np.concatenate(on_all_cores(work, len(rows), years=years, threads=self._threads))
+
+    def _run_blocks(
+        self, batch: _Batch, rows: Ints, start: Floats, spans: Any, trace: Floats = _NO_TRACE
+    ) -> tuple[Any, Floats]:
+        """Return the blocks of these rows after `spans`, and their totals as (block, span, total, design)."""
+        blocks = new_blocks(batch.ratings[rows], start)
+        counts, capacity_kwh = in_blocks(batch.source_counts[rows]), in_blocks(batch.capacity_kwh[rows])
+        totals = np.empty((len(blocks), len(spans), len(batch.totals), BLOCK))
+        simulate = block_kernel(batch.features, batch.mode)
+        for b in range(len(blocks)):
+            designs = len(rows) - b * BLOCK
+            simulate(
+                blocks[b : b + 1], designs, counts[b], capacity_kwh[b], spans, *self._series, totals[b], trace
+            )
+        return blocks, totals
+
+
+def _ratings(system: System, designs: Designs) -> Floats:
+    """Return the numbers that the dispatch rule needs: a row per design, a column per `RATINGS`."""
+    counts = designs.counts
+
+    def battery(attribute: str, absent: float = 0) -> Floats:
+        return system.chosen(counts, Battery, attribute, absent)
+
+    def generator(attribute: str, absent: float = 0) -> Floats:
+        return system.chosen(counts, Generator, attribute, absent)
+
+    out = battery("discharge_efficiency", 1)
+    round_trip = battery("charge_efficiency", 1) * out
+    min_soc, rated_kw, fuel_price = battery("min_soc"), generator("rated_kw", 1), generator("fuel_price")
+    generators = system.count(counts, Generator)
+    inverter_kw = (
+        system.total(counts, Inverter, "rated_kw") if system.inverter else np.full(len(designs), np.inf)
+    )
+    columns = {
+        "max_charge_kw": system.total(counts, Battery, "max_charge_kw"),
+        "max_discharge_kw": system.total(counts, Battery, "max_discharge_kw"),
+        "round_trip": round_trip,
+        "kw_per_kwh_in": 1 / round_trip,
+        "kept_per_hour": battery("kept_per_hour", 1),
+        "usable_share": (1 - min_soc) * out,
+        # Without a generator there is nothing to charge with. Just under the set point counts as there,
+        # since rounding can keep a battery from a set point of 1.
+        "set_point_share": np.where(generators > 0, system.set_point_soc - min_soc - 1e-12, 0) * out,
+        "backup_share": np.maximum(system.backup_soc - min_soc, 0) * out,
+        "wear_per_kwh": battery("wear_per_kwh"),
+        "generators": generators,
+        "rated_kw": rated_kw,
+        "units_per_kw": 1 / rated_kw,
+        "min_load_kw": rated_kw * generator("min_load_fraction"),
+        "idle_cost": fuel_price * generator("idle_fuel_l_per_hour"),
+        "fuel_cost_per_kwh": fuel_price * generator("fuel_l_per_kwh"),
+        "full_load_cost_per_kwh": np.where(
+            generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf
+        ),
+        "strategy": designs.strategies,
+        "inverter_kw": inverter_kw / system.inverter_efficiency,
+    }
+    return np.column_stack([columns[name] for name in RATINGS]).astype(float)
+
+
+def solve_cyclic_charge(
+    run: Callable[[Ints, Floats], tuple[Floats, NDArray[np.bool_]]],
+    start: Floats,
+    *,
+    cyclic: NDArray[np.bool_],
+    usable_kwh: Floats,
+) -> None:
+    """Run every design, and rerun the cyclic ones until they end as they start. Updates `start`.
+
+    `run(rows, start)` returns those designs' states at the end, whose column 0 is the charge, and whether
+    a generator may have changed that charge.
+
+    A battery forgets its start once it is full or empty, so a warmed-up `start` is nearly always right,
+    and the first run's end is next best. One that is never full or empty drifts, and ends against the
+    limit that it drifts to. Bisection finds what is left, such as a balance with self-discharge. A
+    generator makes the end jump about with the start, so that no start need match: as a last resort such
+    a design may end fuller than it began, which gives it no free energy either.
+    """
+    rows = np.arange(len(start))
+    low, high = np.zeros(len(start)), usable_kwh.copy()
+    for attempt in range(_MOST_RUNS):
+        end, jumps = run(rows, start[rows])
+        drift = end[:, 0] - start[rows, 0]
+        gains = drift > 0
+        low[rows] = np.where(gains & ~jumps, np.maximum(low[rows], start[rows, 0]), low[rows])
+        high[rows] = np.where(gains, high[rows], np.minimum(high[rows], start[rows, 0]))
+        drifting = cyclic[rows] & (np.abs(drift) > _CYCLIC_TOLERANCE * usable_kwh[rows])
+        if attempt > 2:
+            drifting &= ~(gains & jumps)
+        rows, end, gains = rows[drifting], end[drifting], gains[drifting]
+        if not len(rows):
+            return
+        start[rows] = end
+        if attempt == 1:
+            start[rows, 0] = np.where(gains, usable_kwh[rows], 0)
+        elif attempt > 2:
+            start[rows, 0] = (low[rows] + high[rows]) / 2
+    start[rows] = 0  # an empty battery can lend nothing
+    run(rows, start[rows])

@@ -1,0 +1,73 @@
+"""The project's years: the weather of each, and how load, prices and equipment have changed by then.
+
+No dispatcher decides any of this, so that all of them are judged on the same years.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from models.system import Battery, System
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline, whole_or_all
+
+SPAN = np.dtype(
+    [("start", np.int64), ("stop", np.int64), ("year", np.int64), ("load", float), ("fuel_price", float)],
+    align=True,
+)
+"""A simulated year: the hours `start:stop` of the timeline, the project's `year` from 0, and its factors."""
+
+
+class ProjectYears:
+    """The `spans` that are simulated, for a project that has `count` different years.
+
+    With a `count` of 1, the project's years are all alike, and the spans are the timeline's years. Above 1,
+    they differ by growth, ageing and the price of fuel. The timeline's whole years are then assigned to the
+    project's years in turn, through as many projects as it takes to use each of them.
+    """
+
+    def __init__(self, system: System, timeline: Timeline, count: int = 1) -> None:
+        self.system, self.count = system, count
+        weather = np.arange(timeline.years)
+        if count > 1:
+            usable = weather[whole_or_all(timeline.year_hours)]
+            weather = np.resize(usable, -(-len(usable) // count) * count)
+        self.weather_year = weather
+        """The timeline's year that each span has, from 0."""
+
+        self.spans = spans = np.zeros(len(weather), SPAN)
+        spans["start"], spans["stop"] = timeline.year_edges[weather], timeline.year_edges[weather + 1]
+        spans["year"] = np.arange(len(weather)) % count
+        spans["load"] = system.load_factor(spans["year"])
+        spans["fuel_price"] = system.fuel_price_factor(spans["year"])
+        self.span_hours = spans["stop"] - spans["start"]
+        self.span_load_kwh = spans["load"] * self.span_sums(timeline.load_kw)
+
+        self.source_factors = np.ones((count, len(system.sources)))
+        """The share of a new unit's output that is left, by project year and source."""
+        for k, source in enumerate(system.sources):
+            self.source_factors[:, k] = source.output_factor(np.arange(count))
+
+    @property
+    def annual_factors(self) -> Floats:
+        """What turns the sum over each project year's spans into a total per 8760 hours."""
+        return HOURS_PER_YEAR / self.span_hours.reshape(-1, self.count).sum(axis=0)
+
+    def span_sums(self, hourly: Floats) -> Floats:
+        """Sum a series of the timeline (the last axis) over each span."""
+        return np.stack(
+            [hourly[..., start:stop].sum(axis=-1) for start, stop, *_ in self.spans.tolist()], axis=-1
+        )
+
+    def annual(self, by_span: Floats, axis: int = -1) -> Floats:
+        """Turn totals for each span, along `axis`, into totals per 8760 hours for each project year."""
+        spans = np.moveaxis(by_span, axis, 0)
+        projects = spans.reshape(len(spans) // self.count, self.count, *spans.shape[1:])
+        # One by one, since NumPy's order of summing depends on how many designs stand side by side.
+        by_year = np.moveaxis(reduce(np.add, projects), 0, -1)
+        return np.moveaxis(by_year * self.annual_factors, -1, axis)
+
+    def capacity_kwh(self, counts: Ints, life_years: Floats) -> Floats:
+        """Return each design's capacity in each project year, by the battery's age when the year begins."""
+        age_years = np.arange(self.count) % life_years[:, None]
+        kept = 1 - self.system.chosen(counts, Battery, "fade_per_year")
+        return self.system.total(counts, Battery, "capacity_kwh")[:, None] * kept[:, None] ** age_years
