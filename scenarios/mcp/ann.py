@@ -41,7 +41,7 @@ def train_perceptron(
     network = MLPRegressor(
         hidden_layer_sizes=hidden,
         alpha=0.01,
-        batch_size=max(len(y) // 20, 1),  # an epoch is as many updates on a thin sector as on ten years
+        batch_size=max(len(y) // 20, 1),  # an epoch is as many updates on a small sector as on ten years
         learning_rate_init=0.01,
         early_stopping=True,
         validation_fraction=0.2,

@@ -1,6 +1,7 @@
 """Whether site and reference move alike, beyond correlation (Salehi Borujeni et al. 2021, section 2.3).
 
-The evidence is their spectra, and the cross recurrence of their delay embeddings (Eqs. 1–3). Gaps are NaN.
+The evidence is the cross recurrence of their delay embeddings (Eqs. 1–3), and the cycles in their spectra.
+Gaps are NaN.
 """
 
 from dataclasses import dataclass
@@ -11,21 +12,23 @@ import pandas as pd
 from scenarios.mcp.pairing import Pair, correlation_by_shift, delayed
 from scenarios.record import DAY, HOUR, step_of
 
+# The choice of delay and dimension.
 LONGEST_DELAY_HOURS = 48
 LARGEST_DIMENSION = 12
-HISTOGRAM_BINS = 16
+MUTUAL_INFORMATION_BINS = 16
 FEWEST_STATES = 100
 MOST_STATES = 9000
 MOST_QUERIES = 1000
 FEW_FALSE_NEIGHBOURS = 0.01
-FALSE_STRETCH = 15  # Kennel, Brown and Abarbanel's R_tol
-FALSE_DISTANCE_STD = 2  # and their A_tol
+FALSE_NEIGHBOUR_RATIO = 15  # Kennel, Brown and Abarbanel's R_tol
+FALSE_NEIGHBOUR_STD = 2  # and their A_tol
 
+# The spectrum and its peaks.
 BACKGROUND_LINES = 101
-FALSE_ALARM = 0.001
+FALSE_PEAK_CHANCE = 0.001
 MOST_PEAKS = 3
-SIDE_BANDS = 0.15
-BANDS = 150
+SIDE_BAND_WIDTH = 0.15  # of a peak's period
+SPECTRUM_BANDS = 150
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,10 +44,10 @@ class Embedding:
 
 def mutual_information(speed: np.ndarray, delay: int) -> float:
     """Return, in nats, what a speed tells of the one `delay` steps later, from a 16 × 16 histogram."""
-    pairs = _whole(Embedding(delay=delay, dimension=2).states(speed))
+    pairs = _without_gaps(Embedding(delay=delay, dimension=2).states(speed))
     if not len(pairs):
         return 0.0
-    joint = np.histogram2d(pairs[:, 0], pairs[:, 1], bins=HISTOGRAM_BINS)[0] / len(pairs)
+    joint = np.histogram2d(pairs[:, 0], pairs[:, 1], bins=MUTUAL_INFORMATION_BINS)[0] / len(pairs)
     apart = np.outer(joint.sum(axis=1), joint.sum(axis=0))
     seen = joint > 0
     return float(np.sum(joint[seen] * np.log(joint[seen] / apart[seen])))
@@ -60,19 +63,19 @@ def embedding_delay(speed: np.ndarray, *, steps_per_hour: int = 1) -> int:
     return int(delays[rises[0] if len(rises) else -1])
 
 
-def false_neighbours(speed: np.ndarray, embedding: Embedding) -> float:
+def _false_neighbours(speed: np.ndarray, embedding: Embedding) -> float:
     """Return the share of nearest neighbours that one more dimension pulls apart (Kennel's two tests)."""
     from scipy.spatial import KDTree
 
-    states = _whole(Embedding(delay=embedding.delay, dimension=embedding.dimension + 1).states(speed))
+    states = _without_gaps(Embedding(delay=embedding.delay, dimension=embedding.dimension + 1).states(speed))
     states = states[:: len(states) // MOST_STATES + 1]
     if len(states) < FEWEST_STATES:
         return 1.0
-    asked = states[:: len(states) // MOST_QUERIES + 1]
-    distance, neighbour = KDTree(states[:, :-1]).query(asked[:, :-1], k=[2])
-    near, further = distance[:, 0], abs(asked[:, -1] - states[neighbour[:, 0], -1])
-    stretched = further > FALSE_STRETCH * near
-    return float(np.mean(stretched | (np.hypot(near, further) > FALSE_DISTANCE_STD * np.nanstd(speed))))
+    queries = states[:: len(states) // MOST_QUERIES + 1]
+    distance, neighbour = KDTree(states[:, :-1]).query(queries[:, :-1], k=[2])
+    near, further = distance[:, 0], abs(queries[:, -1] - states[neighbour[:, 0], -1])
+    stretched = further > FALSE_NEIGHBOUR_RATIO * near
+    return float(np.mean(stretched | (np.hypot(near, further) > FALSE_NEIGHBOUR_STD * np.nanstd(speed))))
 
 
 def embedding_dimension(speed: np.ndarray, *, delay: int) -> int:
@@ -83,7 +86,7 @@ def embedding_dimension(speed: np.ndarray, *, delay: int) -> int:
     speed = speed + spread * np.random.default_rng(0).uniform(-0.5, 0.5, len(speed))
     shares = []
     for dimension in range(1, LARGEST_DIMENSION + 1):
-        shares.append(false_neighbours(speed, Embedding(delay=delay, dimension=dimension)))
+        shares.append(_false_neighbours(speed, Embedding(delay=delay, dimension=dimension)))
         if shares[-1] < FEW_FALSE_NEIGHBOURS:
             break
     return int(np.argmin(shares)) + 1
@@ -101,6 +104,12 @@ def find_embedding(
     return Embedding(delay=delay, dimension=dimension or embedding_dimension(speed, delay=delay))
 
 
+def shared_embedding(pair: Pair) -> Embedding:
+    """Return one phase space for site and reference: the larger delay and the larger dimension."""
+    found = [find_embedding(pair, speed) for speed in (pair.site_speed, pair.speed)]
+    return Embedding(delay=max(one.delay for one in found), dimension=max(one.dimension for one in found))
+
+
 def recurrence_diagonal(first: np.ndarray, second: np.ndarray, embedding: Embedding) -> np.ndarray:
     """Return the main diagonal of R_ij = ‖x_i − y_j‖ over the largest R_ij; its mean is L_m.
 
@@ -112,7 +121,7 @@ def recurrence_diagonal(first: np.ndarray, second: np.ndarray, embedding: Embedd
         embedding.states((np.where(both, speed, np.nan) - speed[both].mean()) / (speed[both].std() or 1))
         for speed in (first, second)
     )
-    return np.linalg.norm(x - y, axis=1) / (largest_distance(_whole(x), _whole(y)) or 1)
+    return np.linalg.norm(x - y, axis=1) / (_largest_distance(_without_gaps(x), _without_gaps(y)) or 1)
 
 
 def mean_recurrence(diagonal: np.ndarray) -> float | None:
@@ -120,7 +129,7 @@ def mean_recurrence(diagonal: np.ndarray) -> float | None:
     return float(np.nanmean(diagonal)) if np.isfinite(diagonal).any() else None
 
 
-def largest_distance(first: np.ndarray, second: np.ndarray) -> float:
+def _largest_distance(first: np.ndarray, second: np.ndarray) -> float:
     """Return the greatest distance from a row of `first` to one of `second`, without the whole matrix."""
     from scipy.spatial.distance import cdist
 
@@ -128,14 +137,14 @@ def largest_distance(first: np.ndarray, second: np.ndarray) -> float:
     lengths, largest = np.linalg.norm(second, axis=1), 0.0
     for start in range(0, len(first), 64):
         # ‖x − y‖ ≤ ‖x‖ + ‖y‖, so only long rows can beat the best so far.
-        rivals = second[lengths + np.linalg.norm(first[start]) > largest]
-        if not len(rivals):
+        candidates = second[lengths + np.linalg.norm(first[start]) > largest]
+        if not len(candidates):
             break
-        largest = max(largest, float(cdist(first[start : start + 64], rivals).max()))
+        largest = max(largest, float(cdist(first[start : start + 64], candidates).max()))
     return largest
 
 
-def _whole(states: np.ndarray) -> np.ndarray:
+def _without_gaps(states: np.ndarray) -> np.ndarray:
     return states[np.isfinite(states).all(axis=1)]
 
 
@@ -143,7 +152,7 @@ def _whole(states: np.ndarray) -> np.ndarray:
 class Spectrum:
     """`density` is variance per unit of frequency, in (m/s)² h, against the period in hours.
 
-    `peak_periods_hours` are the cycles that stand out from the weather, the strongest first.
+    `peak_periods_hours` are the cycles that stand out from the background, the strongest first.
     """
 
     density: pd.Series
@@ -161,13 +170,13 @@ def spectrum(speed: pd.Series) -> Spectrum:
     lines = abs(np.fft.rfft((speed - speed.mean()).fillna(0)))[1:] ** 2 * 2 * step_hours / speed.count()
     periods = len(speed) * step_hours / np.arange(1, len(lines) + 1)
     background = pd.Series(lines).rolling(BACKGROUND_LINES, center=True, min_periods=1).median().to_numpy()
-    tall = np.flatnonzero(lines > background * np.log2(len(lines) / FALSE_ALARM))
+    significant = np.flatnonzero(lines > background * np.log2(len(lines) / FALSE_PEAK_CHANCE))
     peaks: list[float] = []
-    for period in periods[tall[np.argsort(-lines[tall])]]:
+    for period in periods[significant[np.argsort(-lines[significant])]]:
         # A daily cycle that changes with the season has side bands, which are no cycles of their own.
-        if len(peaks) < MOST_PEAKS and all(abs(period / peak - 1) > SIDE_BANDS for peak in peaks):
+        if len(peaks) < MOST_PEAKS and all(abs(period / peak - 1) > SIDE_BAND_WIDTH for peak in peaks):
             peaks.append(float(period))
-    band = np.round(BANDS * np.log(periods) / np.log(periods[0]))
+    band = np.round(SPECTRUM_BANDS * np.log(periods) / np.log(periods[0]))
     banded = pd.DataFrame({"period_hours": periods, "density": lines}).groupby(band).mean()
     return Spectrum(banded.set_index("period_hours")["density"], tuple(peaks))
 
@@ -191,12 +200,6 @@ class Dynamics:
     delay_hours: float
     recurrence: pd.Series
     l_m: float | None
-
-
-def shared_embedding(pair: Pair) -> Embedding:
-    """Return one phase space for site and reference: the larger delay and the larger dimension."""
-    found = [find_embedding(pair, speed) for speed in (pair.site_speed, pair.speed)]
-    return Embedding(delay=max(one.delay for one in found), dimension=max(one.dimension for one in found))
 
 
 def compare_dynamics(pair: Pair) -> Dynamics:

@@ -1,8 +1,9 @@
 """Granular-computing MCP (Liu, Lai and Zou 2017).
 
-The anemometer's uncertainties set three sizes of granule (sections 3 and 4.2). At each level, fuzzy c-means
-cuts the speeds into granules from starts that a GA chooses (4.3), and a normal cloud describes what each
-leads to at the site (4.4). The levels are learnt by sector, and a network joins them.
+The uncertainties of the measurements set three sizes of granule (sections 3 and 4.2). At each of these
+levels, fuzzy c-means cuts the speeds into granules, from starts that a GA chooses (4.3), and a normal cloud
+describes each granule by three numbers (4.4). A level leads from the reference's granule to a cloud at the
+site, and to a drop of it. Each level is learnt by sector, and a network joins the three.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,23 +17,24 @@ from pydantic import Field
 
 from scenarios.marginals import resolution_m_s
 from scenarios.mcp.ann import Ann, Perceptron, train_perceptron
-from scenarios.mcp.learning import InputSet, Regressor, Scale, evolve, thinned
+from scenarios.mcp.genetic import evolve
+from scenarios.mcp.learning import InputSet, Regressor, Scale, thinned
 from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
 from scenarios.mcp.relations import Relation, SectorCount, learn_by_sector, least_squares
 from scenarios.mcp.svr import Hyperparameters, Svr, train_machine, tune_machine
 
-FULLY_CERTAIN = 0.99  # a drop at the very centre says nothing of the width: its estimate is 0 / 0
+_Train = Callable[[np.ndarray, np.ndarray], Regressor]
 
 FINEST_RESOLUTION_M_S = 0.1
-INDIVIDUALS = 10
-GENERATIONS = 4
-TRIAL_ITERATIONS = 3
-ITERATIONS = 50
+MOST_TRAINING_ROWS = 10_000  # of one level in one sector
+FULLY_CERTAIN = 0.99  # a drop at the very centre says nothing of the width: its estimate is 0 / 0
 
-Train = Callable[[np.ndarray, np.ndarray], Regressor]
-
-MOST_ROWS = 10_000
+# The search for the granules' centres.
+GA_INDIVIDUALS = 10
+GA_GENERATIONS = 4
+C_MEANS_TRIAL_ITERATIONS = 3  # to score each start
+C_MEANS_ITERATIONS = 50  # from the best start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,9 +100,9 @@ def backward_cloud(drops: np.ndarray, certainty: np.ndarray) -> tuple[float, flo
     He stops at En / 3, beyond which the forward generator would draw negative widths.
     """
     ex, en = float(drops.mean()), float(drops.std())
-    telling = certainty < FULLY_CERTAIN
-    widths = abs(drops[telling] - ex) / np.sqrt(-2 * np.log(certainty[telling]))
-    return ex, en, min(float(widths.std()), en / 3) if telling.any() else 0.0
+    off_centre = certainty < FULLY_CERTAIN
+    widths = abs(drops[off_centre] - ex) / np.sqrt(-2 * np.log(certainty[off_centre]))
+    return ex, en, min(float(widths.std()), en / 3) if off_centre.any() else 0.0
 
 
 def forward_cloud(
@@ -113,20 +115,20 @@ def forward_cloud(
     return clouds.ex + side * rng.normal(clouds.en, clouds.he) * np.sqrt(-2 * np.log(certainty))
 
 
-def closeness(values: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """Return 1 / d² for each value (down) and centre (across); a row's shares are its memberships."""
-    return 1 / ((values[:, None] - centres) ** 2 + 1e-12)
-
-
 def fuzzy_c_means(
     values: np.ndarray, counts: np.ndarray, centres: np.ndarray, *, iterations: int
 ) -> tuple[np.ndarray, float]:
     """Return the centres and the cost Σ u² d², with fuzzifier 2, for `values` seen `counts` times each."""
     for _ in range(iterations):
-        near = closeness(values, centres)
+        near = _inverse_squares(values, centres)
         weights = counts[:, None] * (near / near.sum(axis=1, keepdims=True)) ** 2
         centres = (weights * values[:, None]).sum(axis=0) / weights.sum(axis=0)
-    return centres, float(np.sum(counts / closeness(values, centres).sum(axis=1)))
+    return centres, float(np.sum(counts / _inverse_squares(values, centres).sum(axis=1)))
+
+
+def _inverse_squares(values: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Return 1 / d² for each value (down) and centre (across); a row's shares are its memberships."""
+    return 1 / ((values[:, None] - centres) ** 2 + 1e-12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +154,7 @@ def granulate(speed: np.ndarray, *, width_m_s: float, rng: np.random.Generator) 
     values *= FINEST_RESOLUTION_M_S
     count = max(round(np.ptp(speed) / width_m_s), 2)
     centres = values if count >= len(values) else _best_centres(values, counts, count, rng)
-    centres = centres[np.unique(_locate(speed, centres)[0])]  # a centre that wins no speed has no cloud
+    centres = centres[np.unique(_locate(speed, centres)[0])]  # a centre nearest to no speed has no cloud
     granule, membership = _locate(speed, centres)
     clouds = [backward_cloud(speed[granule == at], membership[granule == at]) for at in range(len(centres))]
     return Granules(centres, Clouds(*np.transpose(clouds)))
@@ -165,22 +167,22 @@ def _best_centres(values: np.ndarray, counts: np.ndarray, count: int, rng: np.ra
         return np.interp(places, np.linspace(0, 1, len(values)), values)
 
     def cost(genes: np.ndarray) -> float:
-        return fuzzy_c_means(values, counts, starts(genes), iterations=TRIAL_ITERATIONS)[1]
+        return fuzzy_c_means(values, counts, starts(genes), iterations=C_MEANS_TRIAL_ITERATIONS)[1]
 
-    best = evolve(cost, genes=count, individuals=INDIVIDUALS, generations=GENERATIONS, rng=rng)
-    return np.unique(fuzzy_c_means(values, counts, starts(best), iterations=ITERATIONS)[0])
+    best = evolve(cost, genes=count, individuals=GA_INDIVIDUALS, generations=GA_GENERATIONS, rng=rng)
+    return np.unique(fuzzy_c_means(values, counts, starts(best), iterations=C_MEANS_ITERATIONS)[0])
 
 
 def _locate(speed: np.ndarray, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     granule = np.searchsorted((centres[:-1] + centres[1:]) / 2, speed)
     total = np.zeros(len(speed))
     for centre in centres[:, None]:  # one at a time: twenty years by 300 granules would not be small
-        total += closeness(speed, centre)[:, 0]
-    return granule, np.minimum(closeness(speed - centres[granule], np.zeros(1))[:, 0] / total, 1)
+        total += _inverse_squares(speed, centre)[:, 0]
+    return granule, np.minimum(_inverse_squares(speed - centres[granule], np.zeros(1))[:, 0] / total, 1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GranuleLevel:
+class _GranuleLevel:
     """The reference's `granules`, and for each the site's cloud that it leads to.
 
     The forward generator draws from `seed`, so a fit always gives the same series for the same rows.
@@ -208,14 +210,14 @@ class GranuleLevel:
         return f"{len(self.granules.centres)} granules"
 
 
-def learn_level(
+def _learn_level(
     *,
     reference: np.ndarray,
     site: np.ndarray,
     granulate: Callable[[np.ndarray], Granules],
-    train: Train,
+    train: _Train,
     rng: np.random.Generator,
-) -> GranuleLevel:
+) -> _GranuleLevel:
     """Granulate each record's speeds (m/s), and regress the site's expectations Ex on the reference's."""
     granules, site_granules = granulate(reference), granulate(site)
     x, y = Scale.of(reference), Scale.of(site)
@@ -223,7 +225,7 @@ def learn_level(
         x.standard(granules.expectation(reference))[:, None], y.standard(site_granules.expectation(site))
     )
     expected = y.speed(regressor.predict(x.standard(granules.clouds.ex)[:, None]))
-    return GranuleLevel(
+    return _GranuleLevel(
         granules=granules,
         site_clouds=site_granules.clouds.around(expected),
         top_m_s=float(reference.max()),
@@ -236,7 +238,7 @@ def learn_level(
 class Synthesis:
     """A network that makes one estimate of those of its `parts`, which are the levels by name.
 
-    It learns what to add to their mean: where it has seen nothing, the levels still speak.
+    It learns what to add to their mean: outside its training data, the levels still set the estimate.
     """
 
     parts: Mapping[str, Relation]
@@ -292,11 +294,11 @@ class Granular(Method):
         return Synthesis(parts=parts, widths_m_s=widths, network=network, scale=scale)
 
     def _level(self, pair: Pair, width_m_s: float, rng: np.random.Generator) -> Relation:
-        train: Train = _TunedOnce(rng) if self.learner == "svr" else partial(train_perceptron, rng=rng)
+        train: _Train = _TunedOnce(rng) if self.learner == "svr" else partial(train_perceptron, rng=rng)
 
-        def learn(rows: np.ndarray) -> GranuleLevel:
-            rows = rows[thinned(len(rows), at_most=MOST_ROWS, rng=rng)]
-            return learn_level(
+        def learn(rows: np.ndarray) -> _GranuleLevel:
+            rows = rows[thinned(len(rows), at_most=MOST_TRAINING_ROWS, rng=rng)]
+            return _learn_level(
                 reference=pair.speed[rows],
                 site=pair.site_speed[rows],
                 granulate=partial(granulate, width_m_s=width_m_s, rng=rng),
@@ -309,7 +311,7 @@ class Granular(Method):
 
 @dataclass
 class _TunedOnce:
-    """Trains machines with the C and γ of the first, the overall one: a sector is too thin to tune on."""
+    """Trains machines with the C and γ of the first, the overall one: a sector is too small to tune on."""
 
     rng: np.random.Generator
     setting: Hyperparameters | None = None

@@ -1,9 +1,11 @@
-"""What the learning methods share: their predictors, a sum of Gaussian bells, and a small GA."""
+"""What the machine-learning methods share.
 
-import random
+These are the predictors that they take from the reference, the scaling that turns their output into a
+speed, and the weighted sum of Gaussian kernels that both `svr` and `rbf` learn.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Literal, Protocol
 
 import numpy as np
@@ -11,20 +13,13 @@ from threadpoolctl import threadpool_limits
 
 from scenarios.mcp.pairing import Pair
 from scenarios.mcp.relations import least_squares, sector_of
-from scenarios.seeding import seeded_global_random
 
 InputSet = Literal["published", "extended"]
 NEARBY_HOURS = (0, -1, 1, -2, 2, -3, 3, -6, 6)
 NEARBY_DIRECTION_HOURS = (0, -2, 2)
-ROSE_SECTORS = 8
-ROWS_AT_ONCE = 20_000
-
-CELLS_AT_ONCE = 100_000  # small enough for the processor's cache
-
-CROSSOVER = 0.8
-MUTATION = 0.2
-MUTATION_STD = 0.15
-TOURNAMENT = 3
+ROSE_SECTORS = 8  # of the wind rose that stands in for a missing direction
+ROWS_AT_ONCE = 20_000  # of a table of predictors
+KERNELS_AT_ONCE = 100_000  # rows × centres: small enough for the processor's cache
 
 
 class Regressor(Protocol):
@@ -50,6 +45,12 @@ class Predictors:
             angles.append(2 * np.pi * (times.hour + times.minute / 60).to_numpy() / 24)
         waves = [np.nan_to_num(wave(angle)) for angle in angles for wave in (np.sin, np.cos)]
         return np.column_stack(speeds + waves)
+
+
+def _nearby(values: np.ndarray, rows: np.ndarray, steps: int) -> np.ndarray:
+    """Return the values `steps` after `rows`; in a gap or beyond the record, those in `rows` stand in."""
+    there = values[np.clip(rows + steps, 0, len(values) - 1)]
+    return np.where(np.isnan(there), values[rows], there)
 
 
 def choose_predictors(pair: Pair, name: InputSet) -> Predictors:
@@ -85,10 +86,10 @@ class Scale:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Learned:
-    """A regressor at work on the reference.
+    """A fitted regressor, as a relation from the reference's wind to the site's.
 
-    Kernels and networks know nothing beyond the speeds that they saw, and may turn a record storm into
-    a breeze. So speeds are held at `top_m_s`, and the excess is added at the least-squares `slope`.
+    Kernels and networks do not extrapolate beyond the speeds that they saw, and may predict little wind in
+    a record storm. So speeds are capped at `top_m_s`, and the excess is added at the least-squares `slope`.
     """
 
     inputs: Predictors
@@ -100,13 +101,14 @@ class Learned:
     rose: np.ndarray
 
     def predict(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
-        blind = np.isnan(pair.direction[rows]) & bool(self.inputs.direction_steps)
+        no_direction = np.isnan(pair.direction[rows]) & bool(self.inputs.direction_steps)
         speed = np.zeros(len(rows))
-        speed[~blind] = self._within_range(pair, rows[~blind])
-        if blind.any():  # the mean over the directions that the wind might have had
+        speed[~no_direction] = self._within_range(pair, rows[~no_direction])
+        if no_direction.any():  # the mean over the directions that the wind might have had
             for sector, share in enumerate(self.rose):
                 guess = np.nan_to_num(pair.direction, nan=sector * 360 / len(self.rose))
-                speed[blind] += share * self._within_range(replace(pair, direction=guess), rows[blind])
+                filled = replace(pair, direction=guess)
+                speed[no_direction] += share * self._within_range(filled, rows[no_direction])
         return speed + self.slope * np.maximum(pair.speed[rows] - self.top_m_s, 0)
 
     def _within_range(self, pair: Pair, rows: np.ndarray) -> np.ndarray:
@@ -145,20 +147,6 @@ def thinned(count: int, *, at_most: int, rng: np.random.Generator) -> np.ndarray
     return np.sort(rng.permutation(count)[:at_most])
 
 
-def _nearby(values: np.ndarray, rows: np.ndarray, steps: int) -> np.ndarray:
-    """Return the values `steps` after `rows`; in a gap or beyond the record, those in `rows` stand in."""
-    there = values[np.clip(rows + steps, 0, len(values) - 1)]
-    return np.where(np.isnan(there), values[rows], there)
-
-
-def squared_distances(x: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """Return ‖x − c‖² for each row of `x` (down) and each centre (across)."""
-    distances = x @ (-2 * centres.T)
-    distances += (x**2).sum(axis=1)[:, None]
-    distances += (centres**2).sum(axis=1)
-    return distances
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Gaussians:
     """y = bias + Σ w_i exp(−‖x − c_i‖² / σ_i²), with `widths` σ."""
@@ -174,53 +162,9 @@ class Gaussians:
         x = np.column_stack([x, (x**2).sum(axis=1), np.ones(len(x))])
         squares = (self.centres**2).sum(axis=1)
         exponents = np.vstack([2 * self.centres.T, -np.ones_like(squares), -squares]) / self.widths**2
-        parts = np.array_split(x, len(x) * len(self.centres) // CELLS_AT_ONCE + 1)
+        parts = np.array_split(x, len(x) * len(self.centres) // KERNELS_AT_ONCE + 1)
         with threadpool_limits(1):  # sums split over threads round differently
             return self.bias + np.concatenate([np.exp(part @ exponents) @ self.weights for part in parts])
 
     def __str__(self) -> str:
         return self.description
-
-
-def evolve(
-    cost: Callable[[np.ndarray], float],
-    *,
-    genes: int,
-    individuals: int,
-    generations: int,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """Return the cheapest genes found, each from 0 to 1. There must be two or more, to cross over.
-
-    DEAP's tournaments, one-point crossover and Gaussian mutation; the best individual always survives.
-    """
-    from deap import algorithms, base, tools
-
-    class Fitness(base.Fitness):
-        weights = (-1.0,)
-
-    class Individual(list[float]):
-        def __init__(self, values: list[float]) -> None:
-            super().__init__(values)
-            self.fitness = Fitness()
-
-    @cache
-    def cost_once(values: tuple[float, ...]) -> float:
-        return cost(np.clip(values, 0, 1))
-
-    def scored(population: list[Individual]) -> list[Individual]:
-        for individual in population:
-            individual.fitness.values = (cost_once(tuple(individual)),)
-        return population
-
-    toolbox = base.Toolbox()
-    toolbox.register("clone", Individual)
-    toolbox.register("mate", tools.cxOnePoint)
-    toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=MUTATION_STD, indpb=min(2 / genes, 1))
-    with seeded_global_random(rng):
-        population = scored([Individual([random.random() for _ in range(genes)]) for _ in range(individuals)])
-        for _ in range(generations):
-            parents = tools.selTournament(population, individuals - 1, TOURNAMENT)
-            children = algorithms.varAnd(parents, toolbox, cxpb=CROSSOVER, mutpb=MUTATION)
-            population = tools.selBest(population, 1) + scored(children)
-    return np.clip(tools.selBest(population, 1)[0], 0, 1)

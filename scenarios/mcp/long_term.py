@@ -1,4 +1,7 @@
-"""What a reconstruction gives: a turbine's annual energy with its P90, and a record without gaps."""
+"""Uses of a reconstruction: a turbine's long-term annual energy, and filling the gaps in the site's record.
+
+The energy is given as P50, and as P90, which is exceeded nine times in ten.
+"""
 
 import numpy as np
 import pandas as pd
@@ -13,8 +16,8 @@ from scenarios.record import step_of
 
 HOURS_A_YEAR = 8760
 Z_90 = 1.2816  # the standard normal score that one draw in ten exceeds
-BLOCKS_A_YEAR = 12
-WHOLE_YEAR = 0.9  # the share of its hours that makes a calendar year count
+ERROR_BLOCKS_A_YEAR = 12  # the errors of months are taken as independent
+WHOLE_YEAR_SHARE = 0.9  # the share of its hours that makes a calendar year count
 USUAL_SPEED_VARIABILITY = 0.06  # of annual mean speeds: the wind industry's customary figure
 
 
@@ -58,7 +61,7 @@ def annual_energy(
     if mean_kw <= 0:
         return None
     calendar_years = output_kw.groupby(output_kw.index.year.rename("year"))
-    by_year_kw = calendar_years.mean()[calendar_years.size() * pair.step >= WHOLE_YEAR * YEAR]
+    by_year_kw = calendar_years.mean()[calendar_years.size() * pair.step >= WHOLE_YEAR_SHARE * YEAR]
     assumed = len(by_year_kw) < LONG_TERM_YEARS
     if assumed:
         scales = 1 + USUAL_SPEED_VARIABILITY, 1 - USUAL_SPEED_VARIABILITY
@@ -89,7 +92,7 @@ def _mean_of_the_seasons(output_kw: pd.Series) -> float:
 
 def _yearly_error_kw(error_kw: np.ndarray, *, years: float) -> float:
     """Return σ of a year's mean error in output, from the errors of months, taken as independent."""
-    count = round(BLOCKS_A_YEAR * max(years, 1))
+    count = round(ERROR_BLOCKS_A_YEAR * max(years, 1))
     errors = [error_kw[block].mean() for block in block_split(len(error_kw), count)]
     return float(np.std(errors, ddof=1) * (years / count) ** 0.5)
 

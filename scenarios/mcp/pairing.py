@@ -10,7 +10,6 @@ from scenarios.record import DAY, HOUR, checked_speed, fixed_zone, step_of
 
 YEAR = 365 * DAY
 SHORTEST_OVERLAP_DAYS = 14
-
 LONGEST_SHIFT_HOURS = 14  # no time zone is further from UTC
 
 
@@ -94,7 +93,7 @@ def pair_records(site: pd.DataFrame, reference: pd.DataFrame) -> Pair:
 
 
 def require_variation(pair: Pair) -> None:
-    """Refuse a pair in which either speed stands still: nothing can be correlated with it."""
+    """Refuse a pair in which either speed is constant: nothing can be correlated with it."""
     for name, speed in (("site", pair.site_speed), ("reference", pair.speed)):
         if len(np.unique(speed[pair.overlap].round(6))) < 2:
             raise WindDataError(

@@ -8,6 +8,7 @@ from pydantic import Field
 from threadpoolctl import threadpool_limits
 
 from scenarios.mcp.dynamics import find_embedding
+from scenarios.mcp.genetic import evolve
 from scenarios.mcp.learning import (
     Gaussians,
     InputSet,
@@ -15,22 +16,20 @@ from scenarios.mcp.learning import (
     Predictors,
     Scale,
     choose_predictors,
-    evolve,
     learn_from,
-    squared_distances,
     thinned,
 )
 from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair
 from scenarios.mcp.validation import block_split, percentage_error
 
-OVERLAPS = (0.5, 10.0)  # the range of ε
-RIDGE = 1e-8  # wide bells are nearly collinear
+OVERLAP_RANGE = (0.5, 10.0)  # of ε
+RIDGE = 1e-8  # wide kernels are nearly collinear
 MOST_ROWS = 10_000
 CLUSTERED_ROWS = 3000
 
 
-def kmeans_centres(x: np.ndarray, count: int, *, seed: int) -> np.ndarray:
+def _kmeans_centres(x: np.ndarray, count: int, *, seed: int) -> np.ndarray:
     """Return up to `count` distinct k-means centres of the rows of `x`."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
@@ -41,7 +40,7 @@ def kmeans_centres(x: np.ndarray, count: int, *, seed: int) -> np.ndarray:
     return np.unique(centres.round(4), axis=0)
 
 
-def bell_widths(centres: np.ndarray, overlap: float) -> np.ndarray:
+def kernel_widths(centres: np.ndarray, overlap: float) -> np.ndarray:
     """Return σ_i = ε × the distance from centre i to the nearest other one (Eq. 14)."""
     distances = np.linalg.norm(centres[:, None] - centres, axis=2)
     np.fill_diagonal(distances, np.inf)
@@ -50,7 +49,15 @@ def bell_widths(centres: np.ndarray, overlap: float) -> np.ndarray:
 
 def hidden_layer(x: np.ndarray, centres: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """Return each neuron's output (Eq. 11), and last a column of ones for the bias."""
-    return np.column_stack([np.exp(squared_distances(x, centres) / -(widths**2)), np.ones(len(x))])
+    return np.column_stack([np.exp(_squared_distances(x, centres) / -(widths**2)), np.ones(len(x))])
+
+
+def _squared_distances(x: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """Return ‖x − c‖² for each row of `x` (down) and each centre (across)."""
+    distances = x @ (-2 * centres.T)
+    distances += (x**2).sum(axis=1)[:, None]
+    distances += (centres**2).sum(axis=1)
+    return distances
 
 
 def held_out_estimates(hidden: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -99,20 +106,20 @@ class Rbf(Method):
 
         @cache
         def centres_for(neurons: int) -> np.ndarray:
-            return kmeans_centres(clustered, neurons, seed=seed)
+            return _kmeans_centres(clustered, neurons, seed=seed)
 
         def decode(genes: np.ndarray) -> tuple[np.ndarray, float]:
             neurons = round(np.interp(genes[0], (0, 1), (2, self.max_neurons)))
-            return centres_for(neurons), float(np.interp(genes[1], (0, 1), OVERLAPS))
+            return centres_for(neurons), float(np.interp(genes[1], (0, 1), OVERLAP_RANGE))
 
         def error(genes: np.ndarray) -> float:
             centres, overlap = decode(genes)
-            hidden = hidden_layer(x[tried], centres, bell_widths(centres, overlap))
+            hidden = hidden_layer(x[tried], centres, kernel_widths(centres, overlap))
             return percentage_error(site.speed(held_out_estimates(hidden, y[tried])), site.speed(y[tried]))
 
         best = evolve(error, genes=2, individuals=self.individuals, generations=self.generations, rng=rng)
         centres, overlap = decode(best)
-        widths = bell_widths(centres, overlap)
+        widths = kernel_widths(centres, overlap)
         hidden = hidden_layer(x, centres, widths)
         weights = _weights(hidden.T @ hidden, hidden.T @ y)
         return Gaussians(

@@ -11,7 +11,7 @@ from scenarios.mcp.pairing import Pair
 
 SectorCount = Annotated[int, Field(ge=1, le=36)]
 NO_SECTOR = -1
-FEWEST_SPEEDS = 3  # distinct ones, in site and reference: with two, any line fits perfectly
+FEWEST_SECTOR_SPEEDS = 3  # distinct ones, in site and reference: with two, any line fits perfectly
 
 
 class Relation(Protocol):
@@ -75,7 +75,7 @@ class BySector:
 def learn_by_sector(
     pair: Pair, learn: Callable[[np.ndarray], Relation], *, count: int, min_hours: float
 ) -> Relation:
-    """Call `learn` with the rows of the whole overlap, then with those of each sector that is not thin."""
+    """Call `learn` with the rows of the whole overlap, then with those of each sector with enough data."""
     rows = pair.overlap
     overall = learn(rows)
     if count == 1:
@@ -85,6 +85,6 @@ def learn_by_sector(
     for sector in range(count):
         here = rows[sectors == sector]
         speeds = min(len(np.unique(pair.speed[here])), len(np.unique(pair.site_speed[here])))
-        if len(here) >= pair.steps(min_hours) and speeds >= FEWEST_SPEEDS:
+        if len(here) >= pair.steps(min_hours) and speeds >= FEWEST_SECTOR_SPEEDS:
             by_sector[sector] = learn(here)
     return BySector(overall, by_sector, count)

@@ -1,4 +1,4 @@
-"""Cross-validation: the folds, a method's estimates of what it was not shown, and their scores."""
+"""Cross-validation: the folds, a method's estimates of held-out measurements, and their errors."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -11,10 +11,10 @@ from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair, correlation
 from scenarios.mcp.residuals import learn_distribution
 
-FOLDS = 5
-
 PowerCurve = Callable[[np.ndarray], np.ndarray]  # speed at the measurement height (m/s) to output (kW)
-CALM_M_S = 1.0
+
+FOLDS = 5
+MAPE_FLOOR_M_S = 1.0
 
 
 def block_split(count: int, folds: int = FOLDS) -> list[np.ndarray]:
@@ -23,53 +23,8 @@ def block_split(count: int, folds: int = FOLDS) -> list[np.ndarray]:
 
 
 def random_split(count: int, folds: int, rng: np.random.Generator) -> list[np.ndarray]:
-    """Return `count` rows dealt at random into folds, as Liu et al. 2017 do."""
+    """Return `count` rows split at random into folds, as Liu et al. 2017 do."""
     return [np.sort(fold) for fold in np.array_split(rng.permutation(count), folds)]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Scores:
-    """Errors of estimates E against measurements O. Relative ones are fractions, not per cent.
-
-    `mre` is ΣE / ΣO − 1, and `mreep` the same for a turbine's output (Liu et al. 2017, Eqs. 8 and 11).
-    The ratios are of the means of E and O, and of their cubes (Velázquez et al., Eq. 1).
-    `mreep` is None if the measured wind yields no energy, and `l_m` if gaps leave no whole state.
-    """
-
-    mse: float
-    rmse_m_s: float
-    r: float
-    mape: float
-    mre: float
-    mreep: float | None
-    mean_speed_ratio: float
-    power_density_ratio: float
-    l_m: float | None
-
-
-def percentage_error(estimate: np.ndarray, measured: np.ndarray) -> float:
-    """Return MAPE, the mean of |E − O| / O as a fraction. Under 1 m/s it divides by 1 m/s instead."""
-    return float(np.mean(abs(estimate - measured) / np.maximum(measured, CALM_M_S)))
-
-
-def score(*, estimate: np.ndarray, measured: np.ndarray, power: PowerCurve, embedding: Embedding) -> Scores:
-    """Score two evenly spaced series of speeds (m/s) in the rows where neither is NaN."""
-    l_m = mean_recurrence(recurrence_diagonal(measured, estimate, embedding))
-    both = np.isfinite(estimate) & np.isfinite(measured)
-    estimate, measured = estimate[both], measured[both]
-    mse = float(np.mean((estimate - measured) ** 2))
-    speed_ratio, energy = float(estimate.sum() / measured.sum()), power(measured).sum()
-    return Scores(
-        mse=mse,
-        rmse_m_s=mse**0.5,
-        r=correlation(estimate, measured),
-        mape=percentage_error(estimate, measured),
-        mre=speed_ratio - 1,
-        mreep=float(power(estimate).sum() / energy - 1) if energy > 0 else None,
-        mean_speed_ratio=speed_ratio,
-        power_density_ratio=float(np.sum(estimate**3) / np.sum(measured**3)),
-        l_m=l_m,
-    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,3 +62,48 @@ def cross_validate(
             parts[name][rows] = replace(fit, relation=part).predict(rows)
     ratio = np.nansum(cubes) / np.sum(pair.site_speed[np.isfinite(cubes)] ** 3)
     return HeldOut(estimate=estimate, parts=dict(parts), restored_power_density_ratio=float(ratio))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scores:
+    """Errors of estimates E against measurements O. Relative ones are fractions, not per cent.
+
+    `mre` is ΣE / ΣO − 1, and `mreep` the same for a turbine's output (Liu et al. 2017, Eqs. 8 and 11).
+    The ratios are of the means of E and O, and of their cubes (Velázquez et al., Eq. 1).
+    `mreep` is None if the measured wind yields no energy, and `l_m` if gaps leave no whole state.
+    """
+
+    mse: float
+    rmse_m_s: float
+    r: float
+    mape: float
+    mre: float
+    mreep: float | None
+    mean_speed_ratio: float
+    power_density_ratio: float
+    l_m: float | None
+
+
+def percentage_error(estimate: np.ndarray, measured: np.ndarray) -> float:
+    """Return MAPE, the mean of |E − O| / O as a fraction. Under 1 m/s it divides by 1 m/s instead."""
+    return float(np.mean(abs(estimate - measured) / np.maximum(measured, MAPE_FLOOR_M_S)))
+
+
+def score(*, estimate: np.ndarray, measured: np.ndarray, power: PowerCurve, embedding: Embedding) -> Scores:
+    """Score two evenly spaced series of speeds (m/s) in the rows where neither is NaN."""
+    l_m = mean_recurrence(recurrence_diagonal(measured, estimate, embedding))
+    both = np.isfinite(estimate) & np.isfinite(measured)
+    estimate, measured = estimate[both], measured[both]
+    mse = float(np.mean((estimate - measured) ** 2))
+    speed_ratio, energy = float(estimate.sum() / measured.sum()), power(measured).sum()
+    return Scores(
+        mse=mse,
+        rmse_m_s=mse**0.5,
+        r=correlation(estimate, measured),
+        mape=percentage_error(estimate, measured),
+        mre=speed_ratio - 1,
+        mreep=float(power(estimate).sum() / energy - 1) if energy > 0 else None,
+        mean_speed_ratio=speed_ratio,
+        power_density_ratio=float(np.sum(estimate**3) / np.sum(measured**3)),
+        l_m=l_m,
+    )

@@ -24,7 +24,7 @@ NOTABLE_GAIN_IN_R = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """What a reference is worth to a site. `r` and `grade` hold for the reference as it is stamped.
+    """How well a reference suits a site. `r` and `grade` are those of the reference without a shift.
 
     `coverage` is the share of the time from `start` to `end` with wind in both records.
     `best_shift_hours` is how much later the reference must move to reach `best_r`.

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sklearn.svm import SVR
 
-from scenarios.mcp.learning import evolve
-from scenarios.mcp.rbf import bell_widths, held_out_estimates, hidden_layer
+from scenarios.mcp.genetic import evolve
+from scenarios.mcp.rbf import held_out_estimates, hidden_layer, kernel_widths
 from scenarios.mcp.svr import TUBE_STD, Hyperparameters, train_machine, tune_machine
 from scenarios.mcp.validation import block_split
 from tests.scenarios.mcp.records import rng
@@ -25,9 +25,9 @@ def test_validation_picks_a_narrow_kernel_for_a_wiggly_curve():
     )
 
 
-def test_a_bell_is_as_wide_as_epsilon_times_the_nearest_centre_is_far():
+def test_a_kernel_is_as_wide_as_epsilon_times_the_nearest_centre_is_far():
     centres = np.array([[0.0, 0], [3, 4], [3, 5]])
-    widths = bell_widths(centres, 2)
+    widths = kernel_widths(centres, 2)
     assert widths.tolist() == [10, 2, 2]
     assert hidden_layer(centres[:1], centres, widths)[0] == pytest.approx(np.exp([0, -25 / 4, -34 / 4, 0]))
 

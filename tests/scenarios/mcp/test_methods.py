@@ -59,7 +59,7 @@ def test_sectors_are_centred_on_north():
 
 
 @pytest.mark.parametrize("name", ["sector-linear", "variance-ratio"])
-def test_thin_unseen_and_unknown_sectors_take_the_overall_fit(name):
+def test_small_unseen_and_unknown_sectors_take_the_overall_fit(name):
     direction = np.repeat([0.0, 90, 180, 270, np.nan], [400, 400, 10, 100, 90])
     reference = record(rng().uniform(2, 12, 1000), direction)
     site = (reference[["wind_speed"]] * np.repeat([1, 2, 5], [400, 400, 200])[:, None]).iloc[:810]
