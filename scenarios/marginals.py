@@ -1,18 +1,24 @@
-"""Distributions of wind speed: the step to which a record was rounded, and normal scores there and back."""
+"""Distributions of wind speed: from speeds to standard normal scores, and back.
+
+Rounded speeds would give a distribution with steps. So the resolution of a record is found first, whatever
+the unit in which it was rounded, and tied speeds are spread over it.
+"""
 
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+# The search for the step to which a record was rounded.
 _FINEST_STEP_M_S = 0.2  # twice the 0.1 m/s in which files commonly hold converted speeds
-_BIN_M_S = 0.005
-_SPECTRUM_BINS = 2**18
+_STEP_SEARCH_BIN_M_S = 0.005
+_STEP_SEARCH_BINS = 2**18
 _FEWEST_SPEEDS = 100
 _LEAST_AGREEMENT = 0.4  # over five standard errors of the fewest speeds
 
-_REACH = 5.0  # one hour in 400 years has a larger score
-_SCORES = np.linspace(-_REACH, _REACH, 2001)
+# The grids on which a distribution is held and smoothed.
+_LARGEST_SCORE = 5.0  # one hour in 400 years has a larger score
+_SCORES = np.linspace(-_LARGEST_SCORE, _LARGEST_SCORE, 2001)
 _KERNEL_BINS = 2048
 
 
@@ -55,18 +61,29 @@ def _hidden_step_m_s(moving: np.ndarray) -> float | None:
     """
     if len(moving) < _FEWEST_SPEEDS:
         return None
-    bins = np.round(moving / _BIN_M_S).clip(max=_SPECTRUM_BINS).astype(int)
+    bins = np.round(moving / _STEP_SEARCH_BIN_M_S).clip(max=_STEP_SEARCH_BINS).astype(int)
     shares = np.bincount(bins) / len(moving)
     if shares.max() > _LEAST_AGREEMENT / 2:  # a stuck sensor's one value is a multiple of many steps
         return None
-    per_m_s = np.fft.rfftfreq(_SPECTRUM_BINS, _BIN_M_S)
+    per_m_s = np.fft.rfftfreq(_STEP_SEARCH_BINS, _STEP_SEARCH_BIN_M_S)
     plausible = (per_m_s * moving.std() >= 1) & (per_m_s * _FINEST_STEP_M_S <= 1)
-    agreement = np.where(plausible, np.fft.rfft(shares, _SPECTRUM_BINS).real, 0)
+    agreement = np.where(plausible, np.fft.rfft(shares, _STEP_SEARCH_BINS).real, 0)
     if agreement.max() < _LEAST_AGREEMENT:
         return None
     # Half of a step fits as well as the step itself, so take the top of the first tall peak.
     first = int(np.argmax(agreement >= 0.9 * agreement.max()))
     return float(1 / per_m_s[np.argmax(agreement[: first * 3 // 2])])
+
+
+def spread_ties(speeds: np.ndarray) -> np.ndarray:
+    """Return the speeds sorted, with rounded ones spread evenly over the interval that they stand for.
+
+    Calms stay calm, and gaps are left out.
+    """
+    ordered = np.sort(as_observed(speeds[~np.isnan(speeds)]))
+    _, first, group, counts = np.unique(ordered, return_index=True, return_inverse=True, return_counts=True)
+    place = (np.arange(len(ordered)) - first[group] + 0.5) / counts[group] - 0.5
+    return np.sort(ordered + place * np.minimum(resolution_m_s(ordered), ordered))
 
 
 def normal_scores(values: np.ndarray) -> np.ndarray:
@@ -84,17 +101,6 @@ def normal_scores(values: np.ndarray) -> np.ndarray:
     scores = np.full(len(values), np.nan)
     scores[known] = (-np.diff(density) / np.diff(shares))[rank]
     return scores
-
-
-def spread_ties(speeds: np.ndarray) -> np.ndarray:
-    """Return the speeds sorted, with rounded ones spread evenly over the interval that they stand for.
-
-    Calms stay calm, and gaps are left out.
-    """
-    ordered = np.sort(as_observed(speeds[~np.isnan(speeds)]))
-    _, first, group, counts = np.unique(ordered, return_index=True, return_inverse=True, return_counts=True)
-    place = (np.arange(len(ordered)) - first[group] + 0.5) / counts[group] - 0.5
-    return np.sort(ordered + place * np.minimum(resolution_m_s(ordered), ordered))
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +139,8 @@ class Marginal:
     def speed_at(self, scores: np.ndarray) -> np.ndarray:
         """Return the speeds (m/s) that have these standard normal scores."""
         # The grid is even, so the cell is found by division: several times faster than np.interp.
-        position = (np.clip(scores, -_REACH, _REACH) + _REACH) * ((len(_SCORES) - 1) / (2 * _REACH))
+        cells_per_score = (len(_SCORES) - 1) / (2 * _LARGEST_SCORE)
+        position = (np.clip(scores, -_LARGEST_SCORE, _LARGEST_SCORE) + _LARGEST_SCORE) * cells_per_score
         cell = position.astype(np.intp)
         slopes = np.diff(self.speeds, append=self.speeds[-1])
         return self.speeds[cell] + (position - cell) * slopes[cell]

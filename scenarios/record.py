@@ -1,4 +1,4 @@
-"""A wind record: the checks on it, its days as the rows of an array, and the clock of generated years."""
+"""A wind record: the checks on it, its days as the rows of an array, and the calendar of generated years."""
 
 from dataclasses import dataclass
 from datetime import timezone, tzinfo

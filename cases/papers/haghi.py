@@ -32,7 +32,7 @@ TESTS = ["hours_rejected", "rank_correlation_rmse", "rank_correlation_midnight",
 
 
 def storage_hours(speed: pd.Series, *, load_kw: float) -> float:
-    """Return the deepest fall of the running surplus, in hours of load, with the year taken as a ring."""
+    """Return the deepest fall of the running surplus, in hours of load, with the year taken as cyclic."""
     surplus = (GENERIC_TURBINE.output_kw(speed.dropna()) / load_kw - 1) * (step_of(speed) / HOUR)
     stored = np.cumsum(np.r_[0, surplus, surplus])
     return float((np.maximum.accumulate(stored) - stored).max())

@@ -1,6 +1,6 @@
 """Redo Table 6 of Liu, Lai and Zou (2017) on any site and reference: ten-fold validation in one year.
 
-The paper deals hours into folds at random; --blocked uses contiguous blocks. Energy is that of a 1.5 MW
+The paper splits hours into folds at random; --blocked uses contiguous blocks. Energy is that of a 1.5 MW
 turbine from the turbine-models catalogue, read along a monotone spline.
 """
 

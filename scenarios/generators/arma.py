@@ -1,6 +1,7 @@
 """ARMA on normal scores with the seasonal and daily pattern removed: Haghi's linear baseline.
 
-The process φ(B) x = θ(B) e is estimated on a series with zero mean, perhaps with gaps.
+The process φ(B) x = θ(B) e is estimated on a series with zero mean, after its gaps are filled. The MCP
+methods model their residuals with the same `ArmaProcess` and `fill_gaps`.
 """
 
 from collections.abc import Sequence
@@ -17,16 +18,17 @@ from scenarios.marginals import Marginal, normal_scores
 from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.record import Clock, checked_speed, day_table
 
-_FILL_ORDER = 24
-_FILL_ROUNDS = 12
-_LONGEST_FILL = 2 * _FILL_ORDER
-_MEMORY_STEPS = 2**16
-
 _MIN_DAYS = 30
 _MAX_ORDER = 24
 _BIC_ORDERS = tuple(product(range(1, 5), range(4)))
 _LJUNG_BOX_FREEDOM = 24
-_SIGNIFICANCE = 0.01
+_LJUNG_BOX_SIGNIFICANCE = 0.01
+_WARM_UP_STEPS = 2**16
+
+# The AR process that fills gaps.
+_FILL_ORDER = 24
+_FILL_ROUNDS = 12
+_LONGEST_FILL_STEPS = 2 * _FILL_ORDER
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +59,9 @@ class ArmaProcess:
         from scipy.signal import lfilter, unit_impulse
 
         polynomials = np.r_[1, self.ma], np.r_[1, -self.ar]
-        # The offset keeps the dying response out of subnormal numbers, which are very slow.
-        gain = np.linalg.norm(lfilter(*polynomials, unit_impulse(_MEMORY_STEPS) + 1e-100))
-        return lfilter(*polynomials, rng.standard_normal(_MEMORY_STEPS + steps))[_MEMORY_STEPS:] / gain
+        # The offset keeps the decaying response out of subnormal numbers, which are very slow.
+        gain = np.linalg.norm(lfilter(*polynomials, unit_impulse(_WARM_UP_STEPS) + 1e-100))
+        return lfilter(*polynomials, rng.standard_normal(_WARM_UP_STEPS + steps))[_WARM_UP_STEPS:] / gain
 
 
 def estimate(series: np.ndarray, orders: Sequence[tuple[int, int]]) -> list[ArmaProcess]:
@@ -125,7 +127,7 @@ def fill_gaps(series: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     from statsmodels.regression.linear_model import burg
 
     gappy = pd.Series(series)
-    gappy = gappy[gappy.isna().groupby(gappy.notna().cumsum()).cumsum() <= _LONGEST_FILL]
+    gappy = gappy[gappy.isna().groupby(gappy.notna().cumsum()).cumsum() <= _LONGEST_FILL_STEPS]
     missing = gappy.isna().to_numpy()
     filled = gappy.interpolate(limit_direction="both").to_numpy(copy=True)
     if not missing.any():
@@ -201,10 +203,10 @@ class Arma(ModelOptions):
         process = self._stationary_process(anomalies)
         p_value = _ljung_box_p(process, anomalies)
         warnings = season_warnings(speed.dropna().index, model="arma")
-        if p_value < _SIGNIFICANCE:
+        if p_value < _LJUNG_BOX_SIGNIFICANCE:
             warnings += (
                 f'"arma" of order [{len(process.ar)}, {len(process.ma)}] leaves some autocorrelation in its '
-                f"residuals (Ljung–Box p under {_SIGNIFICANCE}). A higher order may fit better.",
+                f"residuals (Ljung–Box p under {_LJUNG_BOX_SIGNIFICANCE}). A higher order may fit better.",
             )
         return ArmaFit(
             Clock.of(speed), Marginal.empirical(speed.to_numpy()), pattern, process, p_value, warnings

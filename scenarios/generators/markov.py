@@ -179,9 +179,9 @@ def _check_enough(days: float, period: str) -> None:
 
 
 def _mean_warnings(matrices: np.ndarray, states: States) -> tuple[str, ...]:
-    """Warn if the chain settles on a mean far from the record's."""
-    settled = states.counts / states.counts.sum() @ np.linalg.matrix_power(matrices, 2**20).mean(axis=0)
-    chain, record = settled @ states.means(), states.ordered_speeds.mean()
+    """Warn if the chain's stationary mean is far from the record's."""
+    stationary = states.counts / states.counts.sum() @ np.linalg.matrix_power(matrices, 2**20).mean(axis=0)
+    chain, record = stationary @ states.means(), states.ordered_speeds.mean()
     if abs(chain / record - 1) <= _NOTABLE_MEAN_ERROR:
         return ()
     cure = 'Set within = "empirical".' if states.uniform else "Look for a trend or uneven gaps in the record."
@@ -189,17 +189,17 @@ def _mean_warnings(matrices: np.ndarray, states: States) -> tuple[str, ...]:
 
 
 def _transition_matrix(counts: np.ndarray) -> np.ndarray:
-    """Return p_ij = m_ij / Σ_j m_ij, with a way out of every trap.
+    """Return p_ij = m_ij / Σ_j m_ij, with no absorbing state or class but the main one.
 
-    A state seen only before a gap or at the end may have no path back to the main body of the chain.
+    A state seen only before a gap or at the end may have no path back to the chain's main class.
     It is given one transition to the nearest state that has.
     """
     from scipy.sparse.csgraph import connected_components, shortest_path
 
     _, group = connected_components(counts, connection="strong")
-    body = np.flatnonzero(group == np.bincount(group, weights=counts.sum(axis=1)).argmax())
-    steps_to_body = shortest_path(counts.T > 0, indices=body[0], unweighted=True)
-    mended = counts.astype(float)
-    for trap in np.flatnonzero(np.isinf(steps_to_body)):
-        mended[trap, body[np.abs(body - trap).argmin()]] += 1
-    return mended / mended.sum(axis=1, keepdims=True)
+    main_class = np.flatnonzero(group == np.bincount(group, weights=counts.sum(axis=1)).argmax())
+    steps_to_main = shortest_path(counts.T > 0, indices=main_class[0], unweighted=True)
+    repaired = counts.astype(float)
+    for state in np.flatnonzero(np.isinf(steps_to_main)):
+        repaired[state, main_class[np.abs(main_class - state).argmin()]] += 1
+    return repaired / repaired.sum(axis=1, keepdims=True)

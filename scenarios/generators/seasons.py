@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 _YEAR_DAYS = 366
-_LONGEST_UNSEEN_DAYS = 62  # over a longer stretch, harmonics swing freely
+_LONGEST_UNSEEN_DAYS = 62  # over a longer stretch, the data do not constrain the harmonics
 _LEAST_VARIANCE_SHARE = 0.25
 
 

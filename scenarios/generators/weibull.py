@@ -1,7 +1,11 @@
 """Weibull wind: independent hours fitted to a record, or years made from twelve monthly means.
 
-speed = the month's mean × (1 + δ cos(2π (hour - peak) / 24)) × w, where w is Weibull with a mean of 1
-and follows an AR(1) process in its normal scores.
+The second is for a site with no measurements, and takes four more numbers: the shape, the autocorrelation,
+the strength δ of the daily wave and its peak hour.
+
+    speed = the month's mean × (1 + δ cos(2π (hour - peak) / 24)) × w
+
+The random factor w is Weibull with a mean of 1, and follows an AR(1) process in its normal scores.
 """
 
 from dataclasses import dataclass
@@ -18,12 +22,29 @@ from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.record import HOUR, Clock, checked_speed, fixed_zone
 from scenarios.weibull import WeibullDistribution, fit_weibull
 
-_MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-_NARROWEST_SHAPE = 50.0
-
 _MIN_DAYS = 7
+
+# Wind from monthly means.
+_MONTHLY_MEANS_OPTIONS = ("shape", "autocorrelation", "daily_strength", "peak_hour")
+_MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+_LARGEST_FACTOR_SHAPE = 50.0  # Weibull k of w, which is then nearly constant
 _TYPICAL_YEAR = 2001
-_WITH_MONTHLY_MEANS = ("shape", "autocorrelation", "daily_strength", "peak_hour")
+
+
+@dataclass(frozen=True)
+class WeibullFit:
+    clock: Clock
+    distribution: WeibullDistribution
+    warnings: tuple[str, ...]
+
+    @property
+    def diagnostics(self) -> dict[str, float]:
+        found = self.distribution
+        return {"Shape": found.shape, "Scale (m/s)": found.scale_m_s, "Calm share": found.calm_share}
+
+    def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
+        scores = rng.standard_normal(len(self.clock.dates(years)) * self.clock.steps_per_day)
+        return [self.clock.series(self.distribution.speed_at(scores))]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,11 +63,12 @@ class MonthlyMeansFit:
         from scipy.signal import lfilter
 
         dates, step_hours = self.clock.dates(years), self.clock.step / HOUR
-        weather = _weather(room_for_weather(self.monthly_means, self.shape, self.daily_strength))
-        memory = _latent_correlation(weather, self.autocorrelation) ** step_hours
+        mean_square = _factor_mean_square(self.monthly_means, self.shape, self.daily_strength)
+        factor = _factor_distribution(mean_square)
+        lag_one = _latent_correlation(factor, self.autocorrelation) ** step_hours
         shocks = rng.standard_normal(len(dates) * self.clock.steps_per_day)
-        shocks[1:] *= np.sqrt(1 - memory**2)
-        days = weather.speed_at(lfilter([1], [1, -memory], shocks)).reshape(len(dates), -1)
+        shocks[1:] *= np.sqrt(1 - lag_one**2)
+        days = factor.speed_at(lfilter([1], [1, -lag_one], shocks)).reshape(len(dates), -1)
         hours = self.clock.phase / HOUR + step_hours * np.arange(days.shape[1])
         days *= 1 + self.daily_strength * np.cos(2 * np.pi * (hours - self.peak_hour) / 24)
         month = dates.month.to_numpy() - 1
@@ -54,20 +76,20 @@ class MonthlyMeansFit:
         return [self.clock.series(days * (np.array(self.monthly_means) / drawn_means)[month, None])]
 
 
-def room_for_weather(monthly_means: tuple[float, ...], shape: float, daily_strength: float) -> float:
+def _factor_mean_square(monthly_means: tuple[float, ...], shape: float, daily_strength: float) -> float:
     """Return the mean square of w that leaves all hours together with the variance of this shape.
 
     Raises ValueError if the months and the daily wave already vary more than that.
     """
     means = np.array(monthly_means)
     seasons = np.average(means**2, weights=_MONTH_DAYS) / np.average(means, weights=_MONTH_DAYS) ** 2
-    room = float(_mean_square(shape) / seasons / (1 + daily_strength**2 / 2))
-    if room <= _mean_square(_NARROWEST_SHAPE):
+    mean_square = float(_mean_square(shape) / seasons / (1 + daily_strength**2 / 2))
+    if mean_square <= _mean_square(_LARGEST_FACTOR_SHAPE):
         raise ValueError(
             f"monthly_means and daily_strength alone vary more than a shape of {shape:g} allows: "
             "lower shape or daily_strength"
         )
-    return room
+    return mean_square
 
 
 def _mean_square(shape: float) -> float:
@@ -75,37 +97,21 @@ def _mean_square(shape: float) -> float:
     return gamma(1 + 2 / shape) / gamma(1 + 1 / shape) ** 2
 
 
-def _weather(mean_square: float) -> WeibullDistribution:
+def _factor_distribution(mean_square: float) -> WeibullDistribution:
     from scipy.optimize import brentq
 
-    shape = brentq(lambda shape: _mean_square(shape) - mean_square, 0.5, _NARROWEST_SHAPE)
+    shape = brentq(lambda shape: _mean_square(shape) - mean_square, 0.5, _LARGEST_FACTOR_SHAPE)
     return WeibullDistribution.with_mean(1.0, shape=shape)
 
 
-def _latent_correlation(weather: WeibullDistribution, wanted: float) -> float:
+def _latent_correlation(factor: WeibullDistribution, wanted: float) -> float:
     """Return the correlation of normal scores that gives speeds the `wanted` one (Gauss–Hermite sums)."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(32)
     weights /= weights.sum()
     latent = np.linspace(0, 1, 101)[:, None, None]
-    later = weather.speed_at(latent * nodes[:, None] + np.sqrt(1 - latent**2) * nodes) @ weights
-    products = later @ (weights * weather.speed_at(nodes))
+    later = factor.speed_at(latent * nodes[:, None] + np.sqrt(1 - latent**2) * nodes) @ weights
+    products = later @ (weights * factor.speed_at(nodes))
     return float(np.interp(wanted, (products - products[0]) / (products[-1] - products[0]), latent.ravel()))
-
-
-@dataclass(frozen=True)
-class WeibullFit:
-    clock: Clock
-    distribution: WeibullDistribution
-    warnings: tuple[str, ...]
-
-    @property
-    def diagnostics(self) -> dict[str, float]:
-        found = self.distribution
-        return {"Shape": found.shape, "Scale (m/s)": found.scale_m_s, "Calm share": found.calm_share}
-
-    def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
-        scores = rng.standard_normal(len(self.clock.dates(years)) * self.clock.steps_per_day)
-        return [self.clock.series(self.distribution.speed_at(scores))]
 
 
 class Weibull(ModelOptions):
@@ -131,9 +137,9 @@ class Weibull(ModelOptions):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         if self.monthly_means:
-            room_for_weather(self.monthly_means, self.shape, self.daily_strength)
+            _factor_mean_square(self.monthly_means, self.shape, self.daily_strength)
             return self
-        for option in _WITH_MONTHLY_MEANS:
+        for option in _MONTHLY_MEANS_OPTIONS:
             if getattr(self, option) != type(self).model_fields[option].default:
                 raise ValueError(f"{option} has no effect without monthly_means")
         return self

@@ -1,4 +1,4 @@
-"""Statistics that tell wind models apart, and distances that judge a reduction."""
+"""Statistics that tell wind models apart, and distances that score a reduction."""
 
 from scenarios.metrics.comparison import Comparison, compare
 from scenarios.metrics.transport import paper_distance, transport_distance

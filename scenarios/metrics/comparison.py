@@ -7,9 +7,19 @@ import numpy as np
 import pandas as pd
 
 from scenarios.marginals import spread_ties
-from scenarios.metrics import statistics as stats
 from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls, fair_threshold
-from scenarios.metrics.statistics import sample_mean_mse
+from scenarios.metrics.statistics import (
+    autocorrelation,
+    density_grid,
+    density_rmse,
+    kernel_density,
+    kruskal_wallis_by_hour,
+    log_log_slope,
+    next_hour_rank_correlation,
+    power_density_w_m2,
+    rank_correlation_matrix,
+    sample_mean_mse,
+)
 from scenarios.protocol import WindDataError
 from scenarios.record import DAY, HOUR, day_table
 
@@ -50,28 +60,25 @@ def compare(
     real, model = _days([measured], measured), _days(realisations, measured)
     if real.shape[1] != model.shape[1]:
         raise WindDataError("The measured and modelled series must have the same step. Resample one of them.")
-    # Rounding is undone: whole m/s would give a density like a comb, which no model should copy.
+    # Rounding is undone: whole m/s would give a density of spikes, which no model should copy.
     real_values, values = (spread_ties(days.to_numpy().ravel()) for days in (real, model))
     bandwidth, threshold = _SPEED_BANDWIDTH_M_S, SPEED_LULL_SHARE * measured.mean()
     if curve:
         bandwidth, threshold = _OUTPUT_BANDWIDTH, OUTPUT_LULL_SHARE
         real_values, values = curve(real_values), curve(values)
         real, model = (days.where(days.isna(), curve(days.fillna(0).to_numpy())) for days in (real, model))
-    grid = stats.density_grid(real_values)
-    correlations = stats.autocorrelation(model)
-    ranks, next_hour = (
-        stats.rank_correlation_matrix(model),
-        stats.next_hour_rank_correlation(model),
-    )
-    rank_errors = pd.Series((ranks - stats.rank_correlation_matrix(real)).ravel())
-    p_values = stats.kruskal_wallis_by_hour(real, model)
+    grid = density_grid(real_values)
+    correlations = autocorrelation(model)
+    ranks, next_hour = rank_correlation_matrix(model), next_hour_rank_correlation(model)
+    rank_errors = pd.Series((ranks - rank_correlation_matrix(real)).ravel())
+    p_values = kruskal_wallis_by_hour(real, model)
     lulls = Lulls.of(model, threshold=fair_threshold(real.to_numpy(), threshold))
     mse = sample_mean_mse(real, model)
     statistics = {
         **_moments(model.to_numpy(), output=curve is not None),
-        "density_rmse": stats.density_rmse(real_values, values, bandwidth=bandwidth),
+        "density_rmse": density_rmse(real_values, values, bandwidth=bandwidth),
         **{f"autocorrelation_{lag}_h": correlations[lag] for lag in (1, 24, 72)},
-        "autocorrelation_slope": stats.log_log_slope(correlations),
+        "autocorrelation_slope": log_log_slope(correlations),
         "rank_correlation_next_hour": pd.Series(next_hour).mean(),
         "rank_correlation_midnight": next_hour[-1],
         "rank_correlation_rmse": np.sqrt((rank_errors**2).mean()),
@@ -83,7 +90,7 @@ def compare(
     }
     return Comparison(
         statistics=pd.Series(statistics, dtype=float),
-        density=pd.Series(stats.kernel_density(values, grid, bandwidth=bandwidth), index=grid),
+        density=pd.Series(kernel_density(values, grid, bandwidth=bandwidth), index=grid),
         autocorrelation=correlations,
         rank_correlation=ranks,
         next_hour_rank_correlation=next_hour,
@@ -95,7 +102,7 @@ def compare(
 
 def _moments(values: np.ndarray, *, output: bool) -> dict[str, float]:
     moments = {"mean": float(np.nanmean(values)), "variance": float(np.nanvar(values))}
-    return moments if output else {**moments, "power_density_w_m2": stats.power_density_w_m2(values)}
+    return moments if output else {**moments, "power_density_w_m2": power_density_w_m2(values)}
 
 
 def _days(realisations: Sequence[pd.Series], measured: pd.Series) -> pd.DataFrame:

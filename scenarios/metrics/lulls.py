@@ -15,7 +15,7 @@ OUTPUT_LULL_SHARE = 0.1  # of rated power
 def fair_threshold(measured: np.ndarray, threshold: float) -> float:
     """Move the threshold to halfway between the two values of a rounded record that it lies between.
 
-    In whole m/s, "under 2.9" means under 2.5, and a model that is not rounded must be held to the same.
+    In whole m/s, "under 2.9" means under 2.5, and a model that is not rounded must get the same threshold.
     """
     levels = np.r_[0, rounding_levels(measured)]
     above = int(np.searchsorted(levels, threshold))

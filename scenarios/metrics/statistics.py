@@ -1,16 +1,21 @@
-"""Statistics of one series: its distribution, its persistence, and the error of its sample mean."""
+"""Statistics of a series, alone or against the measured one.
+
+They describe the distribution of its values, whatever their order; its persistence, which is how an hour
+depends on the hours and days before it; and the error of its sample mean. `days`, and any other table,
+has a row for each day and a column for each step, as `day_table` gives.
+"""
 
 import numpy as np
 import pandas as pd
 
 AIR_DENSITY_KG_M3 = 1.225
-_GRID_POINTS = 301
+_DENSITY_GRID_POINTS = 301
 _BINS_PER_BANDWIDTH = 20
 
 LONGEST_LAG_HOURS = 240
-_LEAST_CORRELATION = 0.01
+_LEAST_CORRELATION_IN_SLOPE = 0.01
 
-PERIOD_DAYS = {"day": 1, "month": 30, "season": 91, "year": 365}
+SAMPLE_MEAN_DAYS = {"day": 1, "month": 30, "season": 91, "year": 365}
 
 
 def power_density_w_m2(speeds: np.ndarray) -> float:
@@ -20,7 +25,7 @@ def power_density_w_m2(speeds: np.ndarray) -> float:
 
 def density_grid(measured: np.ndarray) -> np.ndarray:
     """Return Tang's regular grid, from 0 to the largest measured value."""
-    return np.linspace(0, max(np.nanmax(measured), 0), _GRID_POINTS)
+    return np.linspace(0, max(np.nanmax(measured), 0), _DENSITY_GRID_POINTS)
 
 
 def kernel_density(values: np.ndarray, grid: np.ndarray, *, bandwidth: float) -> np.ndarray:
@@ -83,7 +88,7 @@ def log_log_slope(correlations: np.ndarray) -> float:
     lags = lags[~np.isnan(correlations[1:])]
     if len(lags) < 2:
         return np.nan
-    logs = np.log(np.maximum(correlations[lags], _LEAST_CORRELATION))
+    logs = np.log(np.maximum(correlations[lags], _LEAST_CORRELATION_IN_SLOPE))
     return float(np.polyfit(np.log(lags), logs, 1, w=lags**-0.5)[0])
 
 
@@ -102,15 +107,16 @@ def next_hour_rank_correlation(days: pd.DataFrame) -> np.ndarray:
 def sample_mean_mse(measured: pd.DataFrame, modelled: pd.DataFrame) -> dict[str, float]:
     """Return the error of the mean day, month, season and year, in the square of the values' unit.
 
+    This is the mean square error of the sample mean (Haghi et al. 2013, Eq. 9 and Table I).
     A year is cut into periods, which are averaged step by step into one: the mean day is 24 means of
     365 hours, and the mean year is the year itself. A measured and a modelled year are compared on
     the steps that both have, and the error is averaged over such pairs.
     """
     first, second = _years(measured), _years(modelled)
-    errors: dict[str, list[float]] = {name: [] for name in PERIOD_DAYS}
+    errors: dict[str, list[float]] = {name: [] for name in SAMPLE_MEAN_DAYS}
     for pair in range(max(len(first), len(second))):
         difference = first[pair % len(first)] - second[pair % len(second)]
-        for name, days in PERIOD_DAYS.items():
+        for name, days in SAMPLE_MEAN_DAYS.items():
             periods = difference[: 365 // days * days].reshape(365 // days, -1)
             periods = periods[:, ~np.isnan(periods).all(axis=0)]
             if periods.size:

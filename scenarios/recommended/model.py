@@ -1,4 +1,8 @@
-"""The recommended wind model: which records it draws on, and the years that it gives."""
+"""The recommended wind model: which records it draws on, and the years that it gives.
+
+`ReferenceRegression` gives what a reference says of the site's wind, day by day. `Climate` draws each day's
+level, and `Analogues` turns a level into hours, by way of the measured day that is most like it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,75 +16,33 @@ from scenarios.generators.seasons import season_warnings, unseen_days
 from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
 from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, judge
 from scenarios.protocol import ModelOptions, WindDataError
-from scenarios.recommended.climate import FREE, Climate, Posterior, yearly_waves
+from scenarios.recommended.climate import FLAT_PRIOR, Climate, Posterior, yearly_waves
 from scenarios.record import HOUR, Clock, checked_speed, day_table, whole_days
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-
-# What counts in likeness, against 1 for the level of the day before and of the day after.
-_LEVEL_WEIGHT = 2.0
-_SEASON_WEIGHT = 0.25
-_SHAPE_WEIGHT = 2.0
-
-PARTS_OF_A_DAY = 4
-_NEARBY_HOURS = (0, 1, -1, 2, -2, 4, -4, 8, -8)
-_WINDOW_HOURS = (25, 73)
-_WEIGHT_PRIOR = 0.2
-_FOLDS = 5
-_BLOCK_HOURS = 7 * 24
-
 _NAME = "recommended"
-_LEAST_DAYS = 28
-_LUCKY_DAYS = 10  # over n days, chance seldom explains more than 10 / n of the variance
+_MIN_DAYS = 28
+_CHANCE_SKILL_DAYS = 10  # over n days, chance seldom explains more than 10 / n of the variance
+
+# The regression on the reference.
+_NEARBY_HOURS = (0, 1, -1, 2, -2, 4, -4, 8, -8)
+_RUNNING_MEAN_HOURS = (25, 73)
+_RIDGE_PRIOR = 0.2  # the prior deviation of each weight but the intercept
+_REGRESSION_FOLDS = 5
+_FOLD_BLOCK_HOURS = 7 * 24
+_SHAPE_PARTS = 4  # a day's shape has a value for each quarter
+
+# Weights in the distance between days, against 1 for the level of the day before and of the day after.
+_ANALOGUE_LEVEL_WEIGHT = 2.0
+_ANALOGUE_SEASON_WEIGHT = 0.25
+_ANALOGUE_SHAPE_WEIGHT = 2.0
 
 
 def levels_of(days: pd.DataFrame) -> pd.Series:
     """Return the root mean square of each row of speeds."""
     return np.sqrt((days**2).mean(axis=1))
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Analogues:
-    """Measured days, each divided by its level, and a tree in which to look them up.
-
-    Matching the neighbouring days' levels too makes the wind die down before a lull and rise after it.
-    Without that, lulls are cut short at midnight.
-    """
-
-    courses: np.ndarray
-    mean_m_s: float
-    tree: "KDTree"
-
-    @classmethod
-    def of(cls, days: pd.DataFrame, shape: pd.DataFrame | None = None) -> Self:
-        """Index whole days of speeds (m/s). `shape` is the course of each day that a reference predicts."""
-        from scipy.spatial import KDTree
-
-        level = levels_of(days)
-        bridged = level.asfreq("D").interpolate()
-        keys = _keys(bridged / level.mean(), shape)
-        windy = level.index[level > 0]
-        return cls(
-            courses=days.div(level, axis=0).loc[windy].to_numpy(),
-            mean_m_s=float(level.mean()),
-            tree=KDTree(keys[bridged.index.get_indexer(windy)]),
-        )
-
-    def speeds(self, level: pd.Series, shape: pd.DataFrame | None = None) -> np.ndarray:
-        """Return a row of speeds (m/s) for each of consecutive dates, with exactly its level."""
-        _, nearest = self.tree.query(_keys(level / self.mean_m_s, shape))
-        return self.courses[nearest] * level.to_numpy()[:, None]
-
-
-def _keys(level: pd.Series, shape: pd.DataFrame | None) -> np.ndarray:
-    around = np.pad(level.to_numpy(), 1, mode="edge")
-    season = yearly_waves(level.index, 1)[:, 1:]
-    keys = [around[:-2], _LEVEL_WEIGHT * around[1:-1], around[2:], _SEASON_WEIGHT * season]
-    if shape is not None:
-        keys.append(_SHAPE_WEIGHT * shape.reindex(level.index, fill_value=0.0).to_numpy())
-    return np.column_stack(keys)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,33 +59,81 @@ class ReferenceRegression:
     @classmethod
     def learn(cls, pair: Pair) -> Self:
         """Learn by ridge regression. Hours that the site measured are predicted without their own week."""
-        x, rows = _inputs(pair), pair.overlap
+        x, rows = _regression_inputs(pair), pair.overlap
         y = pair.site_speed / pair.site_speed[rows].mean()
-        prior = np.r_[FREE, np.full(x.shape[1] - 1, _WEIGHT_PRIOR)]
+        prior = np.r_[FLAT_PRIOR, np.full(x.shape[1] - 1, _RIDGE_PRIOR)]
 
         def weights(train: np.ndarray) -> np.ndarray:
             return Posterior.fit(x[train], y[train], noise=1.0, prior=prior).weights
 
         speed = x @ weights(rows)
-        fold = np.arange(len(rows)) // _BLOCK_HOURS % _FOLDS
-        for held in range(_FOLDS):
-            speed[rows[fold == held]] = x[rows[fold == held]] @ weights(rows[fold != held])
+        fold = np.arange(len(rows)) // _FOLD_BLOCK_HOURS % _REGRESSION_FOLDS
+        for held_out in range(_REGRESSION_FOLDS):
+            test = rows[fold == held_out]
+            speed[test] = x[test] @ weights(rows[fold != held_out])
         days = day_table(pd.Series(np.maximum(speed, 0.01), pair.times).where(np.isfinite(pair.speed)))
         level = np.sqrt((days**2).mean(axis=1))
         shape = (days.div(level, axis=0) - 1).fillna(0).to_numpy()
-        return cls(level, pd.DataFrame(shape.reshape(len(days), PARTS_OF_A_DAY, -1).mean(axis=2), days.index))
+        return cls(level, pd.DataFrame(shape.reshape(len(days), _SHAPE_PARTS, -1).mean(axis=2), days.index))
 
 
-def _inputs(pair: Pair) -> np.ndarray:
+def _regression_inputs(pair: Pair) -> np.ndarray:
     """Return 1, the speeds around each hour, and waves of direction and time of day, alone and × speed."""
     speed = pd.Series(pair.speed / np.nanmean(pair.speed))
     nearby = [speed.shift(hours).fillna(speed) for hours in _NEARBY_HOURS]
-    means = [speed.rolling(hours, center=True, min_periods=1).mean() for hours in _WINDOW_HOURS]
+    means = [speed.rolling(hours, center=True, min_periods=1).mean() for hours in _RUNNING_MEAN_HOURS]
     angles = (np.radians(pair.direction), 2 * np.pi * pair.times.hour.to_numpy() / 24)
     waves = [np.nan_to_num(wave(k * angle)) for angle in angles for k in (1, 2) for wave in (np.cos, np.sin)]
     # The square stops growing at three times the mean, so that a record storm is not extrapolated by it.
     columns = [*nearby, *means, speed.clip(upper=3) ** 2 / 2, *waves, *(speed * wave for wave in waves)]
     return np.nan_to_num(np.column_stack([np.ones(len(speed)), *columns]), copy=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analogues:
+    """Measured days, each divided by its level, and a tree in which to look them up.
+
+    Matching the neighbouring days' levels too makes the wind die down before a lull and rise after it.
+    Without that, lulls are cut short at midnight.
+    """
+
+    profiles: np.ndarray
+    mean_m_s: float
+    tree: "KDTree"
+
+    @classmethod
+    def of(cls, days: pd.DataFrame, shape: pd.DataFrame | None = None) -> Self:
+        """Index whole days of speeds (m/s). `shape` is the profile of each day that a reference predicts."""
+        from scipy.spatial import KDTree
+
+        level = levels_of(days)
+        bridged = level.asfreq("D").interpolate()
+        features = _analogue_features(bridged / level.mean(), shape)
+        windy = level.index[level > 0]
+        return cls(
+            profiles=days.div(level, axis=0).loc[windy].to_numpy(),
+            mean_m_s=float(level.mean()),
+            tree=KDTree(features[bridged.index.get_indexer(windy)]),
+        )
+
+    def speeds(self, level: pd.Series, shape: pd.DataFrame | None = None) -> np.ndarray:
+        """Return a row of speeds (m/s) for each of consecutive dates, with exactly its level."""
+        _, nearest = self.tree.query(_analogue_features(level / self.mean_m_s, shape))
+        return self.profiles[nearest] * level.to_numpy()[:, None]
+
+
+def _analogue_features(level: pd.Series, shape: pd.DataFrame | None) -> np.ndarray:
+    around = np.pad(level.to_numpy(), 1, mode="edge")
+    season = yearly_waves(level.index, 1)[:, 1:]
+    features = [
+        around[:-2],
+        _ANALOGUE_LEVEL_WEIGHT * around[1:-1],
+        around[2:],
+        _ANALOGUE_SEASON_WEIGHT * season,
+    ]
+    if shape is not None:
+        features.append(_ANALOGUE_SHAPE_WEIGHT * shape.reindex(level.index, fill_value=0.0).to_numpy())
+    return np.column_stack(features)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,7 +202,7 @@ class Recommended(ModelOptions):
         self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
     ) -> RecommendedFit:
         """Learn from the site's record, and from the reference as far as it has skill."""
-        alone = _fit_alone(checked_speed(site, model=_NAME, min_days=_LEAST_DAYS))
+        alone = _fit_alone(checked_speed(site, model=_NAME, min_days=_MIN_DAYS))
         if reference is None:
             return alone
         try:
@@ -206,7 +216,7 @@ class Recommended(ModelOptions):
 
 
 def _fit_alone(speed: pd.Series) -> RecommendedFit:
-    days = whole_days(speed, model=_NAME, min_days=_LEAST_DAYS)
+    days = whole_days(speed, model=_NAME, min_days=_MIN_DAYS)
     return RecommendedFit(
         climate=Climate.fit(levels_of(days).asfreq("D")),
         analogues=Analogues.of(days),
@@ -221,19 +231,19 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
     reference_years = len(pair.known) * HOUR / YEAR
     _require_length(reference_years, site_years=site_days / 365)
     days = _shared_days(pair, site_days=site_days)
-    guide = ReferenceRegression.learn(pair)
-    climate = Climate.fit(levels_of(days).reindex(guide.level.index), guide.level)
+    regression = ReferenceRegression.learn(pair)
+    climate = Climate.fit(levels_of(days).reindex(regression.level.index), regression.level)
     r = judge(pair).best_r
     skill = f"explains {max(climate.skill, 0):.0%} of the site's day-to-day variance (hourly r = {r:.2f})"
-    if r < USELESS_R or climate.skill < max(USELESS_R**2, _LUCKY_DAYS / len(days)):
+    if r < USELESS_R or climate.skill < max(USELESS_R**2, _CHANCE_SKILL_DAYS / len(days)):
         raise WindDataError(
             f"It {skill} over {len(days)} shared days, too little to go by. A nearer one would help."
         )
     cells = np.flatnonzero(day_table(pd.Series(pair.speed, pair.times)).notna())
     return RecommendedFit(
         climate=climate,
-        analogues=Analogues.of(days, guide.shape),
-        calendar=_ReferenceYears(pair.times[pair.known], cells, guide.shape),
+        analogues=Analogues.of(days, regression.shape),
+        calendar=_ReferenceYears(pair.times[pair.known], cells, regression.shape),
         basis=f"The wind was modelled on the site's {len(days)} measured days and {reference_years:.1f} "
         f"years of the reference, which {skill}.",
         warnings=(
@@ -261,8 +271,8 @@ def _require_length(reference_years: float, *, site_years: float) -> None:
 
 
 def _shared_days(pair: Pair, *, site_days: int) -> pd.DataFrame:
-    """Return the site's whole days that the reference has too, if they are not a mere scrap of its record."""
-    needed = max(min(site_days // 2, 300), _LEAST_DAYS)
+    """Return the site's whole days that the reference has too, if they are enough of its record."""
+    needed = max(min(site_days // 2, 300), _MIN_DAYS)
     shared = len(pair.overlap) // 24
     if shared < needed:
         raise WindDataError(
@@ -270,7 +280,7 @@ def _shared_days(pair: Pair, *, site_days: int) -> pd.DataFrame:
         )
     speed = pd.Series(pair.site_speed, pair.times).where(np.isfinite(pair.speed))
     return whole_days(
-        speed.loc[speed.first_valid_index() : speed.last_valid_index()], model=_NAME, min_days=_LEAST_DAYS
+        speed.loc[speed.first_valid_index() : speed.last_valid_index()], model=_NAME, min_days=_MIN_DAYS
     )
 
 

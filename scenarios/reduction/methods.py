@@ -1,8 +1,8 @@
-"""The ways to choose a few points that stand for many.
+"""The reduction methods, each of which chooses a few points that stand for many.
 
-Fast forward selection and simultaneous backward reduction are Heitsch and Römisch's (2003). k-medoids prices
-each swap against all medoids at once, as FasterPAM does. Fuzzy c-means is Bezdek's. Distances are Euclidean,
-and are taken a block of rows at a time, so that the whole matrix is never held.
+Fast forward selection and simultaneous backward reduction are Heitsch and Römisch's (2003). k-medoids
+evaluates each swap against all medoids at once, as FasterPAM does. Fuzzy c-means is Bezdek's. Distances are
+Euclidean, and are taken a block of rows at a time, so that the whole matrix is never held.
 """
 
 from collections.abc import Iterator
@@ -13,17 +13,19 @@ import numpy as np
 
 _BLOCK_CELLS = 2**18  # small enough to stay in the processor's cache
 _LEAST_BLOCK_ROWS = 16
-_TIE = 1e-10
+_TIE_TOLERANCE = 1e-10  # relative
 
+# Backward reduction drops the deleted points from its distances when only this share is left.
 _REBUILD_AT_SHARE = 0.7
 
+# Fuzzy c-means.
 _MOST_POINTS_TO_START = 2000
-_MOST_ROUNDS = 500
-_TOLERANCE = 1e-6
-_MERGED = 0.01  # of the points' spread
+_MOST_ITERATIONS = 500
+_CENTRE_TOLERANCE = 1e-6  # of the points' range
+_MERGE_DISTANCE = 0.01  # of the points' spread
 
 
-class Distances:
+class _Distances:
     """The distances from any of the points to those in `targets` (all of them by default)."""
 
     def __init__(self, points: np.ndarray, targets: np.ndarray | None = None) -> None:
@@ -51,14 +53,14 @@ class Distances:
             yield some, self.rows(some)
 
 
-def first_least(values: np.ndarray) -> int:
+def _first_least(values: np.ndarray) -> int:
     """Return the first place of the least value. Near ties count as ties, so rounding never decides."""
     least = values.min()
-    return int(np.argmax(values <= least + _TIE * abs(least)))
+    return int(np.argmax(values <= least + _TIE_TOLERANCE * abs(least)))
 
 
-def two_nearest(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the columns of each row's least and next least value, and those values. Spoils `rows`."""
+def _two_nearest(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the columns of each row's least and next least value, and those values. Overwrites `rows`."""
     each = np.arange(len(rows))
     columns, values = np.empty((2, len(rows)), dtype=np.intp), np.empty((2, len(rows)))
     for rank in range(2):
@@ -74,10 +76,10 @@ def forward_selection(points: np.ndarray, weights: np.ndarray, count: int, keep:
     What a point would save can only shrink as others are picked. So a saving worked out earlier is a
     bound, and only points whose bound beats the best fresh saving are looked at again.
     """
-    distances, picks = Distances(points), list(keep)
+    distances, picks = _Distances(points), list(keep)
     if not picks:
         costs = [rows @ weights for _, rows in distances.blocks(np.arange(len(points)))]
-        picks.append(first_least(np.concatenate(costs)))
+        picks.append(_first_least(np.concatenate(costs)))
     nearest = distances.rows(np.array(picks)).min(axis=0)
     savings = np.full(len(points), np.inf)
     while len(picks) < count:
@@ -89,7 +91,7 @@ def forward_selection(points: np.ndarray, weights: np.ndarray, count: int, keep:
                 break
             savings[some] = cost - np.minimum(rows, nearest, out=rows) @ weights
             best = max(best, savings[some].max())
-        picks.append(first_least(cost - savings))
+        picks.append(_first_least(cost - savings))
         nearest = np.minimum(nearest, distances.rows(np.array(picks[-1:]))[0])
     return np.array(picks)
 
@@ -100,23 +102,23 @@ def backward_reduction(points: np.ndarray, weights: np.ndarray, count: int, keep
     A loss sends the points that it stood for to their second nearest, so those two are all that is stored.
     """
     size = len(points)
-    distances, alive = Distances(points), np.ones(size, dtype=bool)
-    nearest, detour = np.empty((2, size), dtype=np.intp), np.empty(size)
-    barred = np.zeros(size)
-    barred[keep] = np.inf
+    distances, remaining = _Distances(points), np.ones(size, dtype=bool)
+    nearest, extra_cost = np.empty((2, size), dtype=np.intp), np.empty(size)
+    excluded = np.zeros(size)
+    excluded[keep] = np.inf
     stale = np.arange(size)
     for left in range(size, count, -1):
         if left < _REBUILD_AT_SHARE * len(distances.targets):
-            distances = Distances(points, np.flatnonzero(alive))
-        deleted = np.where(alive[distances.targets], 0, np.inf)
+            distances = _Distances(points, np.flatnonzero(remaining))
+        deleted = np.where(remaining[distances.targets], 0, np.inf)
         for some, rows in distances.blocks(stale):
-            columns, lengths = two_nearest(rows + deleted)
+            columns, lengths = _two_nearest(rows + deleted)
             nearest[:, some] = distances.targets[columns]
-            detour[some] = weights[some] * (lengths[1] - lengths[0])
-        loser = first_least(np.bincount(nearest[0], weights=detour, minlength=size) + barred)
-        alive[loser], barred[loser] = False, np.inf
-        stale = np.flatnonzero((nearest == loser).any(axis=0))
-    return np.flatnonzero(alive)
+            extra_cost[some] = weights[some] * (lengths[1] - lengths[0])
+        dropped = _first_least(np.bincount(nearest[0], weights=extra_cost, minlength=size) + excluded)
+        remaining[dropped], excluded[dropped] = False, np.inf
+        stale = np.flatnonzero((nearest == dropped).any(axis=0))
+    return np.flatnonzero(remaining)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,25 +130,25 @@ class _Clusters:
     members: np.ndarray
 
     @classmethod
-    def around(cls, medoids: np.ndarray, distances: Distances, weights: np.ndarray) -> Self:
-        columns, (first, second) = two_nearest(distances.rows(medoids).T.copy())
+    def around(cls, medoids: np.ndarray, distances: _Distances, weights: np.ndarray) -> Self:
+        columns, (first, second) = _two_nearest(distances.rows(medoids).T.copy())
         return cls(first, second, (columns[0, :, None] == np.arange(len(medoids))) * weights[:, None])
 
 
 def k_medoids(points: np.ndarray, weights: np.ndarray, count: int, keep: list[int]) -> np.ndarray:
     """Start from forward selection, and swap until no single swap lowers Σ p_i min_j |x_i - x_j|."""
-    medoids, distances = forward_selection(points, weights, count, keep), Distances(points)
+    medoids, distances = forward_selection(points, weights, count, keep), _Distances(points)
     clusters, swapped = _Clusters.around(medoids, distances, weights), len(keep) < count
     while swapped:
         swapped = False
         for some, rows in distances.blocks(np.arange(len(points))):
             if_added = np.minimum(rows, clusters.first)
-            detours = np.minimum(rows, clusters.second, out=rows) - if_added
-            costs = (if_added @ weights)[:, None] + detours @ clusters.members
+            extra_costs = np.minimum(rows, clusters.second, out=rows) - if_added
+            costs = (if_added @ weights)[:, None] + extra_costs @ clusters.members
             costs[:, : len(keep)] = np.inf  # forward selection lists the kept points first
-            newcomer, leaver = divmod(first_least(costs.ravel()), count)
-            if costs[newcomer, leaver] < (1 - 1e-7) * (clusters.first @ weights):
-                medoids[leaver] = some[newcomer]
+            entering, leaving = divmod(_first_least(costs.ravel()), count)
+            if costs[entering, leaving] < (1 - 1e-7) * (clusters.first @ weights):
+                medoids[leaving] = some[entering]
                 clusters, swapped = _Clusters.around(medoids, distances, weights), True
     return medoids
 
@@ -165,18 +167,21 @@ def fuzzy_centres(
     some = np.union1d(np.arange(0, len(points), stride), keep).astype(np.intp)
     kept = np.searchsorted(some, keep).tolist()
     centres = points[some[forward_selection(points[some], weights[some], count, kept)]]
-    close_enough = _TOLERANCE * np.ptp(points, axis=0).max()
-    for _ in range(_MOST_ROUNDS):
-        squares = np.maximum(cdist(points, centres, "sqeuclidean"), (1e-6 * close_enough) ** 2)
+    tolerance = _CENTRE_TOLERANCE * np.ptp(points, axis=0).max()
+    for _ in range(_MOST_ITERATIONS):
+        squares = np.maximum(cdist(points, centres, "sqeuclidean"), (1e-6 * tolerance) ** 2)
         # Dividing by the least first keeps the power from overflowing when m is near 1.
         memberships = (squares.min(axis=1, keepdims=True) / squares) ** (1 / (fuzziness - 1))
-        pull = weights[:, None] * (memberships / memberships.sum(axis=1, keepdims=True)) ** fuzziness
-        total = pull.sum(axis=0)[:, None]
-        previous, centres = centres, np.divide(pull.T @ points, total, out=centres.copy(), where=total > 0)
+        memberships = memberships / memberships.sum(axis=1, keepdims=True)
+        centre_weights = weights[:, None] * memberships**fuzziness
+        total = centre_weights.sum(axis=0)[:, None]
+        previous = centres
+        centres = np.divide(centre_weights.T @ points, total, out=centres.copy(), where=total > 0)
         centres[: len(keep)] = points[keep]
-        if np.abs(centres - previous).max() < close_enough:
+        if np.abs(centres - previous).max() < tolerance:
             break
     # In many dimensions centres run together. Made equal, they become one scenario and not several alike.
-    first_alike = (cdist(centres, centres) <= _MERGED * np.sqrt(points.var(axis=0).sum())).argmax(axis=1)
+    spread = np.sqrt(points.var(axis=0).sum())
+    first_alike = (cdist(centres, centres) <= _MERGE_DISTANCE * spread).argmax(axis=1)
     first_alike[: len(keep)] = range(len(keep))
     return centres[first_alike]

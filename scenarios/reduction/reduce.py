@@ -1,4 +1,7 @@
-"""The one way in to every reduction method, and corrections for the worst lull and the mean energy."""
+"""The entry point to every reduction method, and two corrections.
+
+The corrections restore what reduction loses and a planner needs: the worst lull, and the mean energy.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ _PICKERS = {"forward": forward_selection, "backward": backward_reduction, "k-med
 METHODS = (*_PICKERS, "fuzzy-c-means")
 """The names that `reduce_scenarios` takes as its `method`."""
 
-_LARGEST_FACTOR = 10.0
+_LARGEST_MEAN_SCALING = 10.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -142,6 +145,6 @@ def with_mean_of(
 
     if abs(excess(1)) <= 1e-12 * abs(target):
         return scenarios
-    if excess(0) * excess(_LARGEST_FACTOR) > 0:
+    if excess(0) * excess(_LARGEST_MEAN_SCALING) > 0:
         raise ValueError("no scaling of these scenarios gives the mean")
-    return scaled(brentq(excess, 0, _LARGEST_FACTOR, xtol=1e-14))
+    return scaled(brentq(excess, 0, _LARGEST_MEAN_SCALING, xtol=1e-14))

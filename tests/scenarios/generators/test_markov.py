@@ -38,7 +38,7 @@ def test_no_transition_is_counted_across_a_gap():
 
 
 @pytest.mark.parametrize("ending", [[60], [60, 60, 60], [60, 70, 60, 70]])
-def test_storm_at_the_end_is_no_trap(ending):
+def test_storm_at_the_end_is_not_an_absorbing_state(ending):
     fit = fitted("markov", record(np.r_[windy(20)["wind_speed"], ending]), states="width")
     np.testing.assert_allclose(fit.matrices.sum(axis=2), 1)
     assert 0 < (drawn(fit) > 50).mean() < 0.03

@@ -8,7 +8,7 @@ from scenarios import WindDataError, wind_model
 from tests.scenarios.made_wind import ar_scores, as_speed, drawn, record, windy
 from tests.scenarios.mcp.records import real, rng
 
-LASTING = 0.97  # from one hour to the next, about as real wind
+AUTOCORRELATION = 0.97  # from one hour to the next, about as real wind
 
 
 def fit(site, reference=None):
@@ -23,14 +23,14 @@ def daily(speed):
 def neighbours():
     """Six years of a site and of a reference that shares its weather. The first is a fifth too windy."""
     hours = 24 * 2191
-    weather = ar_scores(hours, LASTING, seed=1)
+    weather = ar_scores(hours, AUTOCORRELATION, seed=1)
     gain = np.where(np.arange(hours) < 8760, 1.2, 1.0)
     site = record(1.1 * gain * as_speed(0.95 * weather + 0.31 * ar_scores(hours, 0.9, seed=2)))
     return site, record(gain * as_speed(weather))
 
 
 def test_the_distribution_and_the_spells_are_kept():
-    site = windy(4 * 365, memory=LASTING)["wind_speed"]
+    site = windy(4 * 365, memory=AUTOCORRELATION)["wind_speed"]
     speed = drawn(fit(site.to_frame()), 20)
     shares = [0.1, 0.5, 0.9, 0.99]
     assert speed.quantile(shares).to_numpy() == pytest.approx(site.quantile(shares).to_numpy(), rel=0.04)
@@ -49,15 +49,15 @@ def test_a_monsoon_and_a_sea_breeze_are_kept():
     assert by_hour[6] / by_hour[18] == pytest.approx(1.3 / 0.7, rel=0.08)
 
 
-def test_one_freak_month_does_not_become_a_season():
-    site = windy(memory=LASTING, seed=3)
+def test_one_unusual_month_does_not_become_a_season():
+    site = windy(memory=AUTOCORRELATION, seed=3)
     site.loc["2019-02"] *= 0.6
     speed = drawn(fit(site), 30)
     assert speed[speed.index.month == 2].mean() > 0.87 * speed.mean()
 
 
 def test_years_differ_but_long_samples_agree():
-    fitted = fit(windy(memory=LASTING))
+    fitted = fit(windy(memory=AUTOCORRELATION))
     first, second = (fitted.sample(years=30, rng=rng(seed))[0] for seed in (1, 2))
     assert 0.025 < first.groupby(first.index.year).mean().std() / first.mean() < 0.08
     assert first.mean() == pytest.approx(second.mean(), rel=0.005)
@@ -93,18 +93,18 @@ def test_ten_minute_site_and_reference_give_hours(neighbours):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "reason"),
+    ("degrade", "reason"),
     [
-        (lambda table: windy(2191, memory=LASTING, seed=9), "too little to go by"),
+        (lambda table: windy(2191, memory=AUTOCORRELATION, seed=9), "too little to go by"),
         (lambda table: table.loc["2021":], "have no time with wind in both"),
         (lambda table: table.loc["2019-11-01":], "shares 61 days with the site, and needs 182"),
         (lambda table: table.loc["2019"], "holds 1.0 years of wind, and needs 2.0"),
         (lambda table: table * 0 + 5, "does not vary"),
     ],
 )
-def test_a_reference_of_no_use_is_left_out_with_the_reason(neighbours, spoil, reason):
+def test_a_reference_of_no_use_is_left_out_with_the_reason(neighbours, degrade, reason):
     site = neighbours[0].loc["2019"]
-    fitted = fit(site, spoil(neighbours[1]))
+    fitted = fit(site, degrade(neighbours[1]))
     (warning,) = fitted.warnings
     assert "left the reference out" in warning
     assert reason in warning
@@ -113,7 +113,7 @@ def test_a_reference_of_no_use_is_left_out_with_the_reason(neighbours, spoil, re
 
 
 def test_shared_seasons_are_not_skill():
-    site, reference = windy(memory=LASTING, seed=4), windy(2191, memory=LASTING, seed=5)
+    site, reference = windy(memory=AUTOCORRELATION, seed=4), windy(2191, memory=AUTOCORRELATION, seed=5)
     site, reference = (
         table.mul(1 + 0.6 * np.cos(2 * np.pi * table.index.day_of_year.to_numpy() / 365), axis=0)
         for table in (site, reference)
@@ -129,7 +129,7 @@ def test_missing_seasons_are_warned_of(neighbours):
 
 
 def test_calm_days_gaps_and_whole_metres_survive():
-    site = (windy(memory=LASTING) - 6).clip(lower=0).round()
+    site = (windy(memory=AUTOCORRELATION) - 6).clip(lower=0).round()
     site.loc["2019-06-03":"2019-06-30"] = np.nan
     speed = drawn(fit(site), 20)
     assert speed.notna().all()
@@ -168,13 +168,13 @@ def test_climates_spread_less_the_more_is_known(neighbours):
     assert spreads[0] > 1.2 * spreads[1] > 1.2**2 * spreads[2]
 
 
-def test_the_interval_holds_the_true_mean_about_four_times_in_five():
-    held = []
+def test_the_interval_covers_the_true_mean_about_four_times_in_five():
+    covered = []
     for seed in range(30):
-        means = climate_means(fit(windy(memory=LASTING, seed=seed)), count=9)
+        means = climate_means(fit(windy(memory=AUTOCORRELATION, seed=seed)), count=9)
         low, high = np.quantile(means, [0.1, 0.9], method="weibull")
-        held.append(low < 8 * np.sqrt(np.pi) / 2 < high)
-    assert 0.7 <= np.mean(held) < 1
+        covered.append(low < 8 * np.sqrt(np.pi) / 2 < high)
+    assert 0.7 <= np.mean(covered) < 1
 
 
 def test_real_references_are_used_as_far_as_they_have_skill(shared):

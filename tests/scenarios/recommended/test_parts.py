@@ -18,7 +18,7 @@ def test_a_mean_is_shrunk_by_its_sampling_error():
 
 
 @pytest.mark.parametrize(("measured", "kept"), [(0.025, 0.0), (0.3, 0.3)])
-def test_the_prior_gives_way_only_to_proof(measured, kept):
+def test_the_prior_widens_only_for_a_significant_weight(measured, kept):
     x, y = np.ones((100, 1)), np.full(100, measured)
     estimate = Posterior.fit_widening(x, y, noise=0.01, prior=np.array([0.001]))
     assert estimate.weights == pytest.approx([kept], abs=0.001)
