@@ -17,6 +17,7 @@ from planner.report.charts import figure, model_colours
 from planner.report.page import Chart, Page, Section
 from scenarios import wind_model
 from scenarios.metrics import compare
+from scenarios.metrics.statistics import SAMPLE_MEAN_DAYS
 from scenarios.record import HOUR, step_of
 
 MODELS = {
@@ -81,7 +82,7 @@ def report(options: argparse.Namespace) -> None:
     table = pd.concat([simulate_year(year, draws=options.draws, rng=rng) for year in years])
     by_model = table.groupby("model", sort=False)
     mean = by_model.mean()
-    errors = mean.filter(like="sample_mean_mse").rename(columns=lambda name: name.rpartition("_")[2])
+    errors = pd.DataFrame({period: mean[f"sample_mean_mse_{period}"] for period in SAMPLE_MEAN_DAYS})
     print(f"Table I: MSE of the sample mean (m2/s2), mean over {len(years)} year(s)")
     print(errors.drop("measured").T.round(3).to_string())
     print(f"Twice the measured variance is {2 * mean.loc['measured', 'variance']:.1f}.")

@@ -15,6 +15,7 @@ from scenarios.metrics.statistics import density_rmse
 from scenarios.record import steps_per_day
 
 HORIZONS_HOURS = (3, 6, 12, 24)
+HORIZON_COLUMNS = {f"{hours} h": hours for hours in HORIZONS_HOURS}
 CHAINS = {
     "1 m/s, uniform": Markov(states="width", within="uniform"),
     "mean +- j sigma, uniform": Markov(states="sigma", within="uniform"),
@@ -33,7 +34,7 @@ def compare_chains(year: pd.DataFrame, *, draws: int, rng: np.random.Generator) 
         fit = chain.fit(training, rng=rng)
         densities = [_density_error(fit, training["wind_speed"], rng) for _ in range(draws)]
         forecasts = {
-            f"{hours} h": fit.forecast_rmse(test, steps=hours * per_hour) for hours in HORIZONS_HOURS
+            label: fit.forecast_rmse(test, steps=hours * per_hour) for label, hours in HORIZON_COLUMNS.items()
         }
         rows[name] = {"states": len(fit.states.counts), "density RMSE": np.mean(densities), **forecasts}
     return pd.DataFrame(rows).T
@@ -54,7 +55,7 @@ def report(options: argparse.Namespace) -> None:
     print(f"Table 3: error of the density, mean over {len(years)} year(s)")
     print(mean[["states", "density RMSE"]].round({"states": 0, "density RMSE": 4}).to_string())
     print("\nTable 4: RMSE of the forecast (m/s)")
-    print(mean.filter(like=" h").round(2).to_string())
+    print(mean[list(HORIZON_COLUMNS)].round(2).to_string())
 
 
 if __name__ == "__main__":

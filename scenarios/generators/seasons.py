@@ -17,11 +17,16 @@ def unseen_days(dates: pd.DatetimeIndex) -> int:
     return int(np.diff(seen, append=seen[0] + _YEAR_DAYS).max()) - 1
 
 
+def misses_a_season(dates: pd.DatetimeIndex) -> bool:
+    """Return whether the dates leave too long a stretch of the year unseen to show its seasons."""
+    return unseen_days(dates) > _LONGEST_UNSEEN_DAYS
+
+
 def season_warnings(dates: pd.DatetimeIndex, *, model: str) -> tuple[str, ...]:
     """Return a warning if a model that learns from these dates has not seen every season."""
-    unseen = unseen_days(dates)
-    if unseen <= _LONGEST_UNSEEN_DAYS:
+    if not misses_a_season(dates):
         return ()
+    unseen = unseen_days(dates)
     return (
         f'"{model}" has no wind to learn from for {unseen} days of the year on end, so it gives every season '
         "the wind of the measured ones. Measure a whole year, or use a model with a reference.",
@@ -41,7 +46,7 @@ class SeasonalPattern:
 
         The daily waves change with the first yearly one. A record that misses a season gets no yearly waves.
         """
-        if unseen_days(days.dropna(how="all").index) > _LONGEST_UNSEEN_DAYS:
+        if misses_a_season(days.dropna(how="all").index):
             harmonics = 0
         values, day = days.to_numpy(), days.index.day_of_year.to_numpy() - 1
         mean = _smooth(values, day, harmonics)

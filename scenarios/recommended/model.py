@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 import pandas as pd
 
-from scenarios.generators.seasons import season_warnings, unseen_days
+from scenarios.generators.seasons import misses_a_season, unseen_days
 from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
 from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, judge
 from scenarios.protocol import ModelOptions, WindDataError
@@ -202,7 +202,9 @@ class Recommended(ModelOptions):
         self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator
     ) -> RecommendedFit:
         """Learn from the site's record, and from the reference as far as it has skill."""
-        alone = _fit_alone(checked_speed(site, model=_NAME, min_days=_MIN_DAYS))
+        speed = checked_speed(site, model=_NAME, min_days=_MIN_DAYS)
+        days = whole_days(speed, model=_NAME, min_days=_MIN_DAYS)
+        alone = _fit_alone(days, Clock.of(speed))
         if reference is None:
             return alone
         try:
@@ -211,19 +213,23 @@ class Recommended(ModelOptions):
             )
         except WindDataError as error:
             warning = f'"{_NAME}" left the reference out and used the site alone. {error}'
-            basis = f"{alone.basis.removesuffix('.')}, as the reference was of no use."
+            basis = _site_alone_basis(len(days), reference_refused=True)
             return replace(alone, basis=basis, warnings=(warning, *alone.warnings))
 
 
-def _fit_alone(speed: pd.Series) -> RecommendedFit:
-    days = whole_days(speed, model=_NAME, min_days=_MIN_DAYS)
+def _fit_alone(days: pd.DataFrame, clock: Clock) -> RecommendedFit:
     return RecommendedFit(
         climate=Climate.fit(levels_of(days).asfreq("D")),
         analogues=Analogues.of(days),
-        calendar=_OwnYears(Clock.of(speed)),
-        basis=f"The wind was modelled on the site's {len(days)} measured days alone.",
+        calendar=_OwnYears(clock),
+        basis=_site_alone_basis(len(days), reference_refused=False),
         warnings=_season_warnings(days.index, source="a guess from the measured ones"),
     )
+
+
+def _site_alone_basis(days: int, *, reference_refused: bool) -> str:
+    reason = ", as the reference was of no use" if reference_refused else ""
+    return f"The wind was modelled on the site's {days} measured days alone{reason}."
 
 
 def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
@@ -285,7 +291,7 @@ def _shared_days(pair: Pair, *, site_days: int) -> pd.DataFrame:
 
 
 def _season_warnings(dates: pd.DatetimeIndex, *, source: str) -> tuple[str, ...]:
-    if not season_warnings(dates, model=_NAME):
+    if not misses_a_season(dates):
         return ()
     return (
         f'"{_NAME}" has no measured wind for {unseen_days(dates)} days of the year on end, so the wind of '

@@ -108,7 +108,7 @@ def test_a_reference_of_no_use_is_left_out_with_the_reason(neighbours, degrade, 
     (warning,) = fitted.warnings
     assert "left the reference out" in warning
     assert reason in warning
-    assert "alone" in fitted.basis
+    assert fitted.basis.endswith("365 measured days alone, as the reference was of no use.")
     assert drawn(fitted, 2).equals(drawn(fit(site), 2))
 
 
