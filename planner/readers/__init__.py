@@ -1,17 +1,19 @@
-"""Read the files that planners have: recognise the source, settle time and units, and check quality.
+"""Read the files that planners have: recognise the source, resolve time and units, and check quality.
 
-Every file takes the same road. The first module of each stage calls the others.
+Every file passes through the same stages:
 
-1. Bytes to text: `unpack`, `workbooks`.
-2. Text to a `Sheet` of cells: `layout`, `cells`.
-3. Who wrote it, and where: `sources`, `facts`.
-4. Each row's interval: `rows`, `time_columns`, `stamps`, `dates`, `day_order`, `clock`.
-5. Each quantity's column: `columns`, `names`; and its values: `values`, `numbers`, `shear`.
+1. Bytes to a `FileText` for each file, sheet or member of an archive: `unpack`.
+2. Text to a `Sheet` of cells: `cells`, `layout`.
+3. Its source format and its site: `sources`, `metadata`.
+4. The `Intervals` of its rows: `rows`, which calls `stamps`, `dates` and `intervals`.
+5. Each quantity's column: `columns`, `headings`; and its numbers in our units: `values`.
 
-`piece` takes one text through stages 2 to 5, and `reading` joins the pieces. From there `inspection`
-shows the series as it is, for `microplan read`, and `record` cleans it (`flags`) and evens it out (`grid`)
-for a case. A new heading belongs in `names`, a new format in `sources`, and a new unit in
-`planner.case.quantities`.
+`parsing` takes one text through stages 2 to 5, to a `ParsedFile`, and `raw_series` joins those into a
+`RawSeries`. `inspection` shows that as it is, for `microplan read`. For a case, `record` cleans it (`flags`)
+and puts it on an even grid (`intervals`), which gives a `Record`; `sun` checks its zone against the sun.
+`pairs` reads tables without time, such as power curves. All stages share `request` and `limits`.
+
+A new heading belongs in `headings`, a new format in `sources`, and a new unit in `planner.case.quantities`.
 """
 
 from planner.readers.pairs import read_pairs

@@ -1,4 +1,8 @@
-"""Read dates and times of day as people and programs write them, and settle the order of day and month."""
+"""Read dates and times of day as people and programs write them.
+
+`read_clock` reads one time of day. `read_days` reads a whole column of dates, since it takes the column
+to tell whether the day or the month comes first.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,9 +16,10 @@ from planner.readers.request import FileNotes, Request, quote
 
 DAY_S = 86_400
 YEAR_S = 365.25 * DAY_S
+# The years that are given to a typical year, and to dates that have none.
 NOMINAL_YEAR = 2001
 NOMINAL_LEAP_YEAR = 2000
-EPOCH = date(1970, 1, 1)
+_EPOCH = date(1970, 1, 1)
 
 _MONTH_NAMES = (
     "january januar janner janvier enero",
@@ -56,8 +61,9 @@ _DATES = (
 )
 _WEEKDAY = r"(?:(?i:mo|tu|we|th|fr|sa|su|di|mi|do|so|lu|ma|me|je|ve|ju|vi|sá)[A-Za-zÀ-ÿ]{0,8}\.?,? +)??"
 DATE_FIRST = rf"^{_WEEKDAY}(?P<date>{'|'.join(_DATES)})(?P<clock>.*)$"
-CLOCK_FIRST = rf"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(?P<date>{'|'.join(_DATES)})$"
+_CLOCK_FIRST = rf"^(?P<clock>\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(?P<date>{'|'.join(_DATES)})$"
 NO_YEAR = rf"^(?P<date>\d\d?[-/.]\d\d?\.?|{_WORD}[- ]\d\d?|\d\d?\.?[- ]{_WORD}),? +(?P<clock>\d\d?:\d\d.*)$"
+# As the C library's ctime writes it: `Wed Jan 31 13:00:00 2024`.
 C_TIME = r"^\w{3} (\w{3}) +(\d\d?) (\d\d:\d\d:\d\d(?: \w+)?) (\d{4})$"
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:h.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)?"
@@ -75,19 +81,14 @@ class TimeOfDay:
     offset_s: int | None = None
 
 
-def month_number(word: str) -> int | None:
-    """Return the number of a month named in English, German, French or Spanish."""
-    return _MONTHS.get(fold(word).rstrip("."))
+@dataclass(frozen=True)
+class _DateFields:
+    """A date's numbers. If it is not `settled`, `day` and `month` are merely the first and the second."""
 
-
-def stamp_pattern(cell: str) -> str | None:
-    """Return the pattern that cuts `cell` into a date and a time of day."""
-    cell = re.sub(C_TIME, r"\1 \2 \4 \3", cell)
-    for pattern in (NO_YEAR, DATE_FIRST, CLOCK_FIRST):
-        match = re.match(pattern, cell, re.ASCII)
-        if match and date_fields(match["date"]):
-            return pattern
-    return None
+    day: int
+    month: int
+    year: int | None
+    settled: bool = True
 
 
 def looks_like_date(cell: str) -> bool:
@@ -97,6 +98,21 @@ def looks_like_date(cell: str) -> bool:
 
 def looks_like_clock(cell: str) -> bool:
     return bool(re.match(r"\d\d?([:h]\d\d| ?[AaPp][Mm]$)", cell))
+
+
+def stamp_pattern(cell: str) -> str | None:
+    """Return the pattern that cuts `cell` into a date and a time of day."""
+    cell = re.sub(C_TIME, r"\1 \2 \4 \3", cell)
+    for pattern in (NO_YEAR, DATE_FIRST, _CLOCK_FIRST):
+        match = re.match(pattern, cell, re.ASCII)
+        if match and _date_fields(match["date"]):
+            return pattern
+    return None
+
+
+def month_number(word: str) -> int | None:
+    """Return the number of a month named in English, German, French or Spanish."""
+    return _MONTHS.get(fold(word).rstrip("."))
 
 
 def read_clock(text: str) -> TimeOfDay | None:
@@ -117,47 +133,11 @@ def read_clock(text: str) -> TimeOfDay | None:
     return TimeOfDay(hour * 3600 + minute * 60 + second, offset)
 
 
-@dataclass(frozen=True)
-class Fields:
-    """A date's numbers. If it is not `settled`, `day` and `month` are merely the first and the second."""
-
-    day: int
-    month: int
-    year: int | None
-    settled: bool = True
-
-
-def date_fields(text: str) -> Fields | None:
-    """Return the numbers of a date that one of the patterns above has matched."""
-    if re.fullmatch(r"\d{8}", text):
-        return Fields(int(text[6:]), int(text[4:6]), int(text[:4]))
-    digits = re.findall(r"[0-9]+", text)
-    numbers = [int(number) for number in digits]
-    if words := re.findall(r"[^\W\d]{3,}", text):
-        month = month_number(words[0])
-        day, *year = reversed(numbers) if len(digits[0]) == 4 else numbers
-        return Fields(day, month, year[0] if year else None) if month else None
-    if len(numbers) < 2:
-        return None
-    if len(digits[0]) == 4:
-        return Fields(numbers[2], numbers[1], numbers[0])
-    return Fields(numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else None, settled=False)
-
-
-def day_number(*, year: int | None, month: int, day: int) -> float:
-    """Return the days since 1970 of a date, or NaN. Two-digit years run from 1950 to 2049."""
-    year = NOMINAL_LEAP_YEAR if year is None else year + (2000 if year < 50 else 1900 if year < 100 else 0)
-    try:
-        return (date(year, month, day) - EPOCH).days
-    except (ValueError, OverflowError):
-        return float("nan")
-
-
 def read_days(texts: list[str | None], heading: str, request: Request, notes: FileNotes) -> np.ndarray:
     """Return the days since 1970 of a column's distinct dates, given in the order of the file."""
-    dates = [date_fields(text) if text else None for text in texts]
+    dates = [_date_fields(text) if text else None for text in texts]
 
-    def days(read: Callable[[Fields], float]) -> np.ndarray:
+    def days(read: Callable[[_DateFields], float]) -> np.ndarray:
         return np.array([np.nan if d is None else (_day_first if d.settled else read)(d) for d in dates])
 
     by_day = days(_day_first)
@@ -187,16 +167,42 @@ def read_days(texts: list[str | None], heading: str, request: Request, notes: Fi
     return by_day if day_first else by_month
 
 
-def _day_first(date: Fields) -> float:
-    return day_number(year=date.year, month=date.month, day=date.day)
+def _date_fields(text: str) -> _DateFields | None:
+    """Return the numbers of a date that one of the stamp patterns has matched."""
+    if re.fullmatch(r"\d{8}", text):
+        return _DateFields(int(text[6:]), int(text[4:6]), int(text[:4]))
+    digits = re.findall(r"[0-9]+", text)
+    numbers = [int(number) for number in digits]
+    if words := re.findall(r"[^\W\d]{3,}", text):
+        month = month_number(words[0])
+        day, *year = reversed(numbers) if len(digits[0]) == 4 else numbers
+        return _DateFields(day, month, year[0] if year else None) if month else None
+    if len(numbers) < 2:
+        return None
+    if len(digits[0]) == 4:
+        return _DateFields(numbers[2], numbers[1], numbers[0])
+    return _DateFields(numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else None, settled=False)
 
 
-def _month_first(date: Fields) -> float:
-    return day_number(year=date.year, month=date.day, day=date.month)
+def _day_number(*, year: int | None, month: int, day: int) -> float:
+    """Return the days since 1970 of a date, or NaN. Two-digit years run from 1950 to 2049."""
+    year = NOMINAL_LEAP_YEAR if year is None else year + (2000 if year < 50 else 1900 if year < 100 else 0)
+    try:
+        return (date(year, month, day) - _EPOCH).days
+    except (ValueError, OverflowError):
+        return float("nan")
 
 
-def _year_first(date: Fields) -> float:
-    return day_number(year=date.day, month=date.month, day=date.year or 0)
+def _day_first(date: _DateFields) -> float:
+    return _day_number(year=date.year, month=date.month, day=date.day)
+
+
+def _month_first(date: _DateFields) -> float:
+    return _day_number(year=date.year, month=date.day, day=date.month)
+
+
+def _year_first(date: _DateFields) -> float:
+    return _day_number(year=date.day, month=date.month, day=date.year or 0)
 
 
 def _order_in_heading(heading: str) -> bool | None:

@@ -12,7 +12,7 @@ COMPONENTS = ("wind_u", "wind_v")
 
 # Headings are compared in lower case with only their letters, so "Wind_Speed" is "windspeed".
 # The first pattern is a whole name. The second may stand anywhere in a longer one.
-_NAMES = {
+_QUANTITY_NAMES = {
     "wind_speed": (
         "wind|speed|spd|ws|wspd|wsp|windspd|wndspd|ff|v|vwind|vel|velocity|anem|anemometer|wg"
         "|geschwindigkeit|vitesse|vent|velocidad|viento|vv|si|wnd|windgeschw|windsnelheid",
@@ -91,7 +91,7 @@ _GLUED_UNITS = (
 _CHANNEL = re.compile(r"^ch\d+|^.*_ch\d+_(?=anem|vane)")
 _DURATION = re.compile(r"\d+[ _-]?(min(ute)?s?|h(ou)?rs?)(?![a-z])")
 
-TIME_PARTS = {
+_TIME_PARTS = {
     "year": "year|yr|yy|yyyy|jahr|annee|an|ano|anio",
     "month": "month|mo|mon|mm|monat|mois|mes",
     "day": "day|dy|dd|tag|jour|dia",
@@ -132,7 +132,7 @@ def letters(name: str) -> str:
 def time_part(name: str) -> str | None:
     """Return the part of a stamp, such as `hour`, that a heading names."""
     word = re.sub("(utc|gmt|local|cet|[lecmph]st)$", "", letters(name))
-    return next((part for part, names in TIME_PARTS.items() if re.fullmatch(names, word)), None)
+    return next((part for part, names in _TIME_PARTS.items() if re.fullmatch(names, word)), None)
 
 
 def is_time_name(name: str) -> bool:
@@ -182,16 +182,16 @@ def _interpret(text: str, unit: str | None, asides: list[str]) -> Heading:
 def _quantity(word: str, with_asides: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
     fitting = [quantity for quantity in UNITS if unit and find_unit(quantity, unit)]
     filler = f"(?:{_FILLER}){{0,3}}"
-    for quantity, (whole, _) in _NAMES.items():
+    for quantity, (whole, _) in _QUANTITY_NAMES.items():
         if match := re.fullmatch(f"{filler}(?P<name>{whole}){filler}{_BOOM * boom}{filler}", word):
             # A letter or two, or "wind", is not enough against a unit of something else.
             vague = len(match["name"]) <= 2 or match["name"] in {"wind", "vent", "viento", "charge"}
             if not (vague and unit and measured_as(quantity) not in fitting):
                 return quantity, Match.WHOLLY
-    for quantity, (_, part) in _NAMES.items():
+    for quantity, (_, part) in _QUANTITY_NAMES.items():
         if re.search(part, word):
             return quantity, Match.PARTLY
-    if re.search(_NAMES["load"][1], with_asides):
+    if re.search(_QUANTITY_NAMES["load"][1], with_asides):
         return "load", Match.PARTLY
     if "load" in fitting or re.search(_POWER, word):
         return (None, Match.WHOLLY) if re.search(_MADE, word) else ("load", Match.BY_UNIT)

@@ -1,4 +1,7 @@
-"""Read one file, or one sheet, from its text to its values."""
+"""Read one file, or one sheet, from its text to its values.
+
+Wind components become speed and direction here, and a mast with several heights gives the wind shear.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -18,23 +21,7 @@ from planner.readers.stamps import find_time_columns
 from planner.readers.unpack import FileText
 from planner.readers.values import ColumnReader
 
-_LEAST_ROWS = 24
-
-
-def shear_exponent(speeds_by_height_m: dict[float, np.ndarray], *, above_m_s: float = 3) -> float | None:
-    """Return α in v ∝ z^α: the least-squares slope of ln(mean speed) on ln(height).
-
-    Only rows with every speed above `above_m_s` count, as is usual in wind resource work: lighter winds
-    give no power, and an anemometer that is iced or at rest then does not bend the profile.
-    """
-    if len(speeds_by_height_m) < 2:
-        return None
-    speeds = np.array(list(speeds_by_height_m.values()))
-    usable = ((speeds > above_m_s) & (speeds < 75)).all(axis=0)
-    if usable.sum() < _LEAST_ROWS:
-        return None
-    slope, _ = np.polyfit(np.log(list(speeds_by_height_m)), np.log(speeds[:, usable].mean(axis=1)), 1)
-    return round(float(slope), 4)
+_MIN_SHEAR_ROWS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +119,7 @@ def _mast_shear(
                 speeds[column.height_m] = np.hypot(
                     reader.read("wind_u", column), reader.read("wind_v", north[0])
                 )
-    shear = shear_exponent(speeds)
+    shear = _shear_exponent(speeds)
     if shear is None:
         return None
     found = (
@@ -143,3 +130,19 @@ def _mast_shear(
         return None
     notes.choose(f"{found}.")
     return shear
+
+
+def _shear_exponent(speeds_by_height_m: dict[float, np.ndarray], *, above_m_s: float = 3) -> float | None:
+    """Return α in v ∝ z^α: the least-squares slope of ln(mean speed) on ln(height).
+
+    Only rows with every speed above `above_m_s` count, as is usual in wind resource work: lighter winds
+    give no power, and an anemometer that is iced or at rest then does not bend the profile.
+    """
+    if len(speeds_by_height_m) < 2:
+        return None
+    speeds = np.array(list(speeds_by_height_m.values()))
+    usable = ((speeds > above_m_s) & (speeds < 75)).all(axis=0)
+    if usable.sum() < _MIN_SHEAR_ROWS:
+        return None
+    slope, _ = np.polyfit(np.log(list(speeds_by_height_m)), np.log(speeds[:, usable].mean(axis=1)), 1)
+    return round(float(slope), 4)

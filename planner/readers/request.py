@@ -10,11 +10,6 @@ from planner.errors import InputError
 _FLAGS = {"columns": "column", "units": "unit"}
 
 
-def flag(key: str) -> str:
-    """Return the flag of `microplan read` that stands for a key of a series."""
-    return "FILE" if key == "file" else f"--{_FLAGS.get(key, key)}"
-
-
 @dataclass(frozen=True)
 class Request:
     """The quantities wanted of a series. `key` is its table in the case, or None on the command line."""
@@ -73,6 +68,15 @@ class FileNotes:
         return NoSeriesError(f"{self.name}: {sentence}")
 
 
+class NoSeriesError(InputError):
+    """A text holds nothing that is wanted, which is no fault in one sheet of several."""
+
+
+def flag(key: str) -> str:
+    """Return the flag of `microplan read` that stands for a key of a series."""
+    return "FILE" if key == "file" else f"--{_FLAGS.get(key, key)}"
+
+
 def quote(text: object) -> str:
     """Return a cell or a name in quotes, short and free of control characters, for a message."""
     shown = "".join(letter if letter.isprintable() else "?" for letter in str(text)[:61])
@@ -82,7 +86,3 @@ def quote(text: object) -> str:
 def count(number: int, noun: str) -> str:
     """Return "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-class NoSeriesError(InputError):
-    """A text holds nothing that is wanted, which is no fault in one sheet of several."""

@@ -1,4 +1,7 @@
-"""Find the columns that hold the time, and read them as the clock on the wall showed them."""
+"""Find the columns that hold the time, and read them as wall-clock stamps.
+
+`find_time_columns` does the first and `read_stamps` the second. No zone is applied yet: `intervals` does so.
+"""
 
 import re
 from collections import Counter
@@ -32,16 +35,18 @@ from planner.readers.request import FileNotes, Request
 from planner.readers.values import loose_floats
 
 _CLOCK_PARTS = {"hour", "minute", "second"}
+# Numeric stamps that hold a time of day: Unix time, YYYYMMDDHH and longer, or a fraction of a serial day.
 _NUMBER_WITH_CLOCK = re.compile(r"\d{9,}([.,]\d*)?|\d{5}[.,]\d*[1-9]\d*|\S+[eE]\+?\d+")
-_END = re.compile(
+# Words that call a stamp the end of its interval.
+_END_IN_HEADING = re.compile(
     r"(?<![a-z])(end|ending|ende|bis|to|fin|hasta|he|stop)(?![a-z])|(hour|time|interval|period)end|^end"
     r"|end(time|date)"
 )
-_ENDS_IN_PROSE = re.compile(r"(interval|hour)[ -]ending|stamps?\b.{0,30}\bend of (the|each|its)\b")
+_END_IN_REMARKS = re.compile(r"(interval|hour)[ -]ending|stamps?\b.{0,30}\bend of (the|each|its)\b")
 
-_EXCEL_1970 = 25_569
+_EXCEL_DAY_OF_1970 = 25_569
 _MOST_DISTINCT = 200_000  # More dates or times of day than any series within the limits has.
-_EARLIEST, _LATEST = np.array(["1800", "2200"], dtype="M8[s]").astype(float)
+_EARLIEST_STAMP_S, _LATEST_STAMP_S = np.array(["1800", "2200"], dtype="M8[s]").astype(float)
 
 
 @dataclass(frozen=True)
@@ -57,10 +62,22 @@ class TimeColumns:
         return [*([] if self.date is None else [self.date]), *self.clock, *self.parts.values()]
 
 
-def names_an_end(heading: str, remarks: str = "") -> bool:
-    """Say whether a heading, as `Hour ending`, or the `remarks` around it call stamps ends of intervals."""
-    ends = _END.search(fold(heading)) or _ENDS_IN_PROSE.search(remarks.lower())
-    return bool(ends) and not re.search("start|begin|from|von", fold(heading))
+@dataclass(frozen=True)
+class Stamps:
+    """Seconds since 1970 on the file's clock, NaN where a row has no stamp."""
+
+    wall_s: np.ndarray
+    offset_s: np.ndarray | None = None
+    """Each stamp's own offset from UTC, where the file gives them."""
+    counts_to_24: bool = False
+    """Whether days run up to 24:00 and never start at 0:00."""
+    yearless: bool = False
+
+    def take(self, rows: np.ndarray) -> "Stamps":
+        offsets = (
+            None if self.offset_s is None or np.isnan(self.offset_s[rows]).all() else self.offset_s[rows]
+        )
+        return replace(self, wall_s=self.wall_s[rows], offset_s=offsets)
 
 
 def find_time_columns(sheet: Sheet, request: Request, notes: FileNotes) -> TimeColumns | None:
@@ -94,6 +111,12 @@ def find_time_columns(sheet: Sheet, request: Request, notes: FileNotes) -> TimeC
     if numeric and "hour" not in parts:
         parts["hour"] = numeric[0]
     return TimeColumns(date, (), parts)
+
+
+def names_an_end(heading: str, remarks: str = "") -> bool:
+    """Say whether a heading, as `Hour ending`, or the `remarks` around it call stamps ends of intervals."""
+    ends = _END_IN_HEADING.search(fold(heading)) or _END_IN_REMARKS.search(remarks.lower())
+    return bool(ends) and not re.search("start|begin|from|von", fold(heading))
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
@@ -159,24 +182,6 @@ def _suffixes(samples: dict[int, list[str]], column: int) -> tuple[int, ...]:
     return (column + 1,) if _mostly(samples.get(column + 1, []), suffix.fullmatch) else ()
 
 
-@dataclass(frozen=True)
-class Stamps:
-    """Seconds since 1970 on the file's clock, NaN where a row has no stamp."""
-
-    wall_s: np.ndarray
-    offset_s: np.ndarray | None = None
-    """Each stamp's own offset from UTC, where the file gives them."""
-    counts_to_24: bool = False
-    """Whether days run up to 24:00 and never start at 0:00."""
-    yearless: bool = False
-
-    def take(self, rows: np.ndarray) -> "Stamps":
-        offsets = (
-            None if self.offset_s is None or np.isnan(self.offset_s[rows]).all() else self.offset_s[rows]
-        )
-        return replace(self, wall_s=self.wall_s[rows], offset_s=offsets)
-
-
 def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: FileNotes) -> Stamps:
     """Return the stamp of every row."""
     clocks = _joined(sheet, where.clock)
@@ -193,7 +198,11 @@ def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: FileN
         stamps = _with_clock(stamps, *_read_clocks(clocks, empty_is_midnight=False))
     elif "hour" in where.parts:
         stamps = _with_clock(stamps, _seconds_from_parts(sheet, where.parts), stamps.offset_s)
-    wall = np.where((stamps.wall_s >= _EARLIEST) & (stamps.wall_s < _LATEST), stamps.wall_s.round(), np.nan)
+    wall = np.where(
+        (stamps.wall_s >= _EARLIEST_STAMP_S) & (stamps.wall_s < _LATEST_STAMP_S),
+        stamps.wall_s.round(),
+        np.nan,
+    )
     return replace(stamps, wall_s=wall)
 
 
@@ -282,7 +291,7 @@ def _numeric_stamps(cells: pa.Array, notes: FileNotes) -> Stamps:
             return _with_clock(Stamps(days * DAY_S), seconds, None)
     if digits <= 5:
         notes.choose("stamps are a spreadsheet's serial days, counted from 1900.")
-        return Stamps((numbers - _EXCEL_1970) * DAY_S)
+        return Stamps((numbers - _EXCEL_DAY_OF_1970) * DAY_S)
     notes.choose("stamps are Unix time.")
     return Stamps(numbers / 1000 ** max((digits - 8) // 3, 0), np.zeros(len(numbers)))
 

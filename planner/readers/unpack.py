@@ -1,6 +1,6 @@
 """Get the text out of a file, whatever it is packed or encoded in.
 
-Workbooks and Parquet files are written as text, so that one reader serves every format.
+Workbooks and Parquet files are converted to text, so that one reader serves every format.
 """
 
 import bz2
@@ -25,12 +25,18 @@ from planner.errors import InputError, did_you_mean
 from planner.readers import limits
 from planner.readers.request import Request, quote
 
-_EXCEL_ROWS = 1_048_576
-_POINTED = re.compile(r"\d+\.\d{3}")
-
-_STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-_FOREIGN = {
+# This and `_UNSUPPORTED_FORMATS` go by the first bytes of a file.
+_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_ARCHIVE_ERRORS = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
+_UNSUPPORTED_FORMATS = {
     (b"\xd0\xcf\x11\xe0",): "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
     (b"CDF\x01", b"CDF\x02", b"\x89HDF", b"GRIB"): "NetCDF, HDF or GRIB. Export the site's series as CSV",
     (b"%PDF",): "a PDF document. Ask for the data as CSV",
@@ -38,92 +44,19 @@ _FOREIGN = {
     (b'{"', b"{\n", b"{\r", b"[{"): "JSON. Download the data again, as CSV",
     (b"version https://git-lfs",): "a Git LFS pointer. Run `git lfs pull`",
 }
-_NOT_DATA = re.compile(r"(^|/)(__macosx/|\.|readme|licen[cs]e|metadat)|\.(html?|pdf|xml|json|md|png|jpe?g)$")
+_NON_DATA_MEMBER = re.compile(
+    r"(^|/)(__macosx/|\.|readme|licen[cs]e|metadat)|\.(html?|pdf|xml|json|md|png|jpe?g)$"
+)
 # UTF-32's mark starts like UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-
-
-def sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, bytes, bool]]:
-    """Yield the `wanted` sheet, or every visible one: its title, its text, and whether that is `typed`."""
-    from openpyxl import load_workbook
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # They are about styles, which are not read.
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            titles = [sheet.title for sheet in book.worksheets]
-            if wanted is None:
-                chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            elif not (chosen := [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]):
-                raise InputError(f"{name}: there is no sheet {quote(wanted)}. {did_you_mean(wanted, titles)}")
-            texts = [(sheet.title, *_sheet_text(name, sheet)) for sheet in chosen]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its XML parser and its own code raise.
-        raise InputError(f"{name}: the workbook is damaged ({quote(error)}). Save it again.") from None
-    yield from texts
-
-
-def _sheet_text(name: str, sheet: Any) -> tuple[bytes, bool]:
-    sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the data short.
-    rows: list[list[str]] = []
-    size, typed = 0, True
-    for values in sheet.iter_rows(values_only=True):
-        row = [_cell_text(value) for value in values[: limits.MAX_COLUMNS + 1]]
-        while row and not row[-1]:
-            row.pop()
-        rows.append(row)
-        typed = typed and not any(isinstance(value, str) and _POINTED.fullmatch(value) for value in values)
-        size += sum(map(len, row)) + len(values)
-        limits.check(name, len(rows), _EXCEL_ROWS, "rows")
-        limits.check_size(name, size, workbook=True)
-    width = max(map(len, rows), default=0)
-    limits.check(name, width * len(rows), limits.MAX_CELLS, "cells")
-    text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
-    return text.encode(errors="replace"), typed
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime) and value.year <= 1900:  # Excel shows 24:00 as a day of 1900.
-        value = value - datetime(1899, 12, 31)
-    if isinstance(value, time):
-        value = datetime.combine(datetime.min, value) - datetime.min
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return "" if value is None else " ".join(str(value).split())
-
-
-def parquet_as_text(name: str, data: bytes) -> bytes:
-    """Return a Parquet file as CSV, under a line that names the zone of its stamps."""
-    from pyarrow import csv, parquet
-
-    text = io.BytesIO()
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        _check_parquet_size(name, file.metadata)
-        for field in fields:
-            if zone := getattr(field.type, "tz", None):
-                text.write(f"Time zone: {zone}\n".encode())
-        for number, batch in enumerate(file.iter_batches(4096, columns=[field.name for field in fields])):
-            csv.write_csv(batch, text, csv.WriteOptions(include_header=number == 0))
-            limits.check_size(name, text.tell())
-    except (pa.ArrowException, OSError, UnicodeError) as error:
-        raise InputError(f"{name}: the Parquet file is damaged ({quote(error)}). Write it again.") from None
-    return text.getvalue().decode(errors="replace").encode()
-
-
-def _check_parquet_size(name: str, metadata: Any) -> None:
-    limits.check(name, metadata.num_rows, limits.MAX_ROWS, "rows")
-    limits.check(name, metadata.num_rows * metadata.num_columns, limits.MAX_CELLS, "cells")
-    limits.check_size(
-        name, sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
-    )
+_MAX_SHEET_ROWS = 1_048_576  # Excel's own limit.
+# In a cell that a workbook stores as text, this point may be a thousands mark.
+_AMBIGUOUS_NUMBER = re.compile(r"\d+\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -161,7 +94,7 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
 
 def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Iterator[FileText]:
     """Yield the texts in `data`, which is recognised by its first bytes and not by its name."""
-    opener = next((opener for magic, opener in _STREAMS.items() if data.startswith(magic)), None)
+    opener = next((opener for magic, opener in _DECOMPRESSORS.items() if data.startswith(magic)), None)
     if (opener or data.startswith(b"PK\x03\x04")) and depth > 2:
         raise InputError(f"{name}: this is an archive inside archives. Unpack it first.")
     try:
@@ -170,12 +103,12 @@ def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Itera
         elif data.startswith(b"PK\x03\x04"):
             yield from _unzip(name, data, request, depth)
         elif data.startswith(b"PAR1"):
-            yield FileText(name, parquet_as_text(name, data), typed=True)
+            yield FileText(name, _parquet_as_text(name, data), typed=True)
         else:
             yield _decode(name, data)
     except InputError:
         raise
-    except _DAMAGE as error:
+    except _ARCHIVE_ERRORS as error:
         raise InputError(
             f"{name}: the archive is damaged, cut short or locked ({quote(error)}). Fetch it again."
         ) from None
@@ -204,7 +137,7 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Fil
         limits.check(name, len(members), limits.MAX_PARTS, "files")
         wanted = request.series.sheet if depth == 0 else None
         if workbook:
-            for title, text, typed in sheets_as_text(name, data, wanted):
+            for title, text, typed in _sheets_as_text(name, data, wanted):
                 yield FileText(f"{name}, sheet {quote(title)}", text, typed)
             return
         if "mimetype" in members or "xl/workbook.bin" in members:
@@ -217,7 +150,7 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Fil
 
 def _chosen_members(name: str, files: list[str], wanted: str | None) -> list[str]:
     if wanted is None:
-        return [file for file in files if not _NOT_DATA.search(file.lower())]
+        return [file for file in files if not _NON_DATA_MEMBER.search(file.lower())]
     chosen = [file for file in files if wanted in {file, PurePosixPath(file).name}]
     if not chosen:
         raise InputError(
@@ -227,13 +160,13 @@ def _chosen_members(name: str, files: list[str], wanted: str | None) -> list[str
 
 
 def _decode(name: str, data: bytes) -> FileText:
-    for magic, what in _FOREIGN.items():
+    for magic, what in _UNSUPPORTED_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f"{name}: this is {what}.")
     encoding = _encoding(data)
     if encoding != "utf-8":
         data = data.decode(encoding, errors="replace").encode()
-    # Marks also stand inside files that were joined; DOS and loggers pad the end.
+    # Byte order marks also stand inside files that were joined; DOS and loggers pad the end.
     data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a\x00")
     if b"\x00" in data[:4096]:
         raise InputError(f"{name}: this is not text, a workbook, Parquet or an archive. Export it as CSV.")
@@ -246,8 +179,8 @@ def _decode(name: str, data: bytes) -> FileText:
 
 
 def _encoding(data: bytes) -> str:
-    """Name the encoding. Digits are the same in every code page, so only names hang on this guess."""
-    for mark, encoding in _MARKS.items():
+    """Name the encoding. Digits are the same in every code page, so only names depend on this guess."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     head = data[:2000]
@@ -262,3 +195,83 @@ def _encoding(data: bytes) -> str:
         # The degree sign of a unit tells the DOS and Mac pages from the Windows one.
         return "cp850" if b"\xf8C" in head else "mac-roman" if b"\xa1C" in head else "cp1252"
     return "utf-8"
+
+
+def _sheets_as_text(name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, bytes, bool]]:
+    """Yield the `wanted` sheet, or every visible one: its title, its text, and whether that is `typed`."""
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They are about styles, which are not read.
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            titles = [sheet.title for sheet in book.worksheets]
+            if wanted is None:
+                chosen = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            elif not (chosen := [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]):
+                raise InputError(f"{name}: there is no sheet {quote(wanted)}. {did_you_mean(wanted, titles)}")
+            texts = [(sheet.title, *_sheet_text(name, sheet)) for sheet in chosen]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its XML parser and its own code raise.
+        raise InputError(f"{name}: the workbook is damaged ({quote(error)}). Save it again.") from None
+    yield from texts
+
+
+def _sheet_text(name: str, sheet: Any) -> tuple[bytes, bool]:
+    sheet.reset_dimensions()  # Some writers state a wrong size, which would cut the data short.
+    rows: list[list[str]] = []
+    size, typed = 0, True
+    for values in sheet.iter_rows(values_only=True):
+        row = [_cell_text(value) for value in values[: limits.MAX_COLUMNS + 1]]
+        while row and not row[-1]:
+            row.pop()
+        rows.append(row)
+        typed = typed and not any(
+            isinstance(value, str) and _AMBIGUOUS_NUMBER.fullmatch(value) for value in values
+        )
+        size += sum(map(len, row)) + len(values)
+        limits.check(name, len(rows), _MAX_SHEET_ROWS, "rows")
+        limits.check_size(name, size, workbook=True)
+    width = max(map(len, rows), default=0)
+    limits.check(name, width * len(rows), limits.MAX_CELLS, "cells")
+    text = "\n".join("\t".join(row + [""] * (width - len(row))) for row in rows)
+    return text.encode(errors="replace"), typed
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime) and value.year <= 1900:  # Excel shows 24:00 as a day of 1900.
+        value = value - datetime(1899, 12, 31)
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _parquet_as_text(name: str, data: bytes) -> bytes:
+    """Return a Parquet file as CSV, under a line that names the zone of its stamps."""
+    from pyarrow import csv, parquet
+
+    text = io.BytesIO()
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        _check_parquet_size(name, file.metadata)
+        for field in fields:
+            if zone := getattr(field.type, "tz", None):
+                text.write(f"Time zone: {zone}\n".encode())
+        for number, batch in enumerate(file.iter_batches(4096, columns=[field.name for field in fields])):
+            csv.write_csv(batch, text, csv.WriteOptions(include_header=number == 0))
+            limits.check_size(name, text.tell())
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{name}: the Parquet file is damaged ({quote(error)}). Write it again.") from None
+    return text.getvalue().decode(errors="replace").encode()
+
+
+def _check_parquet_size(name: str, metadata: Any) -> None:
+    limits.check(name, metadata.num_rows, limits.MAX_ROWS, "rows")
+    limits.check(name, metadata.num_rows * metadata.num_columns, limits.MAX_CELLS, "cells")
+    limits.check_size(
+        name, sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
+    )

@@ -1,4 +1,8 @@
-"""Read the chosen columns as numbers, with either decimal mark, in our units."""
+"""Read the chosen columns as numbers, with either decimal mark, in our units.
+
+`ColumnReader` finds a column's unit and its codes for missing values. It builds on `read_numbers`, which
+turns a column of text into numbers and knows nothing of quantities.
+"""
 
 import re
 from dataclasses import dataclass
@@ -17,17 +21,18 @@ from planner.readers.layout import Sheet
 from planner.readers.metadata import stated_facts, stated_unit, unit_in_title
 from planner.readers.request import FileNotes, Request, count, quote
 
-_OTHER = {".": ",", ",": "."}
-_GROUPS = " '’"
-_EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_OTHER_MARK = {".": ",", ",": "."}
+_THOUSANDS_MARKS = " '’"  # Beside the point or comma that is not the decimal mark.
+_AMBIGUOUS_NUMBER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"  # 1,234 has either a decimal or a thousands mark.
 
+# Numbers that stand for a missing value, where they cannot be a measurement.
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
-_NUMERIC_MARKS = np.array(
+_MISSING_CODES = np.array(
     [*_NINES, *(-mark for mark in _NINES), -1000, -6999, -7999, -8888, -9900, 7999, -32767, -32768]
 )
 _FILL_VALUE = 1e14  # NetCDF and MERRA-2 write 1e15, 1e20 or 9.97e36.
 # Air has one plausible size in each of these units.
-_BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
+_PLAUSIBLE_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "pressure": {
         "Pa": (4e4, 1.1e5),
         "hPa": (400, 1100),
@@ -42,110 +47,6 @@ _ASSUMED = " (assumed)"
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
 _SOUNDS_LIKE_ENERGY = re.compile("energ|consum|conso|verbrauch|usage")
-
-
-def _grammar(mark: str) -> str:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_GROUPS}]\d{{3}})+)"
-    return rf"^[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
-
-
-def _all_text(cells: pa.Array) -> bytes:
-    """Return the cells run together, in which a mark is found far sooner than cell by cell."""
-    return (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
-
-
-def to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
-    """Return `cells` as floats, with NaN for whatever is not a finite number written with `mark`."""
-    cells = pc.if_else(pc.equal(cells, ""), None, cells)
-    try:
-        values = pc.cast(cells, pa.float64()) if mark == "." else None
-    except pa.ArrowInvalid:
-        values = None
-    if values is None:
-        cells = pc.if_else(pc.match_substring_regex(cells, _grammar(mark)), cells, None)
-        present = _all_text(cells)
-        for old, new in {**dict.fromkeys(_OTHER[mark] + _GROUPS, ""), "−": "-", mark: "."}.items():
-            if old.encode() in present:
-                cells = pc.replace_substring(cells, old, new)
-        values = pc.cast(cells, pa.float64())
-    floats = values.to_numpy(zero_copy_only=False)
-    return np.where(np.isfinite(floats), floats + 0.0, np.nan)  # Adding 0 turns -0 into 0.
-
-
-def loose_floats(cells: pa.Array) -> np.ndarray:
-    """Return numbers that never have thousands marks, such as hours and serial dates."""
-    return to_floats(pc.replace_substring(cells, ",", "."))
-
-
-def read_numbers(
-    sheet: Sheet, column: int, request: Request, notes: FileNotes, *, below_1000: bool = False
-) -> np.ndarray:
-    """Return a column as floats, NaN where it is marked missing. Any other text is refused."""
-    cells = sheet.column(column)
-    marks = [mark for mark in request.series.missing if isinstance(mark, str)]
-    if marks:
-        cells = pc.if_else(pc.is_in(cells, pa.array(marks)), "", cells)
-    mark = request.series.decimal or _decimal_mark(sheet, column, cells, request, notes, below_1000)
-    values = to_floats(cells, mark)
-    unread = np.flatnonzero(np.isnan(values))
-    known = pc.is_in(pc.utf8_lower(cells.take(unread)), pa.array(sorted(MISSING_MARKS)))
-    if (position := pc.index(known, False).as_py()) >= 0:
-        cell = cells[int(unread[position])].as_py()
-        like = f' with the decimal mark "{mark}"' if re.match(_grammar(_OTHER[mark]), cell) else ""
-        cure = f" or, if it marks a missing value, set {request.setting('missing', [quote(cell)[1:-1]])}"
-        raise notes.error(
-            f"{quote(cell)} is not a number{like}, in {sheet.title(column)}. "
-            f"Mend the cell{cure if request.has_settings else ''}.",
-            line=sheet.line(unread[position]),
-        )
-    numeric = [mark for mark in request.series.missing if not isinstance(mark, str)]
-    values[np.isin(values, [*numeric, *to_floats(pa.array(marks, pa.string()))])] = np.nan
-    return values
-
-
-def _votes(cells: pa.Array) -> dict[str, int]:
-    """Count the cells that are numbers with one decimal mark only."""
-    fits = {mark: pc.match_substring_regex(cells, _grammar(mark)) for mark in _OTHER}
-    return {mark: pc.sum(pc.and_not(fits[mark], fits[_OTHER[mark]])).as_py() or 0 for mark in _OTHER}
-
-
-def _decimal_mark(
-    sheet: Sheet, column: int, cells: pa.Array, request: Request, notes: FileNotes, below_1000: bool
-) -> str:
-    """Return the column's decimal mark: by its own cells, by the file's, or by custom."""
-    text = _all_text(cells)
-    usual = "," if sheet.cells.separator == ";" else "."
-    if b"," not in text and (b"." not in text or sheet.typed):
-        return "."
-    votes = _votes(cells.take(spread(len(cells), 200)))
-    votes = votes if any(votes.values()) else _votes(cells)
-    if any(votes.values()):
-        return max(votes, key=lambda mark: votes[mark])
-    position = pc.index(pc.match_substring_regex(cells, _EITHER_WAY), True).as_py()
-    if position < 0:
-        return "."
-    cell = cells[position].as_py()
-    mark = cell[-4]
-    if below_1000:
-        return mark
-    others = _votes(pa.array([cell for other in range(len(sheet.names)) for cell in sheet.sample(other)]))
-    if sum(map(bool, others.values())) == 1:
-        return max(others, key=lambda mark: others[mark])
-    # 987 beside 1.012 is the look of thousands.
-    hundreds = pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py()
-    if mark == usual and not hundreds:
-        return mark
-    first, second = (request.setting("decimal", each) for each in (mark, _OTHER[mark]))
-    cure = (
-        f"Set {first} for the first, or {second} for the second"
-        if request.has_settings
-        else "Write it plainly"
-    )
-    raise notes.error(
-        f"{quote(cell)} in {sheet.title(column)} could be {cell.replace(mark, '.')} or "
-        f"{cell.replace(mark, '')}. {cure}.",
-        line=sheet.line(position),
-    )
 
 
 @dataclass(frozen=True)
@@ -164,7 +65,7 @@ class ColumnReader:
         small = quantity not in {"load", "price", "pressure", "ghi", "dni", "dhi"}
         raw = read_numbers(self.sheet, column.place, self.request, self.notes, below_1000=small)
         raw[np.abs(raw) >= _FILL_VALUE] = np.nan
-        marked = np.isin(raw, _NUMERIC_MARKS)
+        marked = np.isin(raw, _MISSING_CODES)
         unit, reason = self._unit(quantity, column, raw[np.isfinite(raw) & ~marked])
         values = self._converted(raw, unit) if unit else raw
         at = f" at {column.height_m:g} m" if column.height_m and quantity != "load" else ""
@@ -215,7 +116,7 @@ class ColumnReader:
                 f"{self.sheet.title(column.place)} has no unit; {in_title.name} is taken from the title."
             )
             return in_title, ""
-        for name, (low, high) in _BY_SIZE.get(kind, {}).items():
+        for name, (low, high) in _PLAUSIBLE_RANGES.get(kind, {}).items():
             if values.size and low <= np.median(values) <= high:
                 return find_unit(kind, name), " (by the size of its values)"
         label = self.sheet.labels[column.place].replace("[Avg]", "")
@@ -279,3 +180,116 @@ def _out_of_reach(quantity: str, values: np.ndarray, marked: np.ndarray) -> np.n
         reach = (2 if quantity == "wind_speed" else 5) * float(np.max(others))
         low, high = max(low, -reach), min(high, reach) if reach else high
     return (values < low) | (values > high)
+
+
+def read_numbers(
+    sheet: Sheet, column: int, request: Request, notes: FileNotes, *, below_1000: bool = False
+) -> np.ndarray:
+    """Return a column as floats, NaN where it is marked missing. Any other text is refused."""
+    cells = sheet.column(column)
+    marks = [mark for mark in request.series.missing if isinstance(mark, str)]
+    if marks:
+        cells = pc.if_else(pc.is_in(cells, pa.array(marks)), "", cells)
+    mark = request.series.decimal or _decimal_mark(sheet, column, cells, request, notes, below_1000)
+    values = _to_floats(cells, mark)
+    unread = np.flatnonzero(np.isnan(values))
+    known = pc.is_in(pc.utf8_lower(cells.take(unread)), pa.array(sorted(MISSING_MARKS)))
+    if (position := pc.index(known, False).as_py()) >= 0:
+        cell = cells[int(unread[position])].as_py()
+        like = (
+            f' with the decimal mark "{mark}"' if re.match(_number_pattern(_OTHER_MARK[mark]), cell) else ""
+        )
+        cure = f" or, if it marks a missing value, set {request.setting('missing', [quote(cell)[1:-1]])}"
+        raise notes.error(
+            f"{quote(cell)} is not a number{like}, in {sheet.title(column)}. "
+            f"Mend the cell{cure if request.has_settings else ''}.",
+            line=sheet.line(unread[position]),
+        )
+    numeric = [mark for mark in request.series.missing if not isinstance(mark, str)]
+    values[np.isin(values, [*numeric, *_to_floats(pa.array(marks, pa.string()))])] = np.nan
+    return values
+
+
+def loose_floats(cells: pa.Array) -> np.ndarray:
+    """Return numbers that never have thousands marks, such as hours and serial dates."""
+    return _to_floats(pc.replace_substring(cells, ",", "."))
+
+
+def _to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
+    """Return `cells` as floats, with NaN for whatever is not a finite number written with `mark`."""
+    cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    try:
+        values = pc.cast(cells, pa.float64()) if mark == "." else None
+    except pa.ArrowInvalid:
+        values = None
+    if values is None:
+        cells = pc.if_else(pc.match_substring_regex(cells, _number_pattern(mark)), cells, None)
+        present = _all_text(cells)
+        for old, new in {
+            **dict.fromkeys(_OTHER_MARK[mark] + _THOUSANDS_MARKS, ""),
+            "−": "-",
+            mark: ".",
+        }.items():
+            if old.encode() in present:
+                cells = pc.replace_substring(cells, old, new)
+        values = pc.cast(cells, pa.float64())
+    floats = values.to_numpy(zero_copy_only=False)
+    return np.where(np.isfinite(floats), floats + 0.0, np.nan)  # Adding 0 turns -0 into 0.
+
+
+def _decimal_mark(
+    sheet: Sheet, column: int, cells: pa.Array, request: Request, notes: FileNotes, below_1000: bool
+) -> str:
+    """Return the column's decimal mark: by its own cells, by the file's, or by custom."""
+    text = _all_text(cells)
+    usual = "," if sheet.cells.separator == ";" else "."
+    if b"," not in text and (b"." not in text or sheet.typed):
+        return "."
+    votes = _votes(cells.take(spread(len(cells), 200)))
+    votes = votes if any(votes.values()) else _votes(cells)
+    if any(votes.values()):
+        return max(votes, key=lambda mark: votes[mark])
+    position = pc.index(pc.match_substring_regex(cells, _AMBIGUOUS_NUMBER), True).as_py()
+    if position < 0:
+        return "."
+    cell = cells[position].as_py()
+    mark = cell[-4]
+    if below_1000:
+        return mark
+    others = _votes(pa.array([cell for other in range(len(sheet.names)) for cell in sheet.sample(other)]))
+    if sum(map(bool, others.values())) == 1:
+        return max(others, key=lambda mark: others[mark])
+    # 987 beside 1.012 is the look of thousands.
+    hundreds = pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py()
+    if mark == usual and not hundreds:
+        return mark
+    first, second = (request.setting("decimal", each) for each in (mark, _OTHER_MARK[mark]))
+    cure = (
+        f"Set {first} for the first, or {second} for the second"
+        if request.has_settings
+        else "Write it plainly"
+    )
+    raise notes.error(
+        f"{quote(cell)} in {sheet.title(column)} could be {cell.replace(mark, '.')} or "
+        f"{cell.replace(mark, '')}. {cure}.",
+        line=sheet.line(position),
+    )
+
+
+def _votes(cells: pa.Array) -> dict[str, int]:
+    """Count the cells that are numbers with one decimal mark only."""
+    fits = {mark: pc.match_substring_regex(cells, _number_pattern(mark)) for mark in _OTHER_MARK}
+    return {
+        mark: pc.sum(pc.and_not(fits[mark], fits[_OTHER_MARK[mark]])).as_py() or 0 for mark in _OTHER_MARK
+    }
+
+
+def _number_pattern(mark: str) -> str:
+    """Return the pattern of a number whose decimal mark is `mark`."""
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{_OTHER_MARK[mark]}{_THOUSANDS_MARKS}]\d{{3}})+)"
+    return rf"^[-+−]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?$"
+
+
+def _all_text(cells: pa.Array) -> bytes:
+    """Return the cells run together, in which a mark is found far sooner than cell by cell."""
+    return (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
