@@ -22,9 +22,9 @@ MISSING_MARKS = frozenset(
 SPACES = " "
 _ONE_COLUMN = "\n"
 _PADDING = " \t\r\n\"'"
-_HIDDEN = "\x7f"  # Stands for a separator inside quotes while a line is cut.
+_PLACEHOLDER = "\x7f"  # Stands for a separator inside quotes while a line is cut.
 _NUMBER = re.compile(r"[-+−]?((\d+|\d{1,3}([.,'’ ]\d{3})+)([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
-_BROKEN_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\r\n])')
+_MULTILINE_CELL = re.compile(rb'(?<![^,;\t\n])"[^"\n]{1,80}(\n[^"\n]{1,80}){1,3}"(?=[,;\t\r\n])')
 
 
 class CellKind(Enum):
@@ -53,7 +53,7 @@ def count_values(cells: Sequence[str]) -> int:
     return sum(kind_of(cell) in {CellKind.NUMBER, CellKind.STAMP} for cell in cells)
 
 
-def spread(length: int, most: int) -> np.ndarray:
+def sample_positions(length: int, most: int) -> np.ndarray:
     """Return up to `most` positions spread evenly over `length`."""
     return np.unique(np.linspace(0, length - 1, min(length, most)).astype(int))
 
@@ -64,26 +64,28 @@ class Cells:
     Lines and cells are views of the text, so a wide file costs little more memory than its size.
     """
 
-    def __init__(self, part: FileText, *, min_columns: int = 1) -> None:
-        limits.check(part.name, part.text.count(b"\n"), limits.MAX_ROWS, "rows")
-        text = _with_whole_headings(part.text)
+    def __init__(self, file_text: FileText, *, min_columns: int = 1) -> None:
+        limits.check(file_text.name, file_text.text.count(b"\n"), limits.MAX_ROWS, "rows")
+        text = _with_whole_headings(file_text.text)
         edges = _edges(text, _ONE_COLUMN)
-        limits.check(part.name, np.diff(edges).max(), limits.MAX_LINE_BYTES, "characters in one line")
+        limits.check(file_text.name, np.diff(edges).max(), limits.MAX_LINE_BYTES, "characters in one line")
         self._lines = _view(text, edges)
         filled = np.flatnonzero(pc.match_substring_regex(self._lines, r'[^\s,;|"]').to_numpy(False))
         self.line_numbers = filled + 1
         # The end of a short table may be all that there is below a long head.
-        self.sample = np.union1d(spread(len(filled), 40), np.arange(max(len(filled) - 40, 0), len(filled)))
+        self.sample = np.union1d(
+            sample_positions(len(filled), 40), np.arange(max(len(filled) - 40, 0), len(filled))
+        )
         self.separator = _separator([self.line(row) for row in self.sample], min_columns)
         cells = text.count(self.separator.encode()) / (2 if self.separator == SPACES else 1)
-        limits.check(part.name, cells, limits.MAX_CELLS, "cells")
+        limits.check(file_text.name, cells, limits.MAX_CELLS, "cells")
         text = _with_quoted_separators_hidden(text, edges, self.separator)
         cuts = _edges(text, self.separator)
         firsts = np.searchsorted(cuts[:-1], edges)
         firsts[-1] = len(cuts) - 1
         self._cells, self._starts, self.widths = _view(text, cuts), firsts[filled], np.diff(firsts)[filled]
-        self._padding, self._hides = _PADDING + self.separator, _HIDDEN.encode() in text
-        limits.check(part.name, self.widths.max(initial=0), limits.MAX_COLUMNS, "columns")
+        self._padding, self._has_placeholders = _PADDING + self.separator, _PLACEHOLDER.encode() in text
+        limits.check(file_text.name, self.widths.max(initial=0), limits.MAX_COLUMNS, "columns")
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -95,23 +97,23 @@ class Cells:
     def row(self, row: int) -> list[str]:
         """Return the trimmed cells of a row."""
         cells = self._cells.slice(self._starts[row], self.widths[row]).to_pylist()
-        return [cell.strip(self._padding).replace(_HIDDEN, self.separator) for cell in cells]
+        return [cell.strip(self._padding).replace(_PLACEHOLDER, self.separator) for cell in cells]
 
     def column(self, column: int, rows: np.ndarray) -> pa.Array:
         """Return the trimmed cells of a column in `rows`; empty where a row is too short."""
         cells = self._cells.take(pa.array(self._starts[rows] + column, mask=self.widths[rows] <= column))
         cells = pc.ascii_trim(cells.fill_null(""), self._padding)
-        return pc.replace_substring(cells, _HIDDEN, self.separator) if self._hides else cells
+        return pc.replace_substring(cells, _PLACEHOLDER, self.separator) if self._has_placeholders else cells
 
 
 def _with_whole_headings(text: bytes) -> bytes:
     """Join the lines of a heading that was typed on several lines of one cell."""
-    head, joined = _BROKEN_CELL.subn(lambda cell: b" ".join(cell[0].split()), text[:4000])
+    head, joined = _MULTILINE_CELL.subn(lambda cell: b" ".join(cell[0].split()), text[:4000])
     return head + text[4000:] if joined else text
 
 
 def _edges(text: bytes, separator: str) -> np.ndarray:
-    """Return where each piece of `text` starts, and where the last ends. A piece keeps what ends it."""
+    """Return where each segment of `text` starts, and where the last ends. Each keeps its separator."""
     codes, block = np.frombuffer(text, np.uint8), 1 << 22
     edges = [np.zeros(int(separator != SPACES or not text[:1].isspace()), np.int32)]
     for first in range(0, len(codes), block):
@@ -141,9 +143,9 @@ def _with_quoted_separators_hidden(text: bytes, edges: np.ndarray, separator: st
 
 
 def _hide_quoted(line: str, separator: str) -> str:
-    pieces = line.split('"')
-    pieces[1:-1:2] = [piece.replace(separator, _HIDDEN) for piece in pieces[1:-1:2]]
-    return '"'.join(pieces)
+    segments = line.split('"')
+    segments[1:-1:2] = [segment.replace(separator, _PLACEHOLDER) for segment in segments[1:-1:2]]
+    return '"'.join(segments)
 
 
 def _separator(lines: list[str], min_columns: int) -> str:
@@ -152,18 +154,19 @@ def _separator(lines: list[str], min_columns: int) -> str:
         return _ONE_COLUMN
 
     def score(separator: str) -> tuple[int, int, int]:
-        tabular = hopeful = words = 0
+        tabular = with_value = words = 0
         for line in lines:
-            pieces = _hide_quoted(line, separator).split(None if separator == SPACES else separator, 60)[:60]
-            cells = [piece.strip(_PADDING).replace(_HIDDEN, separator) for piece in pieces]
+            masked = _hide_quoted(line, separator)
+            segments = masked.split(None if separator == SPACES else separator, 60)[:60]
+            cells = [segment.strip(_PADDING).replace(_PLACEHOLDER, separator) for segment in segments]
             others = [cell for cell in cells if kind_of(cell) in {CellKind.WORD, CellKind.STAMP}]
             values = count_values(cells)
             prose = values <= len(cells) / 3 or re.search("[,;|]", "".join(others)) or ", " in line
             if len(cells) < 2 or (separator == SPACES and prose):
                 continue
-            tabular, hopeful = tabular + (values >= 2), hopeful + (values >= 1)
+            tabular, with_value = tabular + (values >= 2), with_value + (values >= 1)
             words += sum(kind_of(cell) is CellKind.WORD for cell in others) * (values >= 2)
-        return tabular, -words, hopeful
+        return tabular, -words, with_value
 
     scores = {mark: score(mark) for mark in "\t;|,"}
     best = max(scores, key=lambda mark: scores[mark])

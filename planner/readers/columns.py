@@ -48,14 +48,14 @@ def named_column(sheet: Sheet, name: str, quantity: str, request: Request, notes
     for test in tests:
         places = [place for place, heading in enumerate(sheet.names) if heading and test(heading)]
         if len(places) > 1:
-            cure = request.setting(f"columns.{quantity}", str(places[0] + 1))
-            raise notes.error(f"{len(places)} columns are called {quote(name)}. Give its number: {cure}.")
+            remedy = request.setting(f"columns.{quantity}", str(places[0] + 1))
+            raise notes.error(f"{len(places)} columns are called {quote(name)}. Give its number: {remedy}.")
         if places:
             return places[0]
     if re.fullmatch(r"[0-9]{1,4}", name) and 1 <= int(name) <= len(sheet.names):
         return int(name) - 1
     hint = did_you_mean(name, [quote(heading)[1:-1] for heading in sheet.names if heading])
-    raise notes.nothing(f"there is no column {quote(name)} for {quantity}. {hint[:400]}")
+    raise notes.no_series_error(f"there is no column {quote(name)} for {quantity}. {hint[:400]}")
 
 
 def _misread(name: str, page: str) -> str:
@@ -108,18 +108,20 @@ def choose_columns(
     for quantity in wanted:
         if quantity not in chosen and not quantity.startswith("wind_"):
             named = _candidates(free, quantity)
-            column = _the_load(sheet, named, request, notes) if quantity == "load" else _best(named, quantity)
+            column = (
+                _choose_load(sheet, named, request, notes) if quantity == "load" else _best(named, quantity)
+            )
             if column:
                 chosen[quantity] = column
     for quantity in request.required or [name for name in ("wind_speed", "load") if name in wanted]:
-        if _is_worth_a_guess(quantity, chosen, request):
+        if _should_infer(quantity, chosen, request):
             free = [column for column in free if column not in chosen.values()]
             if column := _by_elimination(sheet, free, quantity, request, notes):
                 chosen[quantity] = column
     return chosen
 
 
-def _is_worth_a_guess(quantity: str, chosen: dict[str, FileColumn], request: Request) -> bool:
+def _should_infer(quantity: str, chosen: dict[str, FileColumn], request: Request) -> bool:
     if quantity in chosen or (quantity.startswith("wind_") and "wind_u" in chosen):
         return False
     # Beside wind, a column of power that nobody asked for is more likely a turbine's than a load.
@@ -133,16 +135,16 @@ def _candidates(columns: list[FileColumn], quantity: str) -> list[FileColumn]:
 def _best(columns: list[FileColumn], quantity: str) -> FileColumn | None:
     """Return the column most plainly named, and of equals the first. Air is wanted near the ground."""
 
-    def merit(column: FileColumn) -> tuple[float, ...]:
+    def rank(column: FileColumn) -> tuple[float, ...]:
         if quantity not in {"temp_air", "pressure"}:
             return (column.heading.match,)
         height_m = column.height_m
         return -max(height_m, _GROUND_M), bool(height_m), column.heading.match, -height_m
 
-    return max(columns, key=merit, default=None)
+    return max(columns, key=rank, default=None)
 
 
-def _the_load(
+def _choose_load(
     sheet: Sheet, columns: list[FileColumn], request: Request, notes: FileNotes
 ) -> FileColumn | None:
     best = [c for c in columns if c.heading.match == max(other.heading.match for other in columns)]
@@ -196,8 +198,8 @@ def _component_pairs(
 ) -> list[tuple[FileColumn, FileColumn]]:
     """Return each u with the v of its height. They are `needed` if the table has no speed."""
     east, north = ([given[name]] if name in given else _candidates(columns, name) for name in COMPONENTS)
-    told = len(given.keys() & COMPONENTS)
-    pairs = [(u, v) for u in east for v in north if u.height_m == v.height_m or told == 2]
+    given_count = len(given.keys() & COMPONENTS)
+    pairs = [(u, v) for u in east for v in north if u.height_m == v.height_m or given_count == 2]
     if needed and east and north and not pairs:
         u, v = sheet.names[east[0].place], sheet.names[north[0].place]
         raise notes.error(
@@ -205,7 +207,7 @@ def _component_pairs(
             "Download both for one height or, if the headings are wrong, set "
             f"{request.setting('columns.wind_u', u)} and {request.setting('columns.wind_v', v)}."
         )
-    if told == 1 and not pairs:
+    if given_count == 1 and not pairs:
         raise notes.error("one wind component is named, and the other is not found. Name wind_u and wind_v.")
     return pairs
 
@@ -217,7 +219,7 @@ def _by_elimination(
     numeric = [column for column in columns if sheet.kind(column.place) is CellKind.NUMBER]
     by_unit = [column for column in numeric if column.heading.quantity == quantity]
     if by_unit and quantity == "load":
-        return _the_load(sheet, by_unit, request, notes)
+        return _choose_load(sheet, by_unit, request, notes)
     if len(by_unit) == 1:
         notes.warn(f"{sheet.title(by_unit[0].place)} is taken as {quantity}, for its unit alone.")
         return by_unit[0]

@@ -83,12 +83,12 @@ class TimeOfDay:
 
 @dataclass(frozen=True)
 class _DateFields:
-    """A date's numbers. If it is not `settled`, `day` and `month` are merely the first and the second."""
+    """A date's numbers. Unless `order_known`, `day` and `month` are merely the first and the second."""
 
     day: int
     month: int
     year: int | None
-    settled: bool = True
+    order_known: bool = True
 
 
 def looks_like_date(cell: str) -> bool:
@@ -138,11 +138,13 @@ def read_days(texts: list[str | None], heading: str, request: Request, notes: Fi
     dates = [_date_fields(text) if text else None for text in texts]
 
     def days(read: Callable[[_DateFields], float]) -> np.ndarray:
-        return np.array([np.nan if d is None else (_day_first if d.settled else read)(d) for d in dates])
+        return np.array([np.nan if d is None else (_day_first if d.order_known else read)(d) for d in dates])
 
     by_day = days(_day_first)
-    open_dates = [text for text, date in zip(texts, dates, strict=True) if text and date and not date.settled]
-    if not open_dates:
+    ambiguous = [
+        text for text, date in zip(texts, dates, strict=True) if text and date and not date.order_known
+    ]
+    if not ambiguous:
         return by_day
     by_month = days(_month_first)
     day_first = request.series.day_first
@@ -150,19 +152,22 @@ def read_days(texts: list[str | None], heading: str, request: Request, notes: Fi
         day_first = _order_in_heading(heading)
     if day_first is None:
         by_year = days(_year_first)
-        if _flows_better(by_year, by_day) and _flows_better(by_year, by_month):
+        if _is_more_consecutive(by_year, by_day) and _is_more_consecutive(by_year, by_month):
             notes.choose("dates put the year first, in two digits: only then do the days follow each other.")
             return by_year
-        day_first = _order_by_validity(by_day, by_month, open_dates, request, notes)
+        day_first = _order_by_validity(by_day, by_month, ambiguous, request, notes)
         chosen, other = (by_day, by_month) if day_first else (by_month, by_day)
         # A spreadsheet set to the other order swaps the dates that it can, and leaves the rest.
-        for mended in (np.where(np.isnan(other), chosen, other), np.where(np.isnan(chosen), other, chosen)):
-            if _flows_better(mended, chosen):
+        for corrected in (
+            np.where(np.isnan(other), chosen, other),
+            np.where(np.isnan(chosen), other, chosen),
+        ):
+            if _is_more_consecutive(corrected, chosen):
                 notes.warn(
                     "some dates put the day first and some the month, as after saving from a spreadsheet. "
                     "Each is read so that the days follow each other."
                 )
-                return mended
+                return corrected
     notes.choose(f"dates put the {'day' if day_first else 'month'} first.")
     return by_day if day_first else by_month
 
@@ -181,7 +186,7 @@ def _date_fields(text: str) -> _DateFields | None:
         return None
     if len(digits[0]) == 4:
         return _DateFields(numbers[2], numbers[1], numbers[0])
-    return _DateFields(numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else None, settled=False)
+    return _DateFields(numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else None, order_known=False)
 
 
 def _day_number(*, year: int | None, month: int, day: int) -> float:
@@ -228,9 +233,9 @@ def _order_by_validity(
     )
 
 
-def _flows_better(days: np.ndarray, than: np.ndarray) -> bool:
+def _is_more_consecutive(days: np.ndarray, than: np.ndarray) -> bool:
     """Say whether `days` has far fewer invalid dates and jumps from one date to the next."""
     if np.isnan(days).sum() > np.isnan(than).sum():
         return False
-    jumps = [np.count_nonzero(~(np.abs(np.diff(reading)) <= 1)) for reading in (days, than)]
+    jumps = [np.count_nonzero(~(np.abs(np.diff(each)) <= 1)) for each in (days, than)]
     return bool(3 * jumps[0] < jumps[1])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.readers.request import count
+from planner.formatting import counted
 
 # In our units, a little beyond the records. Pyranometers read slightly negative at night.
 POSSIBLE: dict[str, tuple[float, float]] = {
@@ -47,7 +47,7 @@ class Flag:
         """Return how many values are suspect and why, with the first."""
         first = self.rows[0]
         return (
-            f"{self.quantity} has {count(len(self.rows), 'value')} {_MEANINGS[self.kind]}, "
+            f"{self.quantity} has {counted(len(self.rows), 'value')} {_MEANINGS[self.kind]}, "
             f"first {table[self.quantity].iloc[first]:g} at {table.index[first]:%Y-%m-%d %H:%M}"
         )
 

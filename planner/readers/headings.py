@@ -65,7 +65,7 @@ _NOT_A_MEAN = (
     r"std|sdev|sigma|deviation|abweich|ecart|desvia|max|min(?!ute)|gust|peak(?!load)|boe|rafale|racha|rafaga"
     r"|turb(?!ine)|flag|qual|status|source|uncert|count(?!ry)|error|valid|vertical|shear|tmx|tmn"
 )
-_OTHER_THINGS = {
+_EXCLUDING_WORDS = {
     "temp_air": "dew|wet|soil|water|sea|modul|panel|cell|logger|batt|ground|apparent|delta|diff",
     "pressure": "sealevel|msl|vapo|tendenc",
     "load": "factor|forecast|progno|previs|reactive|blind|kvar|price|cost|shed|cumul|percent|residual",
@@ -73,8 +73,10 @@ _OTHER_THINGS = {
 }
 _NOT_ELECTRIC = "gas|heat|cool|therm|water|fuel|warme|kalte|chaleur|calor"
 _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
-_MADE = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
-_FOREIGN_UNITS = "amps?|amperes?|kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
+_GENERATION = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
+_UNSUPPORTED_UNITS = (
+    "amps?|amperes?|kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
+)
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
 _AROUND_UNIT = re.compile(
     r"^(in|en) |(/|\b(per|pro|par|por) )(interval\w*|step|period)$|\b(avg|mean|ac)\b|(@|\bat )? ?[\d.]+ ?m$"
@@ -83,7 +85,7 @@ _AROUND_UNIT = re.compile(
 _INNER_UNIT = re.compile(
     r"(?<![a-z/\d])(?<!\d )([kmg]wh?|wh|m/s|km/?h|[mk]ph|knots|kts)(?:/hh)?(?![a-z]|/\w)"
 )
-_GLUED_UNITS = (
+_UNIT_SUFFIXES = (
     r"(.{4,}?)([km]wh?|kmh|kph|kmph|mph|knots|kts|degf|degc|hpa|kpa)",
     r"(.*(?:load|demand|usage|consumption|power|energy))(wh?|watts)",
     r"(.*temp(?:erature)?)([cfk])",
@@ -156,30 +158,30 @@ def is_known_name(name: str) -> bool:
 def read_heading(label: str) -> Heading:
     """Return what `label` says of its column."""
     text = _DURATION.sub(" ", fold(label[:200]))
-    text, unit, asides = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))  # PVGIS's G(h)
+    text, unit, qualifiers = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))  # PVGIS's G(h)
     if not unit and len(inner := _INNER_UNIT.findall(text)) == 1:
-        heading = _interpret(_INNER_UNIT.sub(" ", text), inner[0], asides)
+        heading = _interpret(_INNER_UNIT.sub(" ", text), inner[0], qualifiers)
         if heading.quantity and find_unit(measured_as(heading.quantity), inner[0]):
             return heading
-    return _interpret(text, unit, asides)
+    return _interpret(text, unit, qualifiers)
 
 
-def _interpret(text: str, unit: str | None, asides: list[str]) -> Heading:
-    """Return the meaning of a heading that is already parted from its unit and its brackets."""
-    text, height_m = _split_height(_CHANNEL.sub("", text), " ".join(asides))
-    word, whole = re.sub("[^a-z]", "", text), re.sub("[^a-z]", "", text + "".join(asides))
-    abbreviated = re.search(r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *asides]))
+def _interpret(text: str, unit: str | None, qualifiers: list[str]) -> Heading:
+    """Return the meaning of a heading that is already separated from its unit and its brackets."""
+    text, height_m = _split_height(_CHANNEL.sub("", text), " ".join(qualifiers))
+    word, whole = re.sub("[^a-z]", "", text), re.sub("[^a-z]", "", text + "".join(qualifiers))
+    abbreviated = re.search(r"(?<![a-z])(sd|ti|qc)(?![a-z])|sd$", " ".join([text, *qualifiers]))
     if abbreviated or re.search(_NOT_A_MEAN, whole):
         return Heading(None, height_m=height_m, unit=unit)
     quantity, match = _quantity(word, whole, unit, boom=height_m is not None)
-    if quantity in _OTHER_THINGS and re.search(_OTHER_THINGS[quantity], whole):
+    if quantity in _EXCLUDING_WORDS and re.search(_EXCLUDING_WORDS[quantity], whole):
         quantity = None
     if quantity == "load" and re.search(_NOT_ELECTRIC, word):
         match = Match.BY_UNIT  # It may be a heat pump's, but never comes before another column of power.
     return Heading(quantity, match, height_m, unit)
 
 
-def _quantity(word: str, with_asides: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
+def _quantity(word: str, with_qualifiers: str, unit: str | None, *, boom: bool) -> tuple[str | None, Match]:
     fitting = [quantity for quantity in UNITS if unit and find_unit(quantity, unit)]
     filler = f"(?:{_FILLER}){{0,3}}"
     for quantity, (whole, _) in _QUANTITY_NAMES.items():
@@ -191,10 +193,10 @@ def _quantity(word: str, with_asides: str, unit: str | None, *, boom: bool) -> t
     for quantity, (_, part) in _QUANTITY_NAMES.items():
         if re.search(part, word):
             return quantity, Match.PARTLY
-    if re.search(_QUANTITY_NAMES["load"][1], with_asides):
+    if re.search(_QUANTITY_NAMES["load"][1], with_qualifiers):
         return "load", Match.PARTLY
     if "load" in fitting or re.search(_POWER, word):
-        return (None, Match.WHOLLY) if re.search(_MADE, word) else ("load", Match.BY_UNIT)
+        return (None, Match.WHOLLY) if re.search(_GENERATION, word) else ("load", Match.BY_UNIT)
     # Two letters prove nothing: `ALLSKY_KT` is not in knots, nor `Delay_ms` in m/s.
     by_unit = [name for name in fitting if name in {"wind_speed", "ghi"} and len(unit or "") > 2]
     return (by_unit[0] if by_unit else None), Match.BY_UNIT
@@ -208,20 +210,24 @@ def measured_as(quantity: str) -> str:
 def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
     """Return a heading without its unit and brackets, the unit, and what else the brackets hold."""
     brackets = r"\[([^\]]*)\]|\(([^)]*)\)"
-    asides = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
+    qualifiers = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
     name, unit = _split_last_unit(re.sub(brackets, " ", text).strip())
-    for aside in asides:
-        if is_unit(stated := _AROUND_UNIT.sub("", aside).strip("/ ")):
-            return name, stated, [other.replace(stated, "") if other == aside else other for other in asides]
-    return name, unit or next(filter(_looks_like_unit, asides), None), asides
+    for qualifier in qualifiers:
+        if is_unit(stated := _AROUND_UNIT.sub("", qualifier).strip("/ ")):
+            return (
+                name,
+                stated,
+                [other.replace(stated, "") if other == qualifier else other for other in qualifiers],
+            )
+    return name, unit or next(filter(_looks_like_unit, qualifiers), None), qualifiers
 
 
-def _looks_like_unit(aside: str) -> bool:
-    signs = re.search(rf"[/%°]|^({_FOREIGN_UNITS}|k?j)$|^(kilo|mega)", aside) and aside not in {
+def _looks_like_unit(qualifier: str) -> bool:
+    signs = re.search(rf"[/%°]|^({_UNSUPPORTED_UNITS}|k?j)$|^(kilo|mega)", qualifier) and qualifier not in {
         "vent/cor",
         "n/a",
     }
-    return bool(signs) or any(is_unit(word) for word in aside.split() if len(word) > 1)
+    return bool(signs) or any(is_unit(word) for word in qualifier.split() if len(word) > 1)
 
 
 def _split_last_unit(text: str) -> tuple[str, str | None]:
@@ -233,14 +239,14 @@ def _split_last_unit(text: str) -> tuple[str, str | None]:
         for spelling in (unit, unit.replace("_", "/"), unit.replace(" ", "/")):
             # W after a height is the west boom, and C a third sensor.
             boom = len(unit) == 1 and (not start or re.search(r"(spe?e?d|ws|dir|wd).*\d ?m.$", stem[:start]))
-            if (is_unit(spelling) or re.fullmatch(_FOREIGN_UNITS, spelling)) and not boom:
+            if (is_unit(spelling) or re.fullmatch(_UNSUPPORTED_UNITS, spelling)) and not boom:
                 return stem[:start] + text[len(stem) :], spelling
-    glued = next(filter(None, (re.fullmatch(pattern, stem) for pattern in _GLUED_UNITS)), None)
-    return (glued[1], glued[2]) if glued else (text, None)
+    suffixed = next(filter(None, (re.fullmatch(pattern, stem) for pattern in _UNIT_SUFFIXES)), None)
+    return (suffixed[1], suffixed[2]) if suffixed else (text, None)
 
 
-def _split_height(text: str, asides: str) -> tuple[str, float | None]:
-    if match := _HEIGHT.search(text) or _HEIGHT.search(asides):
+def _split_height(text: str, qualifiers: str) -> tuple[str, float | None]:
+    if match := _HEIGHT.search(text) or _HEIGHT.search(qualifiers):
         height = float(match[1].replace(",", ".")) * (0.3048 if match[2].startswith("f") else 1)
         return text.replace(match[0], " "), (round(height, 2) if 0 < height < 5000 else None)
     # A number alone is a height if it is too large to count sensors and too small for a year.

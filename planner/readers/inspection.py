@@ -13,10 +13,11 @@ from pydantic import ValidationError
 from planner.case.quantities import QUANTITIES, UNITS
 from planner.case.series import SeriesTable
 from planner.errors import InputError, did_you_mean
+from planner.formatting import counted
 from planner.readers.flags import find_flags
 from planner.readers.intervals import epoch_seconds, offset_seconds, show_offset
 from planner.readers.raw_series import RawSeries, read_series
-from planner.readers.request import FileNotes, Request, count, flag, quote
+from planner.readers.request import FileNotes, Request, option_name, quote
 from planner.readers.sun import night_warning
 
 _BLOCK_ROWS = 100_000
@@ -57,7 +58,8 @@ def inspect_files(
         series = SeriesTable.model_validate({"file": files, **settings})
     except ValidationError as error:
         faults = [
-            f"{flag(str(e['loc'][0]))}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors()
+            f"{option_name(str(e['loc'][0]))}: {e['msg'].removeprefix('Value error, ')}"
+            for e in error.errors()
         ]
         raise InputError("\n".join(faults)) from None
     named = [name for name in QUANTITIES if series.columns.get(name) or name in series.units]
@@ -65,35 +67,35 @@ def inspect_files(
     request = Request(
         series, None, required, () if quantities else tuple(n for n in UNITS if n not in required)
     )
-    reading = read_series(request, Path())
-    table = reading.table[[name for name in reading.table if name in request.wanted]]
-    notes = reading.notes()
-    for found in find_flags(reading.table, reading.seconds):
+    raw = read_series(request, Path())
+    table = raw.table[[name for name in raw.table if name in request.wanted]]
+    notes = raw.notes()
+    for found in find_flags(raw.table, raw.seconds):
         if found.quantity in table:
             notes.warn(f"{found.describe(table)}.")
-    _summarise(reading, table, request, notes)
+    _summarise(raw, table, request, notes)
     return Inspection(table, tuple(notes.choices), tuple(notes.warnings))
 
 
-def _summarise(reading: RawSeries, table: pd.DataFrame, request: Request, notes: FileNotes) -> None:
-    if reading.latitude is not None and reading.longitude is not None:
-        altitude = "" if reading.altitude_m is None else f", {reading.altitude_m:g} m above the sea"
-        notes.choose(f"the site is at {reading.latitude:g}°, {reading.longitude:g}°{altitude}.")
-        step_s = int(np.median(reading.seconds))
+def _summarise(raw: RawSeries, table: pd.DataFrame, request: Request, notes: FileNotes) -> None:
+    if raw.latitude is not None and raw.longitude is not None:
+        altitude = "" if raw.altitude_m is None else f", {raw.altitude_m:g} m above the sea"
+        notes.choose(f"the site is at {raw.latitude:g}°, {raw.longitude:g}°{altitude}.")
+        step_s = int(np.median(raw.seconds))
         if warning := night_warning(
             table.filter(["ghi", "dni"]),
             step_s,
             request,
-            latitude=reading.latitude,
-            longitude=reading.longitude,
+            latitude=raw.latitude,
+            longitude=raw.longitude,
         ):
             notes.warn(warning)
-    for reason, rows in reading.dropped.items():
-        notes.choose(f"left out {count(rows, 'row')}: {reason}.")
+    for reason, rows in raw.dropped.items():
+        notes.choose(f"left out {counted(rows, 'row')}: {reason}.")
     starts = epoch_seconds(table.index)
-    span_s = starts[-1] + reading.seconds[-1] - starts[0]
+    span_s = starts[-1] + raw.seconds[-1] - starts[0]
     covered = ", ".join(
-        f"{name} {100 * reading.seconds[table[name].notna()].sum() / span_s:.4g} %" for name in table
+        f"{name} {100 * raw.seconds[table[name].notna()].sum() / span_s:.4g} %" for name in table
     )
     first, last = table.index[[0, -1]].strftime("%Y-%m-%d %H:%M")
-    notes.choose(f"{count(len(table), 'row')} from {first} to {last}. Coverage: {covered}.")
+    notes.choose(f"{counted(len(table), 'row')} from {first} to {last}. Coverage: {covered}.")

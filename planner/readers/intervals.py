@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from planner.case.series import parse_zone
+from planner.formatting import counted
 from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR, NOMINAL_YEAR, YEAR_S
-from planner.readers.request import FileNotes, Request, count
+from planner.readers.request import FileNotes, Request
 from planner.readers.stamps import Stamps
 
 _SHARE_BEFORE_STAMP = {"start": 0.0, "within": 0.0, "middle": 0.5, "end": 1.0}
@@ -48,7 +49,7 @@ def make_intervals(
     if position == "within":
         wall = _floored(wall, step)
     kept = np.ones(len(wall), dtype=bool)
-    if typical or stamps.yearless or _is_stitched(wall - before):
+    if typical or stamps.yearless or _looks_like_typical_year(wall - before):
         zone = standard_time(zone, 2020) if stamps.offset_s is None else _fixed(np.nanmin(stamps.offset_s))
         notes.choose(f"this is a typical year, given nominal dates in {zone}.")
         start = _in_nominal_year(wall - before) - _offset_s(zone)
@@ -105,7 +106,7 @@ def _floored(wall: np.ndarray, step: int) -> np.ndarray:
     return floored if len(_distinct(floored)) == len(_distinct(wall)) else wall
 
 
-def _is_stitched(wall: np.ndarray) -> bool:
+def _looks_like_typical_year(wall: np.ndarray) -> bool:
     """Say whether each month, from January on, is there once, and from several years."""
     if wall.max() - wall.min() <= 366 * DAY_S:
         return False
@@ -153,7 +154,7 @@ def _localise(
     first = _show_time(wall[~exists].min())
     if len(_distinct(instants[exists])) > len(_distinct(wall[exists])):
         notes.warn(
-            f"left out {count(int((~exists).sum()), 'row')} at times that {zone} skips, first {first}."
+            f"left out {counted(int((~exists).sum()), 'row')} at times that {zone} skips, first {first}."
         )
         notes.drop("at a time that the clocks skip", (~exists).sum())
         return instants, exists, zone
@@ -166,7 +167,7 @@ def _localise(
 
 
 def _durations(instants: np.ndarray, step: int, notes: FileNotes, *, ends: bool) -> np.ndarray:
-    """Return each row's step, which changes where a logger was set anew."""
+    """Return each row's step, which changes where a logger was reconfigured."""
     times = _distinct(instants)
     steps = np.diff(times)
     if not steps.size or (steps == step).all():
@@ -196,9 +197,11 @@ def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_covera
         return table.set_axis(starts).reindex(edges[:-1]).set_axis(index)
 
     first, last = (starts - edges[0]) // step_s, (ends - 1 - edges[0]) // step_s
-    pieces = last - first + 1
-    row = np.repeat(np.arange(len(starts)), pieces)
-    cell = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    steps_spanned = last - first + 1
+    row = np.repeat(np.arange(len(starts)), steps_spanned)
+    cell = (
+        first[row] + np.arange(len(row)) - np.repeat(np.cumsum(steps_spanned) - steps_spanned, steps_spanned)
+    )
     share = (np.minimum(ends[row], edges[cell + 1]) - np.maximum(starts[row], edges[cell])) / step_s
 
     def mean(values: np.ndarray) -> np.ndarray:

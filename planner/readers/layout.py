@@ -9,10 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from planner.formatting import counted
 from planner.readers import limits
-from planner.readers.cells import SPACES, CellKind, Cells, count_values, kind_of, spread
+from planner.readers.cells import SPACES, CellKind, Cells, count_values, kind_of, sample_positions
 from planner.readers.headings import is_known_name, is_unit
-from planner.readers.request import FileNotes, count, quote
+from planner.readers.request import FileNotes, quote
 from planner.readers.unpack import FileText
 
 _HEADER_ROWS = 5
@@ -37,7 +38,7 @@ class Sheet:
     end: int
     """The row of `cells` at which the notes below the data start."""
     typed: bool
-    facts: dict[str, str] = field(default_factory=dict)
+    metadata: dict[str, str] = field(default_factory=dict)
     """What a source's own head says of the site, by name."""
 
     def column(self, column: int) -> pa.Array:
@@ -45,7 +46,7 @@ class Sheet:
 
     def sample(self, column: int) -> list[str]:
         """Return some cells from all over a column, without empty ones."""
-        rows = self.rows[spread(int(np.searchsorted(self.rows, self.end)), 60)]
+        rows = self.rows[sample_positions(int(np.searchsorted(self.rows, self.end)), 60)]
         return [
             cell
             for cell in self.cells.column(column, rows).to_pylist()
@@ -66,41 +67,41 @@ class Sheet:
 
 
 def find_table(
-    part: FileText, notes: FileNotes, *, expected: tuple[str, ...] = (), min_columns: int = 1
+    file_text: FileText, notes: FileNotes, *, expected: tuple[str, ...] = (), min_columns: int = 1
 ) -> Sheet:
-    """Return the table in `part`. `expected` are headings that the user has named."""
-    if not part.text or part.text.isspace():
-        raise notes.nothing("the file is empty. Export it again.")
-    cells = Cells(part, min_columns=min_columns)
-    model = _model_row(cells)
-    start = _first_data_row(cells, model) if model else None
+    """Return the table in `file_text`. `expected` are headings that the user has named."""
+    if not file_text.text or file_text.text.isspace():
+        raise notes.no_series_error("the file is empty. Export it again.")
+    cells = Cells(file_text, min_columns=min_columns)
+    template = _template_row(cells)
+    start = _first_data_row(cells, template) if template else None
     if start is None:
-        raise notes.nothing("there is no table of numbers. It needs a header, then rows of values.")
+        raise notes.no_series_error("there is no table of numbers. It needs a header, then rows of values.")
     above = [cells.row(row) for row in range(start)]
-    header = _header_row(above, model, expected)
+    header = _header_row(above, template, expected)
     if header is not None:
-        start = _first_faulty_row(above, header, model)
+        start = _first_faulty_row(above, header, template)
         above, header = above[:start], header if start else None
-    names, labels = _headings(cells, header, start, model, notes)
-    end = _end_of_data(cells, start, model)
+    names, labels = _headings(cells, header, start, template, notes)
+    end = _end_of_data(cells, start, template)
     remarks = [*range(start if header is None else header), *range(end, len(cells))]
     text = "\n".join(cells.line(row)[:2000] for row in remarks)
-    return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, end, part.typed)
+    return Sheet(cells, np.arange(start, len(cells)), names, labels, above, text, end, file_text.typed)
 
 
-def _first_faulty_row(above: list[list[str]], header: int, model: list[CellKind]) -> int:
+def _first_faulty_row(above: list[list[str]], header: int, template: list[CellKind]) -> int:
     """Return where the data start, so that a faulty first row is refused and not taken for a heading."""
-    maybe_no_header = header == 0 and len(above[0]) == len(model) and count_values(above[0]) > 0
+    maybe_no_header = header == 0 and len(above[0]) == len(template) and count_values(above[0]) > 0
     suspects = range(0 if maybe_no_header else header + 1, len(above))
-    return next((row for row in suspects if _is_faulty_data(above[row], model)), len(above))
+    return next((row for row in suspects if _is_faulty_data(above[row], template)), len(above))
 
 
-def _end_of_data(cells: Cells, start: int, model: list[CellKind]) -> int:
+def _end_of_data(cells: Cells, start: int, template: list[CellKind]) -> int:
     ends = range(len(cells), max(start, len(cells) - _FOOT_ROWS), -1)
-    return next((end for end in ends if _fits(cells.row(end - 1), model)), len(cells))
+    return next((end for end in ends if _fits(cells.row(end - 1), template)), len(cells))
 
 
-def _model_row(cells: Cells) -> list[CellKind]:
+def _template_row(cells: Cells) -> list[CellKind]:
     """Return the kind of each cell in a usual row of data: the shape that holds most of the values."""
     shapes: dict[tuple[int, int], list[list[str]]] = defaultdict(list)
     for row in map(cells.row, cells.sample):
@@ -121,13 +122,13 @@ def _usual_kind(kinds: Iterable[CellKind]) -> CellKind:
     return filled.most_common(1)[0][0] if filled else CellKind.EMPTY
 
 
-def _fits(row: list[str], model: list[CellKind]) -> bool:
-    """Say whether `row` looks like the model row: by its stamp if there is one, else by its numbers."""
-    kinds = [kind_of(cell) for cell in row[: len(model)]] + [CellKind.EMPTY] * (len(model) - len(row))
-    if CellKind.STAMP in model:
-        labelled = kinds[0] is CellKind.WORD and model[0] is not CellKind.WORD and count_values(row) < 2
-        return kinds[model.index(CellKind.STAMP)] is CellKind.STAMP and not labelled
-    found = [kind for kind, usual in zip(kinds, model, strict=True) if usual is CellKind.NUMBER]
+def _fits(row: list[str], template: list[CellKind]) -> bool:
+    """Say whether `row` looks like the template row: by its stamp if there is one, else by its numbers."""
+    kinds = [kind_of(cell) for cell in row[: len(template)]] + [CellKind.EMPTY] * (len(template) - len(row))
+    if CellKind.STAMP in template:
+        labelled = kinds[0] is CellKind.WORD and template[0] is not CellKind.WORD and count_values(row) < 2
+        return kinds[template.index(CellKind.STAMP)] is CellKind.STAMP and not labelled
+    found = [kind for kind, usual in zip(kinds, template, strict=True) if usual is CellKind.NUMBER]
     if found == [CellKind.EMPTY]:  # A bare column may start with a missing value.
         return any(row) and CellKind.WORD not in kinds
     numbers, words = found.count(CellKind.NUMBER), found.count(CellKind.WORD)
@@ -136,16 +137,16 @@ def _fits(row: list[str], model: list[CellKind]) -> bool:
     )
 
 
-def _first_data_row(cells: Cells, model: list[CellKind]) -> int | None:
+def _first_data_row(cells: Cells, template: list[CellKind]) -> int | None:
     head = np.cumsum(cells.widths[: limits.MAX_HEAD_LINES]) <= limits.MAX_HEAD_CELLS
     for number in range(np.count_nonzero(head)):
-        if not _fits(cells.row(number), model) or (number == 0 and _is_numbered(cells.row(0))):
+        if not _fits(cells.row(number), template) or (number == 0 and _is_numbered(cells.row(0))):
             continue
         # A line of the head can look like data by chance; the header then follows it, and is not above it.
         before = [cells.row(row) for row in range(max(number - _HEADER_ROWS, 0), number)]
         after = [cells.row(row) for row in range(number + 1, min(number + 4, len(cells) - 1))]
-        headed = CellKind.STAMP in model and any(_is_header(row, model) for row in before[-1:])
-        if headed or not any(_is_header(row, model) and row not in before for row in after):
+        headed = CellKind.STAMP in template and any(_is_header(row, template) for row in before[-1:])
+        if headed or not any(_is_header(row, template) and row not in before for row in after):
             return number
     return None
 
@@ -155,22 +156,22 @@ def _is_numbered(row: list[str]) -> bool:
     return len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
 
 
-def _is_faulty_data(row: list[str], model: list[CellKind]) -> bool:
-    """Say whether a row that does not fit the model has values all the same, and so is no heading."""
-    key = model.index(CellKind.STAMP) if CellKind.STAMP in model else 0
+def _is_faulty_data(row: list[str], template: list[CellKind]) -> bool:
+    """Say whether a row that does not fit the template has values all the same, and so is no heading."""
+    key = template.index(CellKind.STAMP) if CellKind.STAMP in template else 0
     starts_with_digit = key < len(row) and row[key][:1].isdigit()
-    valued = 2 * count_values(row) >= model.count(CellKind.NUMBER) + model.count(CellKind.STAMP)
+    valued = 2 * count_values(row) >= template.count(CellKind.NUMBER) + template.count(CellKind.STAMP)
     return (starts_with_digit or valued) and not any(map(is_known_name, row)) and not _is_numbered(row)
 
 
-def _is_header(row: list[str], model: list[CellKind]) -> bool:
-    return not _fits(row, model) and sum(map(is_known_name, row)) >= min(2, len(model))
+def _is_header(row: list[str], template: list[CellKind]) -> bool:
+    return not _fits(row, template) and sum(map(is_known_name, row)) >= min(2, len(template))
 
 
-def _header_row(above: list[list[str]], model: list[CellKind], expected: tuple[str, ...]) -> int | None:
+def _header_row(above: list[list[str]], template: list[CellKind], expected: tuple[str, ...]) -> int | None:
     """Of the last rows above the data, return the one that reads most like names of columns."""
     wanted = {name.strip().casefold() for name in expected}
-    used = sum(kind is not CellKind.EMPTY for kind in model)
+    used = sum(kind is not CellKind.EMPTY for kind in template)
 
     def score(number: int) -> tuple[bool, bool, int, bool, int]:
         row = [cell for cell in above[number] if cell]
@@ -178,10 +179,10 @@ def _header_row(above: list[list[str]], model: list[CellKind], expected: tuple[s
         whole = len(row) >= used / 2 and not count_values(row[:2])
         return chosen, whole, sum(map(is_known_name, set(row))), not any(map(is_unit, row)), number
 
-    return max(_possible_headers(above, model, least_cells=min(2, used)), key=score, default=None)
+    return max(_possible_headers(above, template, least_cells=min(2, used)), key=score, default=None)
 
 
-def _possible_headers(above: list[list[str]], model: list[CellKind], *, least_cells: int) -> list[int]:
+def _possible_headers(above: list[list[str]], template: list[CellKind], *, least_cells: int) -> list[int]:
     rows = list(range(max(len(above) - _HEADER_ROWS, 0), len(above)))
     named = max((n for n in rows if any(map(is_known_name, above[n]))), default=None)
     if named is not None:
@@ -189,20 +190,22 @@ def _possible_headers(above: list[list[str]], model: list[CellKind], *, least_ce
         details_end = max((n for n in rows if n < named and count_values(above[n])), default=-1)
         rows = [n for n in rows if n > details_end]
         # Nor is a comment, however many columns it mentions.
-        if not above[named][0].startswith("#") and _is_header(above[named], model):
+        if not above[named][0].startswith("#") and _is_header(above[named], template):
             rows = [n for n in rows if not above[n][0].startswith("# ")]
     return [n for n in rows if len(above[n]) >= least_cells and not above[n][0].startswith(("sep=", "```"))]
 
 
 def _headings(
-    cells: Cells, header: int | None, start: int, model: list[CellKind], notes: FileNotes
+    cells: Cells, header: int | None, start: int, template: list[CellKind], notes: FileNotes
 ) -> tuple[list[str], list[str]]:
     if header is None:
-        return [""] * len(model), [""] * len(model)
+        return [""] * len(template), [""] * len(template)
     rows = [cells.row(row) for row in range(header, start)]
     if cells.separator == SPACES:
         widest = int(cells.widths[start:].max())
-        rows = [_align(cells.line(row), cells.row(start), len(model), widest) for row in range(header, start)]
+        rows = [
+            _align(cells.line(row), cells.row(start), len(template), widest) for row in range(header, start)
+        ]
         if not rows[0]:
             raise notes.error(
                 "the headings cannot be matched to the columns, which are separated by spaces. "
@@ -265,7 +268,7 @@ def check_widths(sheet: Sheet, notes: FileNotes, *, ragged: bool = False) -> np.
     if short.any():
         outcome = "left out" if by_spaces else "read from the left, the last cells being missing"
         notes.warn(
-            f"too few cells in {count(int(short.sum()), 'row')}, first on line "
+            f"too few cells in {counted(int(short.sum()), 'row')}, first on line "
             f"{sheet.line(int(short.argmax()))}. Such rows are {outcome}."
         )
     return short & by_spaces

@@ -24,7 +24,7 @@ _KEYS = {
     "offset_s": "utcoffsetseconds",
     "unit": "units?|uom|unitofmeasure(ment)?|einheit|eenheid|unite|unidad",
 }
-_ZONE_IN_PROSE = (
+_ZONE_IN_REMARKS = (
     r"^(?!.*local)[^\d\n]{0,80}(?:time|zeit|heure|hora)[^\d\n]{0,40}\b((?:UTC|GMT)(?: ?[-+][\d:.]+)?)"
 )
 # After a number it would be a rating or a total.
@@ -42,16 +42,16 @@ class SiteMetadata:
     zone: tzinfo | None = None
 
 
-def stated_facts(sheet: Sheet) -> dict[str, str]:
-    """Return the facts that stand around the table, by their names in `_KEYS`."""
-    facts: dict[str, str] = {}
+def stated_metadata(sheet: Sheet) -> dict[str, str]:
+    """Return the metadata around the table, by the names of its items in `_KEYS`."""
+    metadata: dict[str, str] = {}
     for key, value in _keys_and_values(sheet):
-        fact = _fact_called(key)
-        if fact and value and (fact in {"zone", "unit"} or _number(value) is not None):
-            facts.setdefault(fact, _with_unit_of_key(fact, key, value))
-    if match := re.search(_ZONE_IN_PROSE, sheet.remarks, re.IGNORECASE | re.MULTILINE):
-        facts.setdefault("zone", match[1])
-    return facts | sheet.facts
+        item = _item_called(key)
+        if item and value and (item in {"zone", "unit"} or _number(value) is not None):
+            metadata.setdefault(item, _with_unit_of_key(item, key, value))
+    if match := re.search(_ZONE_IN_REMARKS, sheet.remarks, re.IGNORECASE | re.MULTILINE):
+        metadata.setdefault("zone", match[1])
+    return metadata | sheet.metadata
 
 
 def _keys_and_values(sheet: Sheet) -> Iterator[tuple[str, str]]:
@@ -68,32 +68,32 @@ def _keys_and_values(sheet: Sheet) -> Iterator[tuple[str, str]]:
             yield match[1], match[2].strip(' \t,;"')
 
 
-def _fact_called(key: str) -> str | None:
+def _item_called(key: str) -> str | None:
     word = letters(key)
-    return next((fact for fact, names in _KEYS.items() if re.fullmatch(names, word)), None)
+    return next((item for item, names in _KEYS.items() if re.fullmatch(names, word)), None)
 
 
-def _with_unit_of_key(fact: str, key: str, value: str) -> str:
+def _with_unit_of_key(item: str, key: str, value: str) -> str:
     """Carry the feet of `Elevation (ft)`, or the west of `Long (deg W)`, over to the value."""
-    if fact == "altitude" and "ft" in key:
+    if item == "altitude" and "ft" in key:
         return f"{value} ft"
     side = re.search(r"(?:deg\w*|°|\() ?([SW])(?:est|outh)?\)", key)
-    return f"{value} {side[1]}" if side and fact in {"latitude", "longitude"} else value
+    return f"{value} {side[1]}" if side and item in {"latitude", "longitude"} else value
 
 
 def read_site(sheet: Sheet) -> SiteMetadata:
     """Return the site from the head of the file, or from columns that hold one value throughout."""
-    facts = stated_facts(sheet)
+    metadata = stated_metadata(sheet)
     for column, name in enumerate(sheet.names):
-        fact = _fact_called(name)
-        if fact in ("latitude", "longitude", "zone") and len(values := set(sheet.sample(column))) == 1:
-            facts.setdefault(fact, _with_unit_of_key(fact, name, values.pop()))
-    latitude, longitude = _degrees(facts.get("latitude", "")), _degrees(facts.get("longitude", ""))
-    altitude = _number(facts.get("altitude", ""))
-    if altitude and re.search("ft|feet", facts["altitude"]):
+        item = _item_called(name)
+        if item in ("latitude", "longitude", "zone") and len(values := set(sheet.sample(column))) == 1:
+            metadata.setdefault(item, _with_unit_of_key(item, name, values.pop()))
+    latitude, longitude = _degrees(metadata.get("latitude", "")), _degrees(metadata.get("longitude", ""))
+    altitude = _number(metadata.get("altitude", ""))
+    if altitude and re.search("ft|feet", metadata["altitude"]):
         altitude = round(altitude * 0.3048, 1)
-    zone = _zone(facts.get("zone", ""))
-    if (seconds := _number(facts.get("offset_s", ""))) is not None:
+    zone = _zone(metadata.get("zone", ""))
+    if (seconds := _number(metadata.get("offset_s", ""))) is not None:
         zone = _zone(f"{seconds / 3600:f}")
     # Programs write 0, 0 when they were not told the position.
     if latitude is None or longitude is None or abs(latitude) > 90 or not -180 <= longitude <= 360:
@@ -116,16 +116,16 @@ def stated_unit(sheet: Sheet, column: int, quantity: str) -> str | None:
             if match and is_unit(match[1]):
                 return match[1]
     for other, heading in enumerate(sheet.names):
-        if _fact_called(heading) == "unit":
+        if _item_called(heading) == "unit":
             written = sorted(filter(None, pc.unique(sheet.column(other))[:10].to_pylist()))
-            if written and (other == column + 1 or _serves_all(sheet, written, quantity)):
+            if written and (other == column + 1 or _applies_to_all_columns(sheet, written, quantity)):
                 return " or ".join(written)
     return None
 
 
-def _serves_all(sheet: Sheet, written: list[str], quantity: str) -> bool:
+def _applies_to_all_columns(sheet: Sheet, written: list[str], quantity: str) -> bool:
     """Say whether a column of units is the table's only one, and has a unit of `quantity`."""
-    alone = [_fact_called(heading) for heading in sheet.names].count("unit") == 1
+    alone = [_item_called(heading) for heading in sheet.names].count("unit") == 1
     return alone and any(find_unit(quantity, unit) for unit in written)
 
 

@@ -17,7 +17,7 @@ from planner.readers.unpack import load_bytes, unpack
 from planner.readers.values import read_numbers
 
 _MOST_ROWS = 10_000
-_CURVE = (
+_SPEED_AND_POWER_HEADINGS = (
     r"speed|m/s|wind|vitesse|velocidad",
     r"[km]w\b|\bw\b|(power|leistung|puissance|potencia)(?!.?(co|bei))",
 )
@@ -30,16 +30,19 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
     `key` is the key of the case that names the file. Rows without any number are notes, and left out.
     """
     request = Request(SeriesTable(file=file), key, has_settings=False)
-    part = next(unpack(file, load_bytes(file, folder, key), request), None)
-    if part is None:
+    file_text = next(unpack(file, load_bytes(file, folder, key), request), None)
+    if file_text is None:
         raise InputError(f"{file}: there is no table in it. Correct {key}.")
-    notes = FileNotes(part.name)
-    sheet = find_table(part, notes, min_columns=2)
+    notes = FileNotes(file_text.name)
+    sheet = find_table(file_text, notes, min_columns=2)
     columns = [column for column in range(len(sheet.names)) if sheet.kind(column) is CellKind.NUMBER]
     if len(columns) < 2 or len(sheet.rows) > _MOST_ROWS:
         raise notes.error(f"{key} needs two columns of numbers, of at most {_MOST_ROWS:,} rows.")
     if len(columns) > 2:
-        speed, power = ([c for c in columns if re.search(name, fold(sheet.labels[c]))] for name in _CURVE)
+        speed, power = (
+            [c for c in columns if re.search(name, fold(sheet.labels[c]))]
+            for name in _SPEED_AND_POWER_HEADINGS
+        )
         columns = [speed[0], power[0]] if speed and power and speed[0] != power[0] else columns[:2]
     sheet = _with_rows_of_numbers(sheet)
     check_widths(sheet, notes)
@@ -54,14 +57,16 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
 def _with_rows_of_numbers(sheet: Sheet) -> Sheet:
     """Keep every row that is meant as numbers, so that a faulty one is refused and not taken for a note."""
 
-    def is_meant(row: int) -> bool:
+    def is_data_row(row: int) -> bool:
         cells = sheet.cells.row(row)
         return len(cells) > 1 and all(re.match(r"\W*\d", cell) for cell in cells[:2])
 
     first = int(sheet.rows[0])
-    while first and is_meant(first - 1):
+    while first and is_data_row(first - 1):
         first -= 1
     rows = [
-        row for row in range(first, len(sheet.cells)) if is_meant(row) or count_values(sheet.cells.row(row))
+        row
+        for row in range(first, len(sheet.cells))
+        if is_data_row(row) or count_values(sheet.cells.row(row))
     ]
     return replace(sheet, rows=np.array(rows))

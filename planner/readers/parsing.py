@@ -15,7 +15,7 @@ from planner.readers.intervals import Intervals, bearing
 from planner.readers.layout import Sheet, find_table
 from planner.readers.metadata import SiteMetadata, read_site
 from planner.readers.request import FileNotes, Request, quote
-from planner.readers.rows import bare_rows, dated_rows
+from planner.readers.rows import dated_rows, undated_rows
 from planner.readers.sources import recognise
 from planner.readers.stamps import find_time_columns
 from planner.readers.unpack import FileText
@@ -29,7 +29,7 @@ class ParsedFile:
     """The values of one file or sheet in our units, in the order of its rows."""
 
     values: dict[str, np.ndarray]
-    timeline: Intervals
+    intervals: Intervals
     site: SiteMetadata
     height_m: float | None
     shear: float | None
@@ -38,49 +38,53 @@ class ParsedFile:
     notes: FileNotes
 
 
-def parse_file(part: FileText, request: Request) -> ParsedFile:
+def parse_file(file_text: FileText, request: Request) -> ParsedFile:
     """Return the wanted quantities that `part` has."""
-    notes = FileNotes(part.name)
-    source, sheet = recognise(find_table(part, notes, expected=tuple(request.series.columns.values())))
-    notes.choose(f"read as {source.name}{'' if part.encoding == 'utf-8' else f', in {part.encoding}'}.")
+    notes = FileNotes(file_text.name)
+    source, sheet = recognise(find_table(file_text, notes, expected=tuple(request.series.columns.values())))
+    notes.choose(
+        f"read as {source.name}{'' if file_text.encoding == 'utf-8' else f', in {file_text.encoding}'}."
+    )
     site, rows_read = read_site(sheet), len(sheet.rows)
-    if where := find_time_columns(sheet, request, notes):
-        sheet, timeline = dated_rows(sheet, where, source, site.zone, request, notes)
+    if time_columns := find_time_columns(sheet, request, notes):
+        sheet, intervals = dated_rows(sheet, time_columns, source, site.zone, request, notes)
     else:
-        sheet, timeline = bare_rows(sheet, source, site.zone, request, notes)
-    columns = value_columns(sheet, where.all if where else ())
+        sheet, intervals = undated_rows(sheet, source, site.zone, request, notes)
+    columns = value_columns(sheet, time_columns.all if time_columns else ())
     chosen = choose_columns(sheet, columns, request, notes)
     if not chosen:
-        raise no_column(notes, sheet.names, request.required, request)
-    reader = ColumnReader(sheet, timeline.seconds, request, notes)
+        raise no_column_error(notes, sheet.names, request.required, request)
+    reader = ColumnReader(sheet, intervals.seconds, request, notes)
     values = _with_wind_from_components({name: reader.read(name, column) for name, column in chosen.items()})
     if "wind_direction" in values:
         values["wind_direction"][np.isin(values["wind_direction"], source.no_direction)] = np.nan
     height_m = shear = None
     if speed := chosen.get("wind_speed") or chosen.get("wind_u"):
         height_m = speed.height_m or source.height_m
-        # What only supports the wanted columns is read quietly, and done without if it cannot be read.
-        quiet = replace(reader, notes=FileNotes(part.name))
+        # What only supports the wanted columns is read quietly, and is left out if it cannot be read.
+        quiet = replace(reader, notes=FileNotes(file_text.name))
         with suppress(InputError):
             shear = _mast_shear(quiet, columns, {speed.height_m: values["wind_speed"]}, notes)
         with suppress(InputError):
-            values = _for_icing(sheet, columns, quiet, values) | values
-    return ParsedFile(values, timeline, site, height_m, shear, rows_read, sheet.names, notes)
+            values = _icing_inputs(sheet, columns, quiet, values) | values
+    return ParsedFile(values, intervals, site, height_m, shear, rows_read, sheet.names, notes)
 
 
-def no_column(notes: FileNotes, names: list[str], lacking: tuple[str, ...], request: Request) -> InputError:
-    """Return the refusal of a table that has no column for the quantities `lacking`, or for any."""
+def no_column_error(
+    notes: FileNotes, names: list[str], lacking: tuple[str, ...], request: Request
+) -> InputError:
+    """Return the error of a table that has no column for the quantities `lacking`, or for any."""
     named = [name for name in names if name]
     listed = ", ".join(map(quote, named[:12])) + (", …" if len(named) > 12 else "")
     among = f" among {listed}" if named else ""
     if lacking:
         last = next((name for name in reversed(named) if not is_time_name(name)), str(len(names)))
         example = request.setting(f"columns.{lacking[0]}", last)
-        cure = f"Name it, as in {example}."
-        return notes.nothing(f"no column is known to hold {lacking[0]}{among}. {cure}")
-    cure = "Say what a single column holds, as in --quantity load, or name one, as in --column load=NAME."
-    return notes.nothing(
-        f"no column is known to hold a quantity{among}. {'' if request.key else cure}".strip()
+        remedy = f"Name it, as in {example}."
+        return notes.no_series_error(f"no column is known to hold {lacking[0]}{among}. {remedy}")
+    remedy = "Say what a single column holds, as in --quantity load, or name one, as in --column load=NAME."
+    return notes.no_series_error(
+        f"no column is known to hold a quantity{among}. {'' if request.key else remedy}".strip()
     )
 
 
@@ -92,9 +96,10 @@ def _with_wind_from_components(values: dict[str, np.ndarray]) -> dict[str, np.nd
     return {"wind_speed": np.hypot(east, north), "wind_direction": bearing(-east, -north)} | values
 
 
-def _for_icing(
+def _icing_inputs(
     sheet: Sheet, columns: list[FileColumn], reader: ColumnReader, values: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
+    """Return the temperature and direction that the check for icing needs, unless `values` has them."""
     wanted = tuple(name for name in ("temp_air", "wind_direction") if name not in values)
     request = replace(reader.request, required=(), optional=wanted)
     chosen = choose_columns(sheet, columns, request, reader.notes) if wanted else {}
@@ -136,7 +141,7 @@ def _shear_exponent(speeds_by_height_m: dict[float, np.ndarray], *, above_m_s: f
     """Return α in v ∝ z^α: the least-squares slope of ln(mean speed) on ln(height).
 
     Only rows with every speed above `above_m_s` count, as is usual in wind resource work: lighter winds
-    give no power, and an anemometer that is iced or at rest then does not bend the profile.
+    give no power, and an anemometer that is iced or at rest then does not distort the profile.
     """
     if len(speeds_by_height_m) < 2:
         return None

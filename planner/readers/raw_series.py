@@ -12,11 +12,12 @@ import pandas as pd
 
 from planner.case.quantities import QUANTITIES
 from planner.errors import InputError
+from planner.formatting import counted
 from planner.readers import limits
 from planner.readers.dates import DAY_S, YEAR_S
 from planner.readers.intervals import from_epoch_seconds
-from planner.readers.parsing import ParsedFile, no_column, parse_file
-from planner.readers.request import FileNotes, NoSeriesError, Request, count
+from planner.readers.parsing import ParsedFile, no_column_error, parse_file
+from planner.readers.request import FileNotes, NoSeriesError, Request
 from planner.readers.unpack import load_bytes, unpack
 
 
@@ -53,30 +54,36 @@ def read_series(request: Request, folder: Path) -> RawSeries:
     if file is None:
         raise InputError(f"{request.key}.file is missing. Name the file that holds the series.")
     files = [file] if isinstance(file, str) else list(dict.fromkeys(file))
-    notes = FileNotes(files[0] if len(files) == 1 else f"{files[0]} and {count(len(files) - 1, 'more file')}")
-    pieces, sha256 = _read_files(files, folder, request, notes)
-    _check_alike(pieces, request, notes)
-    table, seconds, conflicts = _join(pieces, request, notes)
-    site = next((piece.site for piece in pieces if piece.site.latitude is not None), pieces[0].site)
-    shears = {piece: piece.shear for piece in pieces if piece.shear is not None}
-    shear = np.average(list(shears.values()), weights=[p.rows_read for p in shears]) if shears else None
-    every = [*(piece.notes for piece in pieces), notes]
+    notes = FileNotes(
+        files[0] if len(files) == 1 else f"{files[0]} and {counted(len(files) - 1, 'more file')}"
+    )
+    parsed_files, sha256 = _read_files(files, folder, request, notes)
+    _check_compatible(parsed_files, request, notes)
+    table, seconds, conflicts = _join(parsed_files, request, notes)
+    site = next(
+        (parsed.site for parsed in parsed_files if parsed.site.latitude is not None), parsed_files[0].site
+    )
+    shears = {parsed: parsed.shear for parsed in parsed_files if parsed.shear is not None}
+    shear = (
+        np.average(list(shears.values()), weights=[parsed.rows_read for parsed in shears]) if shears else None
+    )
+    all_notes = [*(parsed.notes for parsed in parsed_files), notes]
     return RawSeries(
         name=notes.name,
         table=table,
         seconds=seconds,
         zone=table.index.tz,
-        typical_year=pieces[0].timeline.typical_year,
+        typical_year=parsed_files[0].intervals.typical_year,
         latitude=site.latitude,
         longitude=site.longitude,
         altitude_m=site.altitude_m,
-        height_m=next((float(piece.height_m) for piece in pieces if piece.height_m), None),
+        height_m=next((float(parsed.height_m) for parsed in parsed_files if parsed.height_m), None),
         shear=None if shear is None else round(float(shear), 4),
-        rows_read=sum(piece.rows_read for piece in pieces),
-        dropped=dict(sum((each.dropped for each in every), Counter())),
+        rows_read=sum(parsed.rows_read for parsed in parsed_files),
+        dropped=dict(sum((each.dropped for each in all_notes), Counter())),
         conflicts=conflicts,
-        choices=tuple(sentence for each in every for sentence in each.choices),
-        warnings=tuple(sentence for each in every for sentence in each.warnings),
+        choices=tuple(sentence for each in all_notes for sentence in each.choices),
+        warnings=tuple(sentence for each in all_notes for sentence in each.warnings),
         sha256=sha256,
     )
 
@@ -84,41 +91,39 @@ def read_series(request: Request, folder: Path) -> RawSeries:
 def _read_files(
     files: list[str], folder: Path, request: Request, notes: FileNotes
 ) -> tuple[list[ParsedFile], dict[str, str]]:
-    pieces: list[ParsedFile] = []
+    parsed_files: list[ParsedFile] = []
     sha256, size, lines = {}, 0, 0
     for file in files:
         data = load_bytes(file, folder, request.key and f"{request.key}.file")
         sha256[file] = hashlib.sha256(data).hexdigest()
-        found, passed_over = [], []
-        for part in unpack(file, data, request):
-            size, lines = size + len(part.text), lines + part.text.count(b"\n")
+        found, skipped = [], []
+        for file_text in unpack(file, data, request):
+            size, lines = size + len(file_text.text), lines + file_text.text.count(b"\n")
             limits.check_size(notes.name, size)
             limits.check(notes.name, lines, limits.MAX_ROWS, "rows")
             try:
-                found.append(parse_file(part, request))
+                found.append(parse_file(file_text, request))
             except NoSeriesError as error:
-                passed_over.append((len(part.text), part.name, str(error)))
+                skipped.append((len(file_text.text), file_text.name, str(error)))
         if not found:
-            raise InputError(
-                max(passed_over)[2] if passed_over else f"{file}: there is no table of data in it."
-            )
-        notes.choices += [f"{name}: passed over, as it has no such series." for _, name, _ in passed_over]
+            raise InputError(max(skipped)[2] if skipped else f"{file}: there is no table of data in it.")
+        notes.choices += [f"{name}: passed over, as it has no such series." for _, name, _ in skipped]
         _check_one_series(found, request)
-        pieces += found
-    return pieces, sha256
+        parsed_files += found
+    return parsed_files, sha256
 
 
 def _overlap_s(one: ParsedFile, other: ParsedFile) -> int:
-    first, second = one.timeline.start_s, other.timeline.start_s
+    first, second = one.intervals.start_s, other.intervals.start_s
     return int(min(first.max(), second.max()) - max(first.min(), second.min()))
 
 
-def _check_one_series(pieces: list[ParsedFile], request: Request) -> None:
-    """Sheets of one file are joined if they follow each other, not if they compete."""
+def _check_one_series(parsed_files: list[ParsedFile], request: Request) -> None:
+    """Sheets of one file are joined if they follow each other, not if they overlap."""
     wanted = set(request.required or request.optional)
-    for one, other in combinations(pieces[:200], 2):
+    for one, other in combinations(parsed_files[:200], 2):
         shared = wanted & one.values.keys() & other.values.keys()
-        if shared and _overlap_s(one, other) > min(DAY_S, np.ptp(one.timeline.start_s) / 2):
+        if shared and _overlap_s(one, other) > min(DAY_S, np.ptp(one.intervals.start_s) / 2):
             title = one.notes.name.rsplit('"', 2)[-2]
             raise InputError(
                 f"{one.notes.name} and {other.notes.name} both have {min(shared)} for the same times. "
@@ -126,40 +131,44 @@ def _check_one_series(pieces: list[ParsedFile], request: Request) -> None:
             )
 
 
-def _check_alike(pieces: list[ParsedFile], request: Request, notes: FileNotes) -> None:
+def _check_compatible(parsed_files: list[ParsedFile], request: Request, notes: FileNotes) -> None:
     for quantity in request.required:
-        lacking = [piece for piece in pieces if quantity not in piece.values]
-        if len(lacking) == len(pieces):
-            raise no_column(pieces[0].notes, pieces[0].names, (quantity,), request)
-        for piece in lacking:
-            if all(_overlap_s(piece, other) < 0 for other in pieces if quantity in other.values):
-                piece.notes.warn(f"there is no {quantity} in it, nor in another file for its dates.")
-    if len(heights := sorted({piece.height_m for piece in pieces if piece.height_m})) > 1:
+        lacking = [parsed for parsed in parsed_files if quantity not in parsed.values]
+        if len(lacking) == len(parsed_files):
+            raise no_column_error(parsed_files[0].notes, parsed_files[0].names, (quantity,), request)
+        for parsed in lacking:
+            if all(_overlap_s(parsed, other) < 0 for other in parsed_files if quantity in other.values):
+                parsed.notes.warn(f"there is no {quantity} in it, nor in another file for its dates.")
+    if len(heights := sorted({parsed.height_m for parsed in parsed_files if parsed.height_m})) > 1:
         raise notes.error(
             f"the wind is at {heights[0]:g} m in one and {heights[-1]:g} m in another. Name a column that "
             f"all have, as in {request.setting('columns.wind_speed', 'NAME')}, or list fewer files."
         )
-    if len({piece.timeline.typical_year for piece in pieces}) > 1:
+    if len({parsed.intervals.typical_year for parsed in parsed_files}) > 1:
         raise notes.error("one is a typical year and another has real dates. List files of one kind.")
-    for one, other in combinations(pieces[:200], 2):
-        if one.timeline.seconds[0] != other.timeline.seconds[0] and _overlap_s(one, other) > DAY_S:
+    for one, other in combinations(parsed_files[:200], 2):
+        if one.intervals.seconds[0] != other.intervals.seconds[0] and _overlap_s(one, other) > DAY_S:
             raise notes.error("two of them cover the same days at different steps. List only one of those.")
-    starts = [extreme(piece.timeline.start_s) for piece in pieces for extreme in (np.min, np.max)]
+    starts = [extreme(parsed.intervals.start_s) for parsed in parsed_files for extreme in (np.min, np.max)]
     limits.check(notes.name, np.ptp(starts) / YEAR_S, limits.MAX_SPAN_YEARS, "years")
 
 
 def _join(
-    pieces: list[ParsedFile], request: Request, notes: FileNotes
+    parsed_files: list[ParsedFile], request: Request, notes: FileNotes
 ) -> tuple[pd.DataFrame, np.ndarray, dict[str, int]]:
     """Return all rows in order of time and each time once, their lengths, and the conflicts."""
-    table = pd.concat([pd.DataFrame(piece.values, index=piece.timeline.start_s) for piece in pieces])
+    table = pd.concat(
+        [pd.DataFrame(parsed.values, index=parsed.intervals.start_s) for parsed in parsed_files]
+    )
     table = table[[name for name in QUANTITIES if name in table]]
-    seconds = pd.Series(np.concatenate([piece.timeline.seconds for piece in pieces]), index=table.index)
-    zone, conflicts = pieces[0].timeline.zone, {}
-    if any((np.diff(piece.timeline.start_s) < 0).any() for piece in pieces):
+    seconds = pd.Series(
+        np.concatenate([parsed.intervals.seconds for parsed in parsed_files]), index=table.index
+    )
+    zone, conflicts = parsed_files[0].intervals.zone, {}
+    if any((np.diff(parsed.intervals.start_s) < 0).any() for parsed in parsed_files):
         notes.choose("the rows were not in order of time, and are sorted.")
     if not table.index.is_unique:
-        conflicts = _note_repeats(table, pieces, request, notes)
+        conflicts = _note_repeats(table, parsed_files, request, notes)
         table, seconds = table.groupby(level=0).first(), seconds.groupby(level=0).first()
     table, seconds = table.sort_index(), seconds.sort_index()
     starts = table.index.to_numpy()
@@ -168,17 +177,19 @@ def _join(
 
 
 def _note_repeats(
-    table: pd.DataFrame, pieces: list[ParsedFile], request: Request, notes: FileNotes
+    table: pd.DataFrame, parsed_files: list[ParsedFile], request: Request, notes: FileNotes
 ) -> dict[str, int]:
     wanted = [name for name in table if name in request.wanted]
     groups = table.loc[table.index.duplicated(keep=False), wanted].groupby(level=0)
     notes.drop("repeated time", (groups.count().max(axis=1) - 1).clip(lower=0).sum())
     differ = (groups.max() - groups.min()) > 1e-9
-    zone = pieces[0].timeline.zone
+    zone = parsed_files[0].intervals.zone
     times = from_epoch_seconds(differ.index[differ.any(axis=1)].to_numpy(), zone)
     if times.empty:
         return {}
-    found = f"different values share a stamp at {count(len(times), 'time')}, first {times[0]:%Y-%m-%d %H:%M}"
+    found = (
+        f"different values share a stamp at {counted(len(times), 'time')}, first {times[0]:%Y-%m-%d %H:%M}"
+    )
     if len(times) > max(12, table.index.nunique() / 2):
         raise notes.error(
             f"{found}. It may hold several stations, heights or meters, or hours without AM and PM. "

@@ -11,15 +11,16 @@ import pandas as pd
 
 from planner.case.quantities import UNITS
 from planner.case.series import SeriesTable
+from planner.formatting import counted
 from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
 from planner.readers.intervals import describe_step, epoch_seconds, fill_short_gaps, standard_time, to_grid
 from planner.readers.raw_series import RawSeries, read_series
-from planner.readers.request import FileNotes, Request, count
+from planner.readers.request import FileNotes, Request
 
-_KNOWN_TO_ZONES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
-_DARK_IS_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
+_LOCALISABLE_DATES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
+_CLIPPED_AT_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
 
 
 @dataclass(frozen=True)
@@ -80,15 +81,15 @@ def read_record(
     request = Request(
         series, key, tuple(required), tuple(optional), site_timezone, getattr(series, "height_m", None)
     )
-    reading = read_series(request, folder)
-    notes = reading.notes()
-    reading = _in_nominal_year(reading, notes) if reading.typical_year else reading
-    reading = _in_period(reading, request, notes)
-    table, flagged, removed = _cleaned(reading, request, notes)
-    measured = _on_grid(replace(reading, table=table), request, notes, step_s=step_minutes * 60)
+    raw = read_series(request, folder)
+    notes = raw.notes()
+    raw = _in_nominal_year(raw, notes) if raw.typical_year else raw
+    raw = _in_period(raw, request, notes)
+    table, flagged, removed = _cleaned(raw, request, notes)
+    measured = _on_grid(replace(raw, table=table), request, notes, step_s=step_minutes * 60)
     table = fill_short_gaps(measured, max_steps=int(series.max_gap_hours * 60 // step_minutes))
     quality = Quality(
-        rows_read=reading.rows_read,
+        rows_read=raw.rows_read,
         dropped=dict(notes.dropped),
         flagged=flagged,
         removed=removed,
@@ -99,30 +100,30 @@ def read_record(
     _note_gaps(quality, request, notes, step_minutes=step_minutes)
     return Record(
         table=table.rename_axis("time"),
-        zone=reading.zone,
-        typical_year=reading.typical_year,
-        latitude=reading.latitude,
-        longitude=reading.longitude,
-        altitude_m=reading.altitude_m,
-        height_m=reading.height_m,
-        shear=reading.shear,
+        zone=raw.zone,
+        typical_year=raw.typical_year,
+        latitude=raw.latitude,
+        longitude=raw.longitude,
+        altitude_m=raw.altitude_m,
+        height_m=raw.height_m,
+        shear=raw.shear,
         quality=quality,
         choices=tuple(notes.choices),
         warnings=tuple(notes.warnings),
-        sha256=reading.sha256,
+        sha256=raw.sha256,
     )
 
 
-def _in_nominal_year(reading: RawSeries, notes: FileNotes) -> RawSeries:
+def _in_nominal_year(raw: RawSeries, notes: FileNotes) -> RawSeries:
     """Move a typical year that has a leap day into the common nominal year, without that day."""
-    index = reading.table.index
+    index = raw.table.index
     if index[len(index) // 2].year == NOMINAL_YEAR:
-        return reading
+        return raw
     keep = ~((index.month == 2) & (index.day == 29))
     notes.drop("29 February of a typical year", (~keep).sum())
     notes.choose("29 February is left out, since a typical year has 365 days.")
-    table = reading.table[keep].set_axis(index[keep] + pd.DateOffset(years=1))
-    return replace(reading, table=table, seconds=reading.seconds[keep])
+    table = raw.table[keep].set_axis(index[keep] + pd.DateOffset(years=1))
+    return replace(raw, table=table, seconds=raw.seconds[keep])
 
 
 def _period_bounds(request: Request, zone: tzinfo) -> tuple[float, float]:
@@ -130,72 +131,72 @@ def _period_bounds(request: Request, zone: tzinfo) -> tuple[float, float]:
     if request.series.period is None:
         return -np.inf, np.inf
     first_day, last_day = np.array(request.series.period, dtype="M8[D]")
-    days = pd.DatetimeIndex(np.clip([first_day, last_day + 1], *_KNOWN_TO_ZONES))
+    days = pd.DatetimeIndex(np.clip([first_day, last_day + 1], *_LOCALISABLE_DATES))
     first, last = epoch_seconds(days.tz_localize(zone, ambiguous=[True, True], nonexistent="shift_forward"))
     return first, last
 
 
-def _in_period(reading: RawSeries, request: Request, notes: FileNotes) -> RawSeries:
-    if request.series.period and reading.typical_year:
+def _in_period(raw: RawSeries, request: Request, notes: FileNotes) -> RawSeries:
+    if request.series.period and raw.typical_year:
         raise notes.error(f"this is a typical year, whose dates are nominal. Remove {request.key}.period.")
-    first, last = _period_bounds(request, reading.zone)
-    index = reading.table.index
+    first, last = _period_bounds(request, raw.zone)
+    index = raw.table.index
     starts = epoch_seconds(index)
-    keep = (starts + reading.seconds > first) & (starts < last)
+    keep = (starts + raw.seconds > first) & (starts < last)
     span = f"the data run from {index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
     if not keep.any():
         raise notes.error(f"no row lies in {request.key}.period: {span}. Change the period.")
     if request.series.period and max(starts[0] - first, last - starts[-1]) > 2 * DAY_S:
         notes.warn(f"{span}, which is only a part of {request.key}.period.")
     notes.drop("outside the period", (~keep).sum())
-    return replace(reading, table=reading.table[keep], seconds=reading.seconds[keep])
+    return replace(raw, table=raw.table[keep], seconds=raw.seconds[keep])
 
 
 def _cleaned(
-    reading: RawSeries, request: Request, notes: FileNotes
+    raw: RawSeries, request: Request, notes: FileNotes
 ) -> tuple[pd.DataFrame, dict[str, dict[str, int]], dict[str, int]]:
     """Return the wanted columns without their faulty values, and the counts flagged and removed."""
-    wanted = [name for name in request.wanted if name in reading.table]
-    columns = {name: reading.table[name].to_numpy(copy=True) for name in wanted}
-    flagged = {name: {"conflict": n} for name, n in reading.conflicts.items() if name in wanted}
+    wanted = [name for name in request.wanted if name in raw.table]
+    columns = {name: raw.table[name].to_numpy(copy=True) for name in wanted}
+    flagged = {name: {"conflict": n} for name, n in raw.conflicts.items() if name in wanted}
     removed: Counter[str] = Counter()
-    for flag in find_flags(reading.table, reading.seconds):
-        name, found = flag.quantity, flag.describe(reading.table)
+    for flag in find_flags(raw.table, raw.seconds):
+        name, found = flag.quantity, flag.describe(raw.table)
         if name not in wanted:
             continue
         flagged.setdefault(name, {})[flag.kind] = len(flag.rows)
         impossible = flag.kind == "impossible"
-        widespread = len(flag.rows) > max(reading.table[name].count() / 4, 1)
+        widespread = len(flag.rows) > max(raw.table[name].count() / 4, 1)
         if impossible and widespread and name in request.required:
-            raise notes.error(f"{found}. {_cure_for_impossible(name, request)}")
+            raise notes.error(f"{found}. {_remedy_for_impossible(name, request)}")
         if impossible or (flag.faulty and not request.series.keep_suspect):
             columns[name][flag.rows] = np.nan
             removed[name] += len(flag.rows)
-            cure = "" if impossible else f" If they are real, set {request.setting('keep_suspect', True)}."
-            notes.warn(f"{found}. They are taken as missing.{cure}")
+            remedy = "" if impossible else f" If they are real, set {request.setting('keep_suspect', True)}."
+            notes.warn(f"{found}. They are taken as missing.{remedy}")
         else:
             notes.warn(f"{found}. They are kept.")
     for name in wanted:
-        if name in _DARK_IS_ZERO and (negative := int((columns[name] < 0).sum())):
-            notes.choose(f"{name} is slightly negative in {count(negative, 'row')}, and taken as 0 there.")
+        if name in _CLIPPED_AT_ZERO and (negative := int((columns[name] < 0).sum())):
+            notes.choose(f"{name} is slightly negative in {counted(negative, 'row')}, and taken as 0 there.")
             columns[name] = np.maximum(columns[name], 0)
-    return pd.DataFrame(columns, index=reading.table.index), flagged, dict(removed)
+    return pd.DataFrame(columns, index=raw.table.index), flagged, dict(removed)
 
 
-def _cure_for_impossible(name: str, request: Request) -> str:
+def _remedy_for_impossible(name: str, request: Request) -> str:
     if name == "load":
         return "A load cannot be negative: give what is consumed, not what is left after generation."
     low, high = POSSIBLE[name]
-    cure = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
-    return f"It must lie from {low:g} to {high:g}. {cure} the column."
+    remedy = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
+    return f"It must lie from {low:g} to {high:g}. {remedy} the column."
 
 
-def _on_grid(reading: RawSeries, request: Request, notes: FileNotes, *, step_s: int) -> pd.DataFrame:
+def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int) -> pd.DataFrame:
     """Return the table on the common grid, from its first step with all that is required to its last."""
-    table, seconds = reading.table, reading.seconds
+    table, seconds = raw.table, raw.seconds
     if request.wanted == ("load",):
         table = _moved_onto_steps(table, seconds, notes, step_s=step_s)
-    table = table.tz_convert(standard_time(reading.zone, table.index[-1].year))
+    table = table.tz_convert(standard_time(raw.zone, table.index[-1].year))
     starts, usual = epoch_seconds(table.index), int(np.median(seconds))
     coverage = request.series.min_coverage
     limits.check(
@@ -208,10 +209,10 @@ def _on_grid(reading: RawSeries, request: Request, notes: FileNotes, *, step_s: 
         )
     if (starts % np.minimum(seconds, step_s)).any():
         notes.choose("intervals that straddle whole UTC hours are shared between them, conserving energy.")
-    first, last = _period_bounds(request, reading.zone)
-    whole_year = reading.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * DAY_S
+    first, last = _period_bounds(request, raw.zone)
+    whole_year = raw.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * DAY_S
     if whole_year and starts[0] % step_s:
-        # A typical year is a ring: its first hours complete the step that its last one begins.
+        # A typical year is cyclic: its first hours complete the step that its last one begins.
         head = starts < starts[0] + step_s
         table = pd.concat([table, table[head].shift(365, freq="D")])
         seconds, first, last = np.r_[seconds, seconds[head]], starts[0], starts[0] + 365 * DAY_S
@@ -225,7 +226,7 @@ def _on_grid(reading: RawSeries, request: Request, notes: FileNotes, *, step_s: 
             f"no step has valid {' and '.join(request.required) or 'values'} for {100 * coverage:g} % of its "
             f"length. Look at the file with `microplan read`, or lower {request.key}.min_coverage."
         )
-    if reading.typical_year:
+    if raw.typical_year:
         return table
     notes.drop("empty step at the start or end", len(table) - (whole[-1] - whole[0] + 1))
     return table.iloc[whole[0] : whole[-1] + 1]
@@ -256,6 +257,6 @@ def _note_gaps(quality: Quality, request: Request, notes: FileNotes, *, step_min
     longest = f"{request.series.max_gap_hours:g} h"
     for name, filled in quality.filled.items():
         if filled:
-            notes.choose(f"{name} is filled in {count(filled, step)}, across gaps of up to {longest}.")
+            notes.choose(f"{name} is filled in {counted(filled, step)}, across gaps of up to {longest}.")
         if (missing := quality.missing[name]) and name in request.required:
-            notes.warn(f"{name} is missing in {count(missing, step)}, in gaps of more than {longest}.")
+            notes.warn(f"{name} is missing in {counted(missing, step)}, in gaps of more than {longest}.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from planner.case.series import SeriesTable
 from planner.errors import InputError
 
-_FLAGS = {"columns": "column", "units": "unit"}
+_OPTION_NAMES = {"columns": "column", "units": "unit"}
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Request:
     height_m: float | None = None
     """The height of the wind that is wanted, where a file has several. Default: the highest."""
     has_settings: bool = True
-    """Whether the user has the keys of a series to settle a doubt with."""
+    """Whether the user can set the keys of a series to resolve an ambiguity."""
 
     @property
     def wanted(self) -> tuple[str, ...]:
@@ -38,12 +38,12 @@ class Request:
         text = value[0] if isinstance(value, list) else str(value)
         text = f"{quantity}={text}" if quantity else text
         plain = all(letter.isalnum() or letter in "=_-+:/" for letter in text)
-        return f"{flag(head)} {text if plain else json.dumps(text, ensure_ascii=False)}"
+        return f"{option_name(head)} {text if plain else json.dumps(text, ensure_ascii=False)}"
 
 
 @dataclass
 class FileNotes:
-    """What was chosen, doubted and dropped in the file called `name`."""
+    """The choices, the warnings and the dropped rows of the file called `name`."""
 
     name: str
     choices: list[str] = field(default_factory=list)
@@ -63,7 +63,7 @@ class FileNotes:
     def error(self, sentence: str, *, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {sentence}")
 
-    def nothing(self, sentence: str) -> InputError:
+    def no_series_error(self, sentence: str) -> InputError:
         """Return the error of a text without the series, which another sheet may yet have."""
         return NoSeriesError(f"{self.name}: {sentence}")
 
@@ -72,17 +72,12 @@ class NoSeriesError(InputError):
     """A text holds nothing that is wanted, which is no fault in one sheet of several."""
 
 
-def flag(key: str) -> str:
-    """Return the flag of `microplan read` that stands for a key of a series."""
-    return "FILE" if key == "file" else f"--{_FLAGS.get(key, key)}"
+def option_name(key: str) -> str:
+    """Return the option of `microplan read` that stands for a key of a series."""
+    return "FILE" if key == "file" else f"--{_OPTION_NAMES.get(key, key)}"
 
 
 def quote(text: object) -> str:
     """Return a cell or a name in quotes, short and free of control characters, for a message."""
     shown = "".join(letter if letter.isprintable() else "?" for letter in str(text)[:61])
     return f'"{shown[:60]}…"' if len(shown) > 60 else f'"{shown}"'
-
-
-def count(number: int, noun: str) -> str:
-    """Return "1 row" or "1,200 rows"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -7,13 +7,14 @@ from datetime import UTC, tzinfo
 import numpy as np
 
 from planner.case.series import parse_zone
+from planner.formatting import counted
 from planner.readers.cells import CellKind, count_values, kind_of
 from planner.readers.dates import DAY_S, NOMINAL_LEAP_YEAR
 from planner.readers.headings import is_known_name, is_time_name, is_unit
 from planner.readers.intervals import Intervals, describe_step, make_intervals, usual_step
 from planner.readers.layout import Sheet, check_widths
 from planner.readers.metadata import zone_in_heading
-from planner.readers.request import FileNotes, Request, count, quote
+from planner.readers.request import FileNotes, Request, quote
 from planner.readers.sources import DataSource
 from planner.readers.stamps import Stamps, TimeColumns, names_an_end, read_stamps
 
@@ -29,39 +30,41 @@ _POSITIONS = {
 
 def dated_rows(
     sheet: Sheet,
-    where: TimeColumns,
+    time_columns: TimeColumns,
     source: DataSource,
     stated: tzinfo | None,
     request: Request,
     notes: FileNotes,
 ) -> tuple[Sheet, Intervals]:
     """Return the sheet with only its rows of data, and their intervals. `stated` is the zone in its head."""
-    stamps = read_stamps(sheet, where, request, notes)
+    stamps = read_stamps(sheet, time_columns, request, notes)
     dated = np.isfinite(stamps.wall_s)
-    _account_for(sheet, np.flatnonzero(~dated), where, request, notes)
+    _check_undated_rows(sheet, np.flatnonzero(~dated), time_columns, request, notes)
     sheet, stamps = replace(sheet, rows=sheet.rows[dated]), stamps.take(dated)
     short = check_widths(sheet, notes, ragged=source.ragged)
-    if stamps.offset_s is not None and (bare := np.isnan(stamps.offset_s)).any():
+    if stamps.offset_s is not None and (without_offset := np.isnan(stamps.offset_s)).any():
         raise notes.error(
             "this stamp has no offset from UTC, though others have. Write them all in one way.",
-            line=sheet.line(int(bare.argmax())),
+            line=sheet.line(int(without_offset.argmax())),
         )
     if source.cet_before:
         early = stamps.wall_s < np.datetime64(str(source.cet_before), "s").astype(int)
         stamps = replace(stamps, wall_s=stamps.wall_s - 3600 * early)
-    heading = " ".join(sheet.labels[column] for column in where.all)
+    heading = " ".join(sheet.labels[column] for column in time_columns.all)
     stated = zone_in_heading(heading) or stated or (UTC if source.utc else None)
     zone = _zone(stated, source, request, notes, own_offsets=stamps.offset_s is not None)
-    position = request.series.stamps or source.stamps or _position(stamps, heading, sheet, where, notes)
-    timeline = make_intervals(
+    position = (
+        request.series.stamps or source.stamps or _position(stamps, heading, sheet, time_columns, notes)
+    )
+    intervals = make_intervals(
         stamps, zone=zone, position=position, typical=source.typical_year, request=request, notes=notes
     )
-    step = describe_step(int(np.median(timeline.seconds)))
+    step = describe_step(int(np.median(intervals.seconds)))
     notes.choose(f"each stamp is {_POSITIONS[position]} its interval of {step}.")
     notes.drop("with too few cells", short.sum())
-    kept = timeline.kept & ~short
+    kept = intervals.kept & ~short
     return replace(sheet, rows=sheet.rows[kept]), replace(
-        timeline, start_s=timeline.start_s[kept], seconds=timeline.seconds[kept]
+        intervals, start_s=intervals.start_s[kept], seconds=intervals.seconds[kept]
     )
 
 
@@ -78,33 +81,33 @@ def _zone(
         example = request.setting("timezone", "+01:00")
         taken = f"{zone}, the site's zone" if site else "UTC"
         sentence = f"no zone is stated, so the stamps are taken as {taken}. If not, set it, as in {example}."
-        if source.caution:
-            notes.warn(f"{sentence} {source.caution}")
+        if source.zone_warning:
+            notes.warn(f"{sentence} {source.zone_warning}")
         else:
             notes.choose(sentence)
     return zone
 
 
-def _position(stamps: Stamps, heading: str, sheet: Sheet, where: TimeColumns, notes: FileNotes) -> str:
+def _position(stamps: Stamps, heading: str, sheet: Sheet, time_columns: TimeColumns, notes: FileNotes) -> str:
     """Stamps are starts, unless the file says otherwise or the days run from hour 1 to hour 24."""
     first = stamps.wall_s.min() % DAY_S
     from_1 = stamps.counts_to_24 and (
-        first == usual_step(stamps.wall_s, FileNotes(notes.name)) or (first and "hour" in where.parts)
+        first == usual_step(stamps.wall_s, FileNotes(notes.name)) or (first and "hour" in time_columns.parts)
     )
     return "end" if names_an_end(heading, sheet.remarks) or from_1 else "start"
 
 
-def _account_for(
-    sheet: Sheet, undated: np.ndarray, where: TimeColumns, request: Request, notes: FileNotes
+def _check_undated_rows(
+    sheet: Sheet, undated: np.ndarray, time_columns: TimeColumns, request: Request, notes: FileNotes
 ) -> None:
     """Count the rows that have no stamp. Refuse one that looks like data, or like another table's header."""
-    lost, head = [], {tuple(map(str.lower, row)) for row in [*sheet.above, sheet.names]}
+    with_values, head = [], {tuple(map(str.lower, row)) for row in [*sheet.above, sheet.names]}
     # Rows are looked at one by one, which is slow, so only so many are.
-    notable = undated[np.cumsum(sheet.cells.widths[sheet.rows[undated]]) <= _MOST_NOTE_CELLS]
-    for position in notable:
+    examined = undated[np.cumsum(sheet.cells.widths[sheet.rows[undated]]) <= _MOST_NOTE_CELLS]
+    for position in examined:
         row = sheet.cells.row(sheet.rows[position])
-        stamp = " ".join(row[column] for column in where.all if column < len(row)).strip()
-        values = count_values([cell for column, cell in enumerate(row) if column not in where.all])
+        stamp = " ".join(row[column] for column in time_columns.all if column < len(row)).strip()
+        values = count_values([cell for column, cell in enumerate(row) if column not in time_columns.all])
         if tuple(map(str.lower, row)) in head:
             notes.drop("repeated header", 1)
             continue
@@ -118,17 +121,17 @@ def _account_for(
                 line=sheet.line(position),
             )
         notes.drop("without a stamp" if values else "note", 1)
-        lost += [position] if values else []
-    if len(undated) > len(notable) or len(undated) == len(sheet.rows):
+        with_values += [position] if values else []
+    if len(undated) > len(examined) or len(undated) == len(sheet.rows):
         raise notes.error(
-            f"{count(len(undated), 'row')} have no date and time. Name the right column, as in "
+            f"{counted(len(undated), 'row')} have no date and time. Name the right column, as in "
             f"{request.setting('columns.time', 'Date')}.",
             line=sheet.line(undated[0]),
         )
-    if lost:
+    if with_values:
         notes.warn(
-            f"left out {count(len(lost), 'row')} with numbers but no stamp, first on "
-            f"line {sheet.line(lost[0])}."
+            f"left out {counted(len(with_values), 'row')} with numbers but no stamp, first on "
+            f"line {sheet.line(with_values[0])}."
         )
 
 
@@ -146,7 +149,7 @@ def _refuse_other_header(sheet: Sheet, position: int, row: list[str], notes: Fil
         )
 
 
-def bare_rows(
+def undated_rows(
     sheet: Sheet, source: DataSource, stated: tzinfo | None, request: Request, notes: FileNotes
 ) -> tuple[Sheet, Intervals]:
     """Return a table without dates as one typical year, its step told by its length."""
@@ -174,8 +177,8 @@ def bare_rows(
                 return sheet, make_intervals(
                     stamps, zone=zone, position="start", typical=True, request=request, notes=notes
                 )
-    raise notes.nothing(
-        f"there is no column of dates, and {count(len(lines), 'row')} cannot be one year "
+    raise notes.no_series_error(
+        f"there is no column of dates, and {counted(len(lines), 'row')} cannot be one year "
         "(8,760 or 8,784 hours, or a whole multiple). Add dates, or name their column, as in "
         f"{request.setting('columns.time', 'Date')}."
     )
@@ -185,6 +188,6 @@ def _without_notes(sheet: Sheet, notes: FileNotes) -> Sheet:
     """Leave out the notes and totals below a table that has no dates to tell its rows by."""
     rows = sheet.rows[sheet.rows < sheet.end]
     if not rows.size:
-        raise notes.nothing("there are no rows below the header. Export the file again.")
+        raise notes.no_series_error("there are no rows below the header. Export the file again.")
     notes.drop("note", len(sheet.rows) - len(rows))
     return replace(sheet, rows=rows)

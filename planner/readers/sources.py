@@ -9,10 +9,10 @@ from planner.readers.layout import Sheet
 
 @dataclass(frozen=True)
 class DataSource:
-    """The habits of a source. `sign` is searched for in the head of a file: see `_head`."""
+    """The conventions of a source. `signature` is searched for in the head of a file: see `_head`."""
 
     name: str
-    sign: str
+    signature: str
     utc: bool = False
     stamps: str | None = None
     """`start`, `middle`, `end`, or `within` for a sample that stands for the step of the clock it is in."""
@@ -26,15 +26,15 @@ class DataSource:
     """Whether the last column may be absent from some rows."""
     cet_before: int | None = None
     """The year before which its stamps are an hour ahead of UTC."""
-    caution: str | None = None
+    zone_warning: str | None = None
     """A warning for when the zone is not known."""
     read_head: Callable[[Sheet], Sheet] | None = None
 
 
 def recognise(sheet: Sheet) -> tuple[DataSource, Sheet]:
-    """Return the source of a sheet, and the sheet with that source's knowledge in its labels and facts."""
+    """Return the source of a sheet, and the sheet with the labels and metadata that the source implies."""
     head = _head(sheet)
-    source = next(source for source in SOURCES if re.search(source.sign, head, re.MULTILINE))
+    source = next(source for source in SOURCES if re.search(source.signature, head, re.MULTILINE))
     labels = [
         source.labels.get(name.lower().replace(" ", "_"), source.labels.get("*", label))
         for name, label in zip(sheet.names, sheet.labels, strict=True)
@@ -48,13 +48,13 @@ def _head(sheet: Sheet) -> str:
     return "\n".join(f",{','.join(row)},"[:2000] for row in sheet.above).lower()
 
 
-def _facts_at(row: list[str], **places: int) -> dict[str, str]:
-    return {fact: row[place] for fact, place in places.items() if place < len(row)}
+def _metadata_at(row: list[str], **places: int) -> dict[str, str]:
+    return {item: row[place] for item, place in places.items() if place < len(row)}
 
 
 def _tmy3(sheet: Sheet) -> Sheet:
     station = next((row for row in sheet.above if len(row) > 6 and row[0].isdigit()), [])
-    return replace(sheet, facts=_facts_at(station, zone=3, latitude=4, longitude=5, altitude=6))
+    return replace(sheet, metadata=_metadata_at(station, zone=3, latitude=4, longitude=5, altitude=6))
 
 
 def _epw(sheet: Sheet) -> Sheet:
@@ -64,10 +64,12 @@ def _epw(sheet: Sheet) -> Sheet:
         places[4] = "minute"
     labels = [places.get(column, "") for column in range(sheet.cells.widths[sheet.rows[0]])]
     location = next((row for row in sheet.above if row[0].upper() == "LOCATION"), [])
-    facts = _facts_at(location, latitude=6, longitude=7, zone=8, altitude=9)
+    metadata = _metadata_at(location, latitude=6, longitude=7, zone=8, altitude=9)
     if re.search("irradiance time offset|unknown,ecmwf/era,", _head(sheet)):
-        facts["zone"] = "0"  # PVGIS states the local zone, but its rows are those of its CSV, in UTC.
-    return replace(sheet, names=[label.partition(" ")[0] for label in labels], labels=labels, facts=facts)
+        metadata["zone"] = "0"  # PVGIS states the local zone, but its rows are those of its CSV, in UTC.
+    return replace(
+        sheet, names=[label.partition(" ")[0] for label in labels], labels=labels, metadata=metadata
+    )
 
 
 def _srw(sheet: Sheet) -> Sheet:
@@ -75,8 +77,8 @@ def _srw(sheet: Sheet) -> Sheet:
     heights = sheet.cells.row(sheet.rows[0])
     names = [f"{name} {height}m" for name, height in zip(sheet.names, heights, strict=False)]
     labels = [f"{name} [{unit}]" for name, unit in zip(names, sheet.above[-1], strict=False)]
-    facts = _facts_at(sheet.above[0], latitude=5, longitude=6, altitude=7)
-    return replace(sheet, rows=sheet.rows[1:], names=names[: len(labels)], labels=labels, facts=facts)
+    metadata = _metadata_at(sheet.above[0], latitude=5, longitude=6, altitude=7)
+    return replace(sheet, rows=sheet.rows[1:], names=names[: len(labels)], labels=labels, metadata=metadata)
 
 
 def _pvgis(sheet: Sheet) -> Sheet:
@@ -101,37 +103,41 @@ def _midc(sheet: Sheet) -> Sheet:
     return replace(sheet, names=sheet.names + unnamed, labels=sheet.labels + unnamed)
 
 
-def _found(sheet: Sheet, **patterns: str) -> dict[str, str]:
-    matches = {fact: re.search(pattern, sheet.remarks, re.IGNORECASE) for fact, pattern in patterns.items()}
-    return {fact: match[1] for fact, match in matches.items() if match}
+def _in_remarks(sheet: Sheet, **patterns: str) -> dict[str, str]:
+    matches = {item: re.search(pattern, sheet.remarks, re.IGNORECASE) for item, pattern in patterns.items()}
+    return {item: match[1] for item, match in matches.items() if match}
 
 
 def _nasa_power(sheet: Sheet) -> Sheet:
     number = r"\s+(-?\d{1,4}(?:\.\d+)?)"
-    facts = _found(sheet, latitude=f"latitude{number}", longitude=f"longitude{number}", zone=" in (UTC)")
-    facts |= _found(sheet, altitude=f"region ={number}")
-    if "longitude" in facts and "zone" not in facts:  # Local solar time, in bands of 15°.
-        facts["zone"] = str(round(float(facts["longitude"]) / 15))
-    return replace(sheet, facts=facts)
+    metadata = _in_remarks(
+        sheet, latitude=f"latitude{number}", longitude=f"longitude{number}", zone=" in (UTC)"
+    )
+    metadata |= _in_remarks(sheet, altitude=f"region ={number}")
+    if "longitude" in metadata and "zone" not in metadata:  # Local solar time, in bands of 15°.
+        metadata["zone"] = str(round(float(metadata["longitude"]) / 15))
+    return replace(sheet, metadata=metadata)
 
 
 def _ninja(sheet: Sheet) -> Sheet:
-    facts = _found(sheet, latitude=r"API\) - (-?[\d.]+)", longitude=r"API\) - -?[\d.]+\W+?(-?[\d.]+)")
-    height = _found(sheet, height=r'"height\W+([\d.]+)').get("height")
+    metadata = _in_remarks(sheet, latitude=r"API\) - (-?[\d.]+)", longitude=r"API\) - -?[\d.]+\W+?(-?[\d.]+)")
+    height = _in_remarks(sheet, height=r'"height\W+([\d.]+)').get("height")
     labels = [f"{label} {height}m" if height and label == "wind_speed" else label for label in sheet.labels]
-    return replace(sheet, facts=facts, labels=labels)
+    return replace(sheet, metadata=metadata, labels=labels)
 
 
 def _knmi(sheet: Sheet) -> Sheet:
     """Files from the web form list their stations: number, longitude, latitude, altitude."""
     stations = re.findall(r"^# *\d{3}:? +(-?\d+\.\d+) +(\d+\.\d+) +(-?\d+\.\d+)", sheet.remarks, re.MULTILINE)
-    facts = _facts_at(list(stations[0]), longitude=0, latitude=1, altitude=2) if len(stations) == 1 else {}
+    metadata = (
+        _metadata_at(list(stations[0]), longitude=0, latitude=1, altitude=2) if len(stations) == 1 else {}
+    )
     labels = sheet.labels
     if "fh" in map(str.lower, sheet.names):  # The hour's mean is better than that of its last ten minutes.
         labels = [
             "" if name.lower() == "ff" else label for name, label in zip(sheet.names, labels, strict=True)
         ]
-    return replace(sheet, facts=facts, labels=labels)
+    return replace(sheet, metadata=metadata, labels=labels)
 
 
 def _nrg(sheet: Sheet) -> Sheet:
@@ -222,7 +228,7 @@ SOURCES = (
         "NASA POWER",
         r"nasa/power|^(?=.*,mo,)(?=.*,dy,)(?=.*,hr,)(?=.*,(t2m|w[sd]\d+m|allsky_\w+|ps),)",
         stamps="start",
-        caution="NASA POWER writes local solar time unless asked for UTC; its header said which.",
+        zone_warning="NASA POWER writes local solar time unless asked for UTC; its header said which.",
         read_head=_nasa_power,
     ),
     # Open-Meteo and ERA5 give radiation for the hour before the stamp, and all else at the stamp.

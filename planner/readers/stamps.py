@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.case.quantities import fold
-from planner.readers.cells import CellKind, spread
+from planner.readers.cells import CellKind, sample_positions
 from planner.readers.columns import named_column
 from planner.readers.dates import (
     C_TIME,
@@ -93,7 +93,7 @@ def find_time_columns(sheet: Sheet, request: Request, notes: FileNotes) -> TimeC
     else:
         dates = [column for column in usable if _holds_dates(sheet, column, samples[column])]
     if dates:
-        date = max(dates, key=lambda column: _merit(sheet.labels[column], samples[column]))
+        date = max(dates, key=lambda column: _stamp_column_rank(sheet.labels[column], samples[column]))
         if _has_clock(samples[date]):
             return TimeColumns(date, _suffixes(samples, date))
         parts = {part: column for part, column in parts.items() if part in _CLOCK_PARTS}
@@ -168,7 +168,7 @@ def _has_clock(sample: list[str]) -> bool:
     return bool(clocks - {""})
 
 
-def _merit(label: str, sample: list[str]) -> tuple[bool, bool, bool, bool]:
+def _stamp_column_rank(label: str, sample: list[str]) -> tuple[bool, bool, bool, bool]:
     """Rank columns of stamps: a time of day, a stated zone, starts rather than ends, a plain name."""
     name = fold(label)
     zoned = re.search("utc|gmt", name) or _mostly(sample, re.compile(r":\d\d(Z|[-+][\d:]+)$").search)
@@ -182,22 +182,24 @@ def _suffixes(samples: dict[int, list[str]], column: int) -> tuple[int, ...]:
     return (column + 1,) if _mostly(samples.get(column + 1, []), suffix.fullmatch) else ()
 
 
-def read_stamps(sheet: Sheet, where: TimeColumns, request: Request, notes: FileNotes) -> Stamps:
+def read_stamps(sheet: Sheet, time_columns: TimeColumns, request: Request, notes: FileNotes) -> Stamps:
     """Return the stamp of every row."""
-    clocks = _joined(sheet, where.clock)
-    if where.date is None:
-        stamps = Stamps(_days_from_parts(sheet, where.parts) * DAY_S, yearless="year" not in where.parts)
-    elif sheet.kind(where.date) is CellKind.NUMBER:
-        stamps = _numeric_stamps(sheet.column(where.date), notes)
+    clocks = _joined(sheet, time_columns.clock)
+    if time_columns.date is None:
+        stamps = Stamps(
+            _days_from_parts(sheet, time_columns.parts) * DAY_S, yearless="year" not in time_columns.parts
+        )
+    elif sheet.kind(time_columns.date) is CellKind.NUMBER:
+        stamps = _numeric_stamps(sheet.column(time_columns.date), notes)
     else:
-        cells, heading = sheet.column(where.date), sheet.labels[where.date]
+        cells, heading = sheet.column(time_columns.date), sheet.labels[time_columns.date]
         quick = _iso_stamps(cells) if clocks is None else None
         stamps = quick or _text_stamps(cells, clocks, heading, request, notes)
         clocks = None  # They are in the stamps now.
     if clocks is not None:
         stamps = _with_clock(stamps, *_read_clocks(clocks, empty_is_midnight=False))
-    elif "hour" in where.parts:
-        stamps = _with_clock(stamps, _seconds_from_parts(sheet, where.parts), stamps.offset_s)
+    elif "hour" in time_columns.parts:
+        stamps = _with_clock(stamps, _seconds_from_parts(sheet, time_columns.parts), stamps.offset_s)
     wall = np.where(
         (stamps.wall_s >= _EARLIEST_STAMP_S) & (stamps.wall_s < _LATEST_STAMP_S),
         stamps.wall_s.round(),
@@ -238,7 +240,7 @@ def _text_stamps(
     """Cut each stamp into date and time of day; there are few of either, and each is read once."""
     if re.match(C_TIME, cells[0].as_py()):
         cells = pc.replace_substring_regex(cells, C_TIME, r"\1 \2 \4 \3")
-    patterns = Counter(map(stamp_pattern, cells.take(spread(len(cells), 30)).to_pylist()))
+    patterns = Counter(map(stamp_pattern, cells.take(sample_positions(len(cells), 30)).to_pylist()))
     pattern = next((pattern for pattern, _ in patterns.most_common() if pattern), DATE_FIRST)
     parts = pc.extract_regex(cells, pattern)
     dates, clocks = pc.struct_field(parts, "date"), pc.struct_field(parts, "clock")

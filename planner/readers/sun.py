@@ -1,10 +1,10 @@
-"""Notice sunshine at night, which betrays a wrong time zone."""
+"""Detect sunshine at night, which shows that the time zone is wrong."""
 
 import numpy as np
 import pandas as pd
 
 from planner.case.series import SeriesTable
-from planner.readers.cells import spread
+from planner.readers.cells import sample_positions
 from planner.readers.dates import DAY_S
 from planner.readers.intervals import epoch_seconds, show_offset
 from planner.readers.record import Record
@@ -31,25 +31,27 @@ def night_warning(
     name = next((name for name in ("ghi", "dni", "output_per_kw") if name in table), None)
     if name is None:
         return None
-    light = table[name].dropna()
-    light = light.iloc[spread(len(light), _MOST_ROWS)]
-    light = light.where(light > (0 if name == "output_per_kw" else _DARK_W_M2), 0)
-    if len(light) < 24 or np.count_nonzero(light) < 6:
+    sunshine = table[name].dropna()
+    sunshine = sunshine.iloc[sample_positions(len(sunshine), _MOST_ROWS)]
+    sunshine = sunshine.where(sunshine > (0 if name == "output_per_kw" else _DARK_W_M2), 0)
+    if len(sunshine) < 24 or np.count_nonzero(sunshine) < 6:
         return None
-    middle, values = epoch_seconds(light.index) + step_s / 2, light.to_numpy()
+    middle, values = epoch_seconds(sunshine.index) + step_s / 2, sunshine.to_numpy()
 
-    def height(shift_h: float) -> np.ndarray:
+    def sine_of_elevation(shift_h: float) -> np.ndarray:
         return _sine_of_elevation(middle + shift_h * 3600, latitude=latitude, longitude=longitude)
 
     def share_at_night(shift_h: float) -> float:
-        highest = np.maximum(height(shift_h - step_s / 7200), height(shift_h + step_s / 7200))
+        highest = np.maximum(
+            sine_of_elevation(shift_h - step_s / 7200), sine_of_elevation(shift_h + step_s / 7200)
+        )
         return float(values[highest < -0.02].sum() / values.sum())
 
     at_night = share_at_night(0)
     if at_night < 0.0003:
         return None
-    now_h = light.index[0].utcoffset().total_seconds() / 3600
-    zone_h = max(_ZONES_H, key=lambda zone_h: values @ height(now_h - zone_h))
+    now_h = sunshine.index[0].utcoffset().total_seconds() / 3600
+    zone_h = max(_ZONES_H, key=lambda zone_h: values @ sine_of_elevation(now_h - zone_h))
     best = (now_h - zone_h + 12) % 24 - 12
     found = f"{100 * at_night:.2g} % of the sunshine falls at night at {latitude:g}°, {longitude:g}°."
     if abs(best) < 1 or share_at_night(best) > at_night / 3:

@@ -72,7 +72,7 @@ class FileText:
 
 def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
     """Return the bytes of `file`, which is named by `key` in the case or on the command line."""
-    cure = f"Correct {key}." if key else "Check the path."
+    remedy = f"Correct {key}." if key else "Check the path."
     if re.search(r"[\x00-\x1f]", file):
         raise InputError(
             f"{quote(file)}: the name has a control character, as when \\t or \\n in a Windows path is "
@@ -83,13 +83,13 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
         if not path.exists():
             beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
             hint = did_you_mean(path.name, beside)
-            raise InputError(f"{file}: there is no such file. {hint if hint.endswith('?') else cure}")
+            raise InputError(f"{file}: there is no such file. {hint if hint.endswith('?') else remedy}")
         if not path.is_file():
-            raise InputError(f"{file}: this is a folder or a device, not a file. {cure}")
+            raise InputError(f"{file}: this is a folder or a device, not a file. {remedy}")
         limits.check_size(file, path.stat().st_size, packed=True)
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{file}: the file cannot be opened ({error.strerror}). {cure}") from None
+        raise InputError(f"{file}: the file cannot be opened ({error.strerror}). {remedy}") from None
 
 
 def unpack(name: str, data: bytes, request: Request, *, depth: int = 0) -> Iterator[FileText]:
@@ -134,7 +134,7 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Fil
         members = {member.filename: member for member in archive.infolist() if not member.is_dir()}
         workbook = "xl/workbook.xml" in members
         limits.check_size(name, sum(member.file_size for member in members.values()), workbook=workbook)
-        limits.check(name, len(members), limits.MAX_PARTS, "files")
+        limits.check(name, len(members), limits.MAX_MEMBERS, "files")
         wanted = request.series.sheet if depth == 0 else None
         if workbook:
             for title, text, typed in _sheets_as_text(name, data, wanted):

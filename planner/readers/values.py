@@ -12,14 +12,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.case.quantities import UNITS, Unit, find_unit
-from planner.readers.cells import MISSING_MARKS, spread
+from planner.formatting import counted
+from planner.readers.cells import MISSING_MARKS, sample_positions
 from planner.readers.columns import FileColumn
 from planner.readers.dates import DAY_S
 from planner.readers.flags import POSSIBLE
 from planner.readers.headings import COMPONENTS, letters, measured_as
 from planner.readers.layout import Sheet
-from planner.readers.metadata import stated_facts, stated_unit, unit_in_title
-from planner.readers.request import FileNotes, Request, count, quote
+from planner.readers.metadata import stated_metadata, stated_unit, unit_in_title
+from planner.readers.request import FileNotes, Request, quote
 
 _OTHER_MARK = {".": ",", ",": "."}
 _THOUSANDS_MARKS = " '’"  # Beside the point or comma that is not the decimal mark.
@@ -46,7 +47,7 @@ _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa
 _ASSUMED = " (assumed)"
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
-_SOUNDS_LIKE_ENERGY = re.compile("energ|consum|conso|verbrauch|usage")
+_ENERGY_WORDS = re.compile("energ|consum|conso|verbrauch|usage")
 
 
 @dataclass(frozen=True)
@@ -71,16 +72,16 @@ class ColumnReader:
         at = f" at {column.height_m:g} m" if column.height_m and quantity != "load" else ""
         written = f", in {unit.name}{' per interval' * unit.per_interval}{reason}" if unit else ""
         self.notes.choose(f"{quantity} is {self.sheet.title(column.place)}{at}{written}.")
-        if (marked := marked & _out_of_reach(quantity, values, marked)).any():
+        if (marked := marked & _out_of_range(quantity, values, marked)).any():
             marks = ", ".join(f"{mark:g}" for mark in np.unique(raw[marked]))
-            self.notes.choose(f"{marks} marks {quantity} as missing, in {count(int(marked.sum()), 'row')}.")
+            self.notes.choose(f"{marks} marks {quantity} as missing, in {counted(int(marked.sum()), 'row')}.")
         values = np.where(marked, np.nan, values)
         if unit and unit.name == "J/m2":
             self._refuse_running_total(column, values)
         if quantity == "load":
-            self._doubt_load(column, values, assumed=bool(reason))
+            self._check_load(column, values, assumed=bool(reason))
         if quantity in _RARE_MEANS and reason == _ASSUMED:
-            self._doubt_unit(quantity, column, values)
+            self._check_assumed_unit(quantity, column, values)
         return values
 
     def _converted(self, raw: np.ndarray, unit: Unit) -> np.ndarray:
@@ -92,7 +93,7 @@ class ColumnReader:
         if kind not in UNITS:
             return None, ""
         written = column.heading.unit or stated_unit(self.sheet, column.place, kind)
-        in_file = find_unit(kind, written or stated_facts(self.sheet).get("unit", ""))
+        in_file = find_unit(kind, written or stated_metadata(self.sheet).get("unit", ""))
         if given := find_unit(kind, self.request.series.units.get(kind, "")):
             if in_file and in_file != given:
                 self.notes.warn(
@@ -120,9 +121,9 @@ class ColumnReader:
             if values.size and low <= np.median(values) <= high:
                 return find_unit(kind, name), " (by the size of its values)"
         label = self.sheet.labels[column.place].replace("[Avg]", "")
-        if aside := re.search(r"[(\[] *([^\W\d][^)\]]+|A\b)", label):
+        if qualifier := re.search(r"[(\[] *([^\W\d][^)\]]+|A\b)", label):
             self.notes.warn(
-                f"{quote(aside[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
+                f"{quote(qualifier[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
             )
         return UNITS[kind][0], _ASSUMED
 
@@ -148,7 +149,7 @@ class ColumnReader:
                 "Give its hourly differences, or download ERA5 on single levels."
             )
 
-    def _doubt_unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> None:
+    def _check_assumed_unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> None:
         known, (rare, likelier) = np.isfinite(values), _RARE_MEANS[quantity]
         if self.seconds[known].sum() >= 7 * DAY_S and (mean := values[known].mean()) > rare:
             self.notes.warn(
@@ -157,10 +158,10 @@ class ColumnReader:
                 f"{self.request.setting(f'units.{quantity}', likelier)}."
             )
 
-    def _doubt_load(self, column: FileColumn, values: np.ndarray, *, assumed: bool) -> None:
+    def _check_load(self, column: FileColumn, values: np.ndarray, *, assumed: bool) -> None:
         title = self.sheet.title(column.place)
-        sounds_like_energy = _SOUNDS_LIKE_ENERGY.search(letters(self.sheet.labels[column.place]))
-        if assumed and sounds_like_energy and (self.seconds != 3600).any():
+        named_as_energy = _ENERGY_WORDS.search(letters(self.sheet.labels[column.place]))
+        if assumed and named_as_energy and (self.seconds != 3600).any():
             self.notes.warn(
                 f"{title} has no unit, and is read as kW. If it is energy per interval, "
                 f"set {self.request.setting('units.load', 'kWh')}."
@@ -172,13 +173,13 @@ class ColumnReader:
             )
 
 
-def _out_of_reach(quantity: str, values: np.ndarray, marked: np.ndarray) -> np.ndarray:
+def _out_of_range(quantity: str, values: np.ndarray, marked: np.ndarray) -> np.ndarray:
     """Mark what cannot be a measurement: 999 is a mark among wind speeds, but a real irradiance."""
     low, high = (-75, 75) if quantity in COMPONENTS else POSSIBLE[quantity]
     others = np.abs(values[np.isfinite(values) & ~marked])
     if others.size and quantity in {"load", "price", "wind_speed"}:
-        reach = (2 if quantity == "wind_speed" else 5) * float(np.max(others))
-        low, high = max(low, -reach), min(high, reach) if reach else high
+        bound = (2 if quantity == "wind_speed" else 5) * float(np.max(others))
+        low, high = max(low, -bound), min(high, bound) if bound else high
     return (values < low) | (values > high)
 
 
@@ -199,10 +200,10 @@ def read_numbers(
         like = (
             f' with the decimal mark "{mark}"' if re.match(_number_pattern(_OTHER_MARK[mark]), cell) else ""
         )
-        cure = f" or, if it marks a missing value, set {request.setting('missing', [quote(cell)[1:-1]])}"
+        remedy = f" or, if it marks a missing value, set {request.setting('missing', [quote(cell)[1:-1]])}"
         raise notes.error(
             f"{quote(cell)} is not a number{like}, in {sheet.title(column)}. "
-            f"Mend the cell{cure if request.has_settings else ''}.",
+            f"Mend the cell{remedy if request.has_settings else ''}.",
             line=sheet.line(unread[position]),
         )
     numeric = [mark for mark in request.series.missing if not isinstance(mark, str)]
@@ -240,15 +241,15 @@ def _to_floats(cells: pa.Array, mark: str = ".") -> np.ndarray:
 def _decimal_mark(
     sheet: Sheet, column: int, cells: pa.Array, request: Request, notes: FileNotes, below_1000: bool
 ) -> str:
-    """Return the column's decimal mark: by its own cells, by the file's, or by custom."""
+    """Return the column's decimal mark: by its own cells, by the file's, or by convention."""
     text = _all_text(cells)
     usual = "," if sheet.cells.separator == ";" else "."
     if b"," not in text and (b"." not in text or sheet.typed):
         return "."
-    votes = _votes(cells.take(spread(len(cells), 200)))
-    votes = votes if any(votes.values()) else _votes(cells)
-    if any(votes.values()):
-        return max(votes, key=lambda mark: votes[mark])
+    counts = _count_by_mark(cells.take(sample_positions(len(cells), 200)))
+    counts = counts if any(counts.values()) else _count_by_mark(cells)
+    if any(counts.values()):
+        return max(counts, key=lambda mark: counts[mark])
     position = pc.index(pc.match_substring_regex(cells, _AMBIGUOUS_NUMBER), True).as_py()
     if position < 0:
         return "."
@@ -256,27 +257,29 @@ def _decimal_mark(
     mark = cell[-4]
     if below_1000:
         return mark
-    others = _votes(pa.array([cell for other in range(len(sheet.names)) for cell in sheet.sample(other)]))
+    others = _count_by_mark(
+        pa.array([cell for other in range(len(sheet.names)) for cell in sheet.sample(other)])
+    )
     if sum(map(bool, others.values())) == 1:
         return max(others, key=lambda mark: others[mark])
-    # 987 beside 1.012 is the look of thousands.
+    # 987 beside 1.012 suggests a thousands mark.
     hundreds = pc.any(pc.match_substring_regex(cells, r"^[1-9]\d\d$")).as_py()
     if mark == usual and not hundreds:
         return mark
     first, second = (request.setting("decimal", each) for each in (mark, _OTHER_MARK[mark]))
-    cure = (
+    remedy = (
         f"Set {first} for the first, or {second} for the second"
         if request.has_settings
         else "Write it plainly"
     )
     raise notes.error(
         f"{quote(cell)} in {sheet.title(column)} could be {cell.replace(mark, '.')} or "
-        f"{cell.replace(mark, '')}. {cure}.",
+        f"{cell.replace(mark, '')}. {remedy}.",
         line=sheet.line(position),
     )
 
 
-def _votes(cells: pa.Array) -> dict[str, int]:
+def _count_by_mark(cells: pa.Array) -> dict[str, int]:
     """Count the cells that are numbers with one decimal mark only."""
     fits = {mark: pc.match_substring_regex(cells, _number_pattern(mark)) for mark in _OTHER_MARK}
     return {

@@ -145,7 +145,7 @@ def test_decimal_and_thousands_marks(tmp_path, cells, separator, values):
 
 
 @pytest.mark.parametrize(("cell", "separator", "decimal"), [("1.012", ";", ","), ('"1,012"', ",", ".")])
-def test_a_mark_that_could_be_either_is_refused_until_settled(tmp_path, cell, separator, decimal):
+def test_a_mark_that_could_be_either_is_refused_until_set(tmp_path, cell, separator, decimal):
     text = table("load", 987, cell, separator=separator)
     with pytest.raises(InputError, match=r"line 3: .* could be 1\.012 or 1012\. Set --decimal"):
         look(tmp_path, text)
@@ -340,7 +340,7 @@ def test_headings_of_other_peoples_exports(tmp_path, header, cells, expected):
         ("Electricity:Facility [J](Hourly)", "7200000", "not a unit of load"),
     ],
 )
-def test_a_doubtful_load_is_refused(tmp_path, header, cells, message):
+def test_a_load_of_unclear_column_or_unit_is_refused(tmp_path, header, cells, message):
     with pytest.raises(InputError, match=message):
         look(tmp_path, table_of(header, cells))
 
@@ -351,7 +351,7 @@ def test_a_column_known_only_by_its_unit_is_read_with_a_warning(tmp_path):
     assert "for its unit alone" in found.warnings[0]
 
 
-def test_a_high_mean_without_a_unit_is_doubted(tmp_path):
+def test_a_high_mean_without_a_unit_gives_a_warning(tmp_path):
     speed = breeze(200)
     assert "is high for m/s" in said(look(tmp_path, csv(wind_speed=speed * 3.6)))
     assert "is high for °C" in said(look(tmp_path, csv(temp_air=speed * 1.8 + 32)))

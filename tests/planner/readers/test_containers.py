@@ -46,7 +46,7 @@ def test_sheets_that_follow_each_other_are_joined_and_notes_passed_over(tmp_path
     assert 'sheet "Notes": passed over' in said(found)
 
 
-def test_sheets_that_compete_are_refused_until_one_is_named(tmp_path):
+def test_sheets_that_overlap_are_refused_until_one_is_named(tmp_path):
     data = workbook(Village=day(1, 1, 2), Clinic=day(1, 3, 4))
     with pytest.raises(InputError, match=r'load\.sheet = "Village"'):
         record(tmp_path, data)
@@ -140,7 +140,7 @@ def test_a_faulty_path(tmp_path, file, message):
         ("MAX_CELLS", 999, bytes, "999 cells"),
         ("MAX_COLUMNS", 1, bytes, "1 columns"),
         ("MAX_LINE_BYTES", 20, bytes, "characters in one line"),
-        ("MAX_PARTS", 1, lambda text: archive({"a.csv": text, "b.csv": text}), "1 files"),
+        ("MAX_MEMBERS", 1, lambda text: archive({"a.csv": text, "b.csv": text}), "1 files"),
     ],
 )
 def test_past_a_limit_is_a_refusal(tmp_path, monkeypatch, limit, value, pack, message):

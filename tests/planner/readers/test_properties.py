@@ -91,7 +91,7 @@ UNITS = {
 
 def make_series(rng):
     minutes = rng.choice([1, 10, 15, 30, 60, 180])
-    # Some rows fall on the 13th or later, which settles the order of day and month.
+    # Some rows fall on the 13th or later, which decides the order of day and month.
     start = pd.Timestamp(rng.choice([2019, 2020]), rng.randint(1, 12), rng.randint(13, 28), 21)
     index = pd.date_range(start, periods=rng.randint(20, 60), freq=f"{minutes}min")
     ranges = {"wind_speed": (0, 15), "temp_air": (-5, 8), "load": (50, 150)}

@@ -60,7 +60,7 @@ def test_an_odd_load_is_flagged_but_never_changed(tmp_path):
     assert found.quality.flagged == {"load": {"spike": 1, "zero": 30, "flat": 200}}
 
 
-def test_a_meter_reading_is_doubted(tmp_path):
+def test_a_meter_reading_gives_a_warning(tmp_path):
     assert "like a meter's reading" in said(record(tmp_path, csv(load=breeze(100).cumsum())))
 
 

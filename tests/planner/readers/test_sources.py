@@ -1,4 +1,4 @@
-"""Each source's habits, on a few rows written in its layout."""
+"""Each source's conventions, on a few rows written in its layout."""
 
 import json
 from pathlib import Path

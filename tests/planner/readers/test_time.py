@@ -99,7 +99,7 @@ def test_ways_to_write_the_first_hours_of_a_day(tmp_path, text):
     assert list(table.load[:2]) == [1, 2]
 
 
-def test_dates_that_could_be_either_way_are_refused_until_settled(tmp_path):
+def test_dates_that_could_be_either_way_are_refused_until_the_order_is_set(tmp_path):
     text = rows("01/02/2024 23:00", "02/02/2024 00:00")
     with pytest.raises(InputError, match=r'"01/02/2024".*--day-first or --month-first'):
         look(tmp_path, text)
