@@ -14,6 +14,7 @@ from planner.case.quantities import QUANTITIES, UNITS
 from planner.case.series import SeriesTable
 from planner.errors import InputError, did_you_mean
 from planner.formatting import counted
+from planner.notices import Notice
 from planner.readers.flags import find_flags
 from planner.readers.intervals import epoch_seconds, offset_seconds, show_offset
 from planner.readers.raw_series import RawSeries, read_series
@@ -27,7 +28,7 @@ _BLOCK_ROWS = 100_000
 class Inspection:
     table: pd.DataFrame
     choices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def csv(self) -> Iterator[str]:
         """Yield the table as CSV, a block at a time. Arrow writes it ten times faster than pandas."""

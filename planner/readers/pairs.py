@@ -33,7 +33,7 @@ def read_pairs(file: str, *, key: str, folder: Path) -> pd.DataFrame:
     file_text = next(unpack(file, load_bytes(file, folder, key), request), None)
     if file_text is None:
         raise InputError(f"{file}: there is no table in it. Correct {key}.")
-    notes = FileNotes(file_text.name)
+    notes = FileNotes(file_text.name, about=file)
     sheet = find_table(file_text, notes, min_columns=2)
     columns = [column for column in range(len(sheet.names)) if sheet.kind(column) is CellKind.NUMBER]
     if len(columns) < 2 or len(sheet.rows) > _MOST_ROWS:

@@ -35,12 +35,14 @@ class ParsedFile:
     shear: float | None
     rows_read: int
     names: list[str]
+    member: str | None
+    """The sheet, or the file in an archive, that it was read from."""
     notes: FileNotes
 
 
-def parse_file(file_text: FileText, request: Request) -> ParsedFile:
-    """Return the wanted quantities that `part` has."""
-    notes = FileNotes(file_text.name)
+def parse_file(file_text: FileText, request: Request, *, file: str) -> ParsedFile:
+    """Return the wanted quantities that `file_text` has. It came out of `file`, as the user names it."""
+    notes = FileNotes(file_text.name, about=file)
     source, sheet = recognise(find_table(file_text, notes, expected=tuple(request.series.columns.values())))
     notes.choose(
         f"read as {source.name}{'' if file_text.encoding == 'utf-8' else f', in {file_text.encoding}'}."
@@ -62,12 +64,14 @@ def parse_file(file_text: FileText, request: Request) -> ParsedFile:
     if speed := chosen.get("wind_speed") or chosen.get("wind_u"):
         height_m = speed.height_m or source.height_m
         # What only supports the wanted columns is read quietly, and is left out if it cannot be read.
-        quiet = replace(reader, notes=FileNotes(file_text.name))
+        quiet = replace(reader, notes=notes.muted())
         with suppress(InputError):
             shear = _mast_shear(quiet, columns, {speed.height_m: values["wind_speed"]}, notes)
         with suppress(InputError):
             values = _icing_inputs(sheet, columns, quiet, values) | values
-    return ParsedFile(values, intervals, site, height_m, shear, rows_read, sheet.names, notes)
+    return ParsedFile(
+        values, intervals, site, height_m, shear, rows_read, sheet.names, file_text.member, notes
+    )
 
 
 def no_column_error(

@@ -13,11 +13,12 @@ import pandas as pd
 from planner.case.quantities import QUANTITIES
 from planner.errors import InputError
 from planner.formatting import counted
+from planner.notices import Notice
 from planner.readers import limits
 from planner.readers.dates import DAY_S, YEAR_S
 from planner.readers.intervals import from_epoch_seconds
 from planner.readers.parsing import ParsedFile, no_column_error, parse_file
-from planner.readers.request import FileNotes, NoSeriesError, Request
+from planner.readers.request import FileNotes, NoSeriesError, Request, quote
 from planner.readers.unpack import load_bytes, unpack
 
 
@@ -26,6 +27,8 @@ class RawSeries:
     """`table` is stamped at the start of each row's interval, which lasts `seconds`."""
 
     name: str
+    about: str
+    """As in `FileNotes`, like `name`."""
     table: pd.DataFrame
     seconds: np.ndarray
     zone: tzinfo
@@ -40,12 +43,14 @@ class RawSeries:
     conflicts: dict[str, int]
     """By quantity, the times that come more than once with different values."""
     choices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     sha256: dict[str, str]
 
     def notes(self) -> FileNotes:
         """Return a copy of the notes so far, to go on with."""
-        return FileNotes(self.name, list(self.choices), list(self.warnings), Counter(self.dropped))
+        return FileNotes(
+            self.name, self.about, list(self.choices), list(self.warnings), Counter(self.dropped)
+        )
 
 
 def read_series(request: Request, folder: Path) -> RawSeries:
@@ -54,9 +59,11 @@ def read_series(request: Request, folder: Path) -> RawSeries:
     if file is None:
         raise InputError(f"{request.key}.file is missing. Name the file that holds the series.")
     files = [file] if isinstance(file, str) else list(dict.fromkeys(file))
-    notes = FileNotes(
-        files[0] if len(files) == 1 else f"{files[0]} and {counted(len(files) - 1, 'more file')}"
-    )
+    if len(files) == 1:
+        notes = FileNotes(files[0], about=files[0])
+    else:
+        name = f"{files[0]} and {counted(len(files) - 1, 'more file')}"
+        notes = FileNotes(name, about=request.key or files[0])
     parsed_files, sha256 = _read_files(files, folder, request, notes)
     _check_compatible(parsed_files, request, notes)
     table, seconds, conflicts = _join(parsed_files, request, notes)
@@ -70,6 +77,7 @@ def read_series(request: Request, folder: Path) -> RawSeries:
     all_notes = [*(parsed.notes for parsed in parsed_files), notes]
     return RawSeries(
         name=notes.name,
+        about=notes.about,
         table=table,
         seconds=seconds,
         zone=table.index.tz,
@@ -83,7 +91,7 @@ def read_series(request: Request, folder: Path) -> RawSeries:
         dropped=dict(sum((each.dropped for each in all_notes), Counter())),
         conflicts=conflicts,
         choices=tuple(sentence for each in all_notes for sentence in each.choices),
-        warnings=tuple(sentence for each in all_notes for sentence in each.warnings),
+        warnings=tuple(notice for each in all_notes for notice in each.warnings),
         sha256=sha256,
     )
 
@@ -102,7 +110,7 @@ def _read_files(
             limits.check_size(notes.name, size)
             limits.check(notes.name, lines, limits.MAX_ROWS, "rows")
             try:
-                found.append(parse_file(file_text, request))
+                found.append(parse_file(file_text, request, file=file))
             except NoSeriesError as error:
                 skipped.append((len(file_text.text), file_text.name, str(error)))
         if not found:
@@ -124,7 +132,7 @@ def _check_one_series(parsed_files: list[ParsedFile], request: Request) -> None:
     for one, other in combinations(parsed_files[:200], 2):
         shared = wanted & one.values.keys() & other.values.keys()
         if shared and _overlap_s(one, other) > min(DAY_S, np.ptp(one.intervals.start_s) / 2):
-            title = one.notes.name.rsplit('"', 2)[-2]
+            title = quote(one.member).split('"')[-2]
             raise InputError(
                 f"{one.notes.name} and {other.notes.name} both have {min(shared)} for the same times. "
                 f"Choose one, as in {request.setting('sheet', title)}."

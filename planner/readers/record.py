@@ -12,6 +12,7 @@ import pandas as pd
 from planner.case.quantities import UNITS
 from planner.case.series import SeriesTable
 from planner.formatting import counted
+from planner.notices import Notice
 from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
@@ -59,7 +60,7 @@ class Record:
     shear: float | None
     quality: Quality
     choices: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     sha256: dict[str, str]
 
 

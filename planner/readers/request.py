@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from planner.case.series import SeriesTable
 from planner.errors import InputError
+from planner.notices import Notice
 
 _OPTION_NAMES = {"columns": "column", "units": "unit"}
 
@@ -46,15 +47,22 @@ class FileNotes:
     """The choices, the warnings and the dropped rows of the file called `name`."""
 
     name: str
+    """What opens each sentence. It may name a sheet too, or several files."""
+    about: str
+    """What the warnings are about: the file as the user gave it, or the key of a series of several files."""
     choices: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)
 
     def choose(self, sentence: str) -> None:
         self.choices.append(f"{self.name}: {sentence}")
 
     def warn(self, sentence: str) -> None:
-        self.warnings.append(f"{self.name}: {sentence}")
+        self.warnings.append(Notice(f"{self.name}: {sentence}", kind="data", about=self.about))
+
+    def muted(self) -> "FileNotes":
+        """Return empty notes of the same file, for a step whose choices and warnings are not reported."""
+        return FileNotes(self.name, about=self.about)
 
     def drop(self, reason: str, rows: int) -> None:
         if rows:

@@ -92,7 +92,7 @@ def _position(stamps: Stamps, heading: str, sheet: Sheet, time_columns: TimeColu
     """Stamps are starts, unless the file says otherwise or the days run from hour 1 to hour 24."""
     first = stamps.wall_s.min() % DAY_S
     from_1 = stamps.counts_to_24 and (
-        first == usual_step(stamps.wall_s, FileNotes(notes.name)) or (first and "hour" in time_columns.parts)
+        first == usual_step(stamps.wall_s, notes.muted()) or (first and "hour" in time_columns.parts)
     )
     return "end" if names_an_end(heading, sheet.remarks) or from_1 else "start"
 

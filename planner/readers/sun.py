@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.case.series import SeriesTable
+from planner.notices import Notice
 from planner.readers.cells import sample_positions
 from planner.readers.dates import DAY_S
 from planner.readers.intervals import epoch_seconds, show_offset
@@ -15,19 +16,22 @@ _MOST_ROWS = 10_007
 _DARK_W_M2 = 10  # Twilight, and the offset of a pyranometer.
 
 
-def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, key: str) -> str | None:
+def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, key: str) -> Notice | None:
     """Return a warning that suggests the zone if the record has sunshine while the sun is down there."""
     step_s = int(np.diff(epoch_seconds(record.table.index[:2])).sum())
     warning = night_warning(
         record.table, step_s, Request(SeriesTable(), key), latitude=latitude, longitude=longitude
     )
-    return warning and f"{key}: {warning}"
+    if warning is None:
+        return None
+    files = list(record.sha256)
+    return Notice(f"{key}: {warning}", kind="data", about=files[0] if len(files) == 1 else key)
 
 
 def night_warning(
     table: pd.DataFrame, step_s: int, request: Request, *, latitude: float, longitude: float
 ) -> str | None:
-    """Return the same warning for a table whose rows last `step_s`."""
+    """Return the sentence of that warning for a table whose rows last `step_s`."""
     name = next((name for name in ("ghi", "dni", "output_per_kw") if name in table), None)
     if name is None:
         return None

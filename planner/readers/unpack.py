@@ -13,8 +13,9 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
+from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -68,6 +69,8 @@ class FileText:
     typed: bool = False
     """Whether its numbers were stored as numbers, so that a point in them is a decimal point."""
     encoding: str = "utf-8"
+    member: str | None = None
+    """The title of its sheet, or its name in the innermost archive."""
 
 
 def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
@@ -82,8 +85,9 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
         path = path_in(folder, file)
         if not path.exists():
             beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
-            hint = did_you_mean(path.name, beside)
-            raise InputError(f"{file}: there is no such file. {hint if hint.endswith('?') else remedy}")
+            similar = get_close_matches(path.name.lower(), [name.lower() for name in beside], n=1)
+            hint = did_you_mean(path.name, beside) if similar else remedy
+            raise InputError(f"{file}: there is no such file. {hint}")
         if not path.is_file():
             raise InputError(f"{file}: this is a folder or a device, not a file. {remedy}")
         limits.check_size(file, path.stat().st_size, packed=True)
@@ -138,14 +142,15 @@ def _unzip(name: str, data: bytes, request: Request, depth: int) -> Iterator[Fil
         wanted = request.series.sheet if depth == 0 else None
         if workbook:
             for title, text, typed in _sheets_as_text(name, data, wanted):
-                yield FileText(f"{name}, sheet {quote(title)}", text, typed)
+                yield FileText(f"{name}, sheet {quote(title)}", text, typed, member=title)
             return
         if "mimetype" in members or "xl/workbook.bin" in members:
             raise InputError(f"{name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
         for file in _chosen_members(name, sorted(members), wanted):
             with archive.open(members[file]) as stream:
                 inner = stream.read(members[file].file_size)
-            yield from unpack(f"{name}, file {quote(file)}", inner, request, depth=depth + 1)
+            for file_text in unpack(f"{name}, file {quote(file)}", inner, request, depth=depth + 1):
+                yield replace(file_text, member=file) if file_text.member is None else file_text
 
 
 def _chosen_members(name: str, files: list[str], wanted: str | None) -> list[str]:

@@ -6,6 +6,7 @@ turns a column of text into numbers and knows nothing of quantities.
 
 import re
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 import pyarrow as pa
@@ -44,10 +45,17 @@ _PLAUSIBLE_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "temp_air": {"K": (180, 335)},
 }
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
-_ASSUMED = " (assumed)"
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
 _ENERGY_WORDS = re.compile("energ|consum|conso|verbrauch|usage")
+
+
+class _UnitOrigin(Enum):
+    """How a column's unit is known. The value is what follows the unit in a message."""
+
+    STATED = ""
+    MAGNITUDE = " (by the size of its values)"
+    ASSUMED = " (assumed)"
 
 
 @dataclass(frozen=True)
@@ -67,10 +75,10 @@ class ColumnReader:
         raw = read_numbers(self.sheet, column.place, self.request, self.notes, below_1000=small)
         raw[np.abs(raw) >= _FILL_VALUE] = np.nan
         marked = np.isin(raw, _MISSING_CODES)
-        unit, reason = self._unit(quantity, column, raw[np.isfinite(raw) & ~marked])
+        unit, origin = self._unit(quantity, column, raw[np.isfinite(raw) & ~marked])
         values = self._converted(raw, unit) if unit else raw
         at = f" at {column.height_m:g} m" if column.height_m and quantity != "load" else ""
-        written = f", in {unit.name}{' per interval' * unit.per_interval}{reason}" if unit else ""
+        written = f", in {unit.name}{' per interval' * unit.per_interval}{origin.value}" if unit else ""
         self.notes.choose(f"{quantity} is {self.sheet.title(column.place)}{at}{written}.")
         if (marked := marked & _out_of_range(quantity, values, marked)).any():
             marks = ", ".join(f"{mark:g}" for mark in np.unique(raw[marked]))
@@ -79,19 +87,19 @@ class ColumnReader:
         if unit and unit.name == "J/m2":
             self._refuse_running_total(column, values)
         if quantity == "load":
-            self._check_load(column, values, assumed=bool(reason))
-        if quantity in _RARE_MEANS and reason == _ASSUMED:
+            self._check_load(column, values, assumed=origin is not _UnitOrigin.STATED)
+        if quantity in _RARE_MEANS and origin is _UnitOrigin.ASSUMED:
             self._check_assumed_unit(quantity, column, values)
         return values
 
     def _converted(self, raw: np.ndarray, unit: Unit) -> np.ndarray:
         return raw * unit.factor * (3600 / self.seconds if unit.per_interval else 1) + unit.offset
 
-    def _unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, str]:
-        """Return the column's unit and, if nobody stated it, the words that say so."""
+    def _unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, _UnitOrigin]:
+        """Return the column's unit, and how it is known."""
         kind = measured_as(quantity)
         if kind not in UNITS:
-            return None, ""
+            return None, _UnitOrigin.STATED
         written = column.heading.unit or stated_unit(self.sheet, column.place, kind)
         in_file = find_unit(kind, written or stated_metadata(self.sheet).get("unit", ""))
         if given := find_unit(kind, self.request.series.units.get(kind, "")):
@@ -99,9 +107,9 @@ class ColumnReader:
                 self.notes.warn(
                     f"the file has {quantity} in {in_file.name}; it is read in {given.name}, as set."
                 )
-            return given, ""
+            return given, _UnitOrigin.STATED
         if in_file:
-            return in_file, ""
+            return in_file, _UnitOrigin.STATED
         if written:
             raise self.notes.error(
                 f"{self.sheet.title(column.place)} is in {quote(written)}, which is not a unit of {kind}. "
@@ -110,22 +118,24 @@ class ColumnReader:
             )
         return self._likely_unit(kind, column, values)
 
-    def _likely_unit(self, kind: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, str]:
+    def _likely_unit(
+        self, kind: str, column: FileColumn, values: np.ndarray
+    ) -> tuple[Unit | None, _UnitOrigin]:
         """Return the unit of a column that states none: by the title, by its values, or else ours."""
         if (in_title := unit_in_title(self.sheet, kind)) and in_title != UNITS[kind][0]:
             self.notes.warn(
                 f"{self.sheet.title(column.place)} has no unit; {in_title.name} is taken from the title."
             )
-            return in_title, ""
+            return in_title, _UnitOrigin.STATED
         for name, (low, high) in _PLAUSIBLE_RANGES.get(kind, {}).items():
             if values.size and low <= np.median(values) <= high:
-                return find_unit(kind, name), " (by the size of its values)"
+                return find_unit(kind, name), _UnitOrigin.MAGNITUDE
         label = self.sheet.labels[column.place].replace("[Avg]", "")
         if qualifier := re.search(r"[(\[] *([^\W\d][^)\]]+|A\b)", label):
             self.notes.warn(
                 f"{quote(qualifier[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
             )
-        return UNITS[kind][0], _ASSUMED
+        return UNITS[kind][0], _UnitOrigin.ASSUMED
 
     def _compass_points(self, column: FileColumn) -> np.ndarray | None:
         if not any(cell.upper() in _COMPASS for cell in self.sheet.sample(column.place)):

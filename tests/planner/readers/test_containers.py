@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 from planner.errors import InputError
+from planner.notices import Notice
 from planner.readers import limits
+from planner.readers.inspection import inspect_files
 from tests.planner.readers.files import breeze, csv, look, record, said, utc, write
 
 
@@ -89,6 +91,33 @@ def test_a_list_of_files_may_each_hold_a_quantity(tmp_path):
     found = record(tmp_path, csv(ghi=[1, 2]), "ghi", ["temp_air"], file=("data.csv", "air.csv"))
     assert found.table.to_dict("list") == {"ghi": [1, 2], "temp_air": [8, 9]}
     assert (found.quality.dropped, found.warnings) == ({}, ())
+
+
+def subjects(result):
+    assert all(isinstance(warning, Notice) for warning in result.warnings)
+    return [(warning.kind, warning.about) for warning in result.warnings]
+
+
+@pytest.mark.parametrize("pack", [str, lambda text: archive({"inner.csv": text})], ids=["text", "archive"])
+def test_a_warning_is_about_the_file_as_it_was_given(tmp_path, pack):
+    # One warning comes from parsing the text, and one from checking the series.
+    data = pack(csv(load=[1, -2, 3, 4]) + ",5\n")
+    assert subjects(record(tmp_path, data)) == [("data", "data.csv")] * 2
+    assert subjects(look(tmp_path, data)) == [("data", str(tmp_path / "data.csv"))] * 2
+
+
+def test_a_warning_of_joined_files_is_about_the_key_or_else_the_first_file(tmp_path):
+    later = str(write(tmp_path, csv("2021-03-01 02:00", load=[-3, 4]) + ",5\n", "later.csv"))
+    found = record(tmp_path, csv(load=[1, 2]), file=("data.csv", "later.csv"))
+    assert subjects(found) == [("data", "later.csv"), ("data", "load")]
+    first = str(tmp_path / "data.csv")
+    assert subjects(inspect_files((first, later), (), {})) == [("data", later), ("data", first)]
+
+
+def test_members_of_an_archive_that_overlap_are_refused(tmp_path):
+    text = csv(load=[1, 2])
+    with pytest.raises(InputError, match=r'load\.sheet = "a\.csv\.gz"'):
+        record(tmp_path, archive({"a.csv.gz": gzip.compress(text.encode()), "b.csv": text}))
 
 
 def test_files_of_different_heights_are_not_joined(tmp_path):

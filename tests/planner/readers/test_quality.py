@@ -96,7 +96,9 @@ def test_sunshine_at_night_suggests_the_zone(tmp_path, latitude, longitude, offs
     elevation = pvlib.solarposition.ephemeris(index, latitude, longitude).elevation
     text = csv("2021-01-01", ghi=(1000 * np.sin(np.radians(elevation))).clip(lower=0).to_numpy())
     site = {"latitude": latitude, "longitude": longitude, "key": "solar"}
-    assert f'solar.timezone = "{offset}"' in sun_at_night_warning(record(tmp_path, text, "ghi"), **site)
+    warning = sun_at_night_warning(record(tmp_path, text, "ghi"), **site)
+    assert f'solar.timezone = "{offset}"' in warning
+    assert (warning.kind, warning.about) == ("data", "data.csv")
     assert sun_at_night_warning(record(tmp_path, text, "ghi", timezone=offset), **site) is None
 
 
