@@ -22,8 +22,25 @@ from planner.readers.request import FileNotes, NoSeriesError, Request, quote
 from planner.readers.unpack import load_bytes, unpack
 
 
-@dataclass(frozen=True, eq=False)
-class RawSeries:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SeriesMetadata:
+    """Where a series comes from, which cleaning it does not change."""
+
+    zone: tzinfo
+    """The zone that the stamps were in, with its daylight saving."""
+    typical_year: bool
+    """Whether the dates are nominal, and so must not be paired by instant with another series."""
+    latitude: float | None
+    longitude: float | None
+    altitude_m: float | None
+    height_m: float | None
+    shear: float | None
+    sha256: dict[str, str]
+    """The digest of each file, by its name as the user gave it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RawSeries(SeriesMetadata):
     """`table` is stamped at the start of each row's interval, which lasts `seconds`."""
 
     name: str
@@ -31,20 +48,12 @@ class RawSeries:
     """As in `FileNotes`, like `name`."""
     table: pd.DataFrame
     seconds: np.ndarray
-    zone: tzinfo
-    typical_year: bool
-    latitude: float | None
-    longitude: float | None
-    altitude_m: float | None
-    height_m: float | None
-    shear: float | None
     rows_read: int
     dropped: dict[str, int]
     conflicts: dict[str, int]
     """By quantity, the times that come more than once with different values."""
     choices: tuple[str, ...]
     warnings: tuple[Notice, ...]
-    sha256: dict[str, str]
 
     def notes(self) -> FileNotes:
         """Return a copy of the notes so far, to go on with."""

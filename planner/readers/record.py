@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import tzinfo
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
 from planner.readers.intervals import describe_step, epoch_seconds, fill_short_gaps, standard_time, to_grid
-from planner.readers.raw_series import RawSeries, read_series
+from planner.readers.raw_series import RawSeries, SeriesMetadata, read_series
 from planner.readers.request import FileNotes, Request
 
 _LOCALISABLE_DATES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
@@ -43,25 +43,15 @@ class Quality:
     """By month (`2016-01`), the share of steps that had every required quantity before filling."""
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record(SeriesMetadata):
     """A checked series, with what its file says of the site."""
 
     table: pd.DataFrame
     """One column a quantity, evenly spaced, stamped at the start in standard time. Long gaps are NaN."""
-    zone: tzinfo
-    """The zone that the stamps were in, with its daylight saving."""
-    typical_year: bool
-    """Whether the dates are nominal, and so must not be paired by instant with another series."""
-    latitude: float | None
-    longitude: float | None
-    altitude_m: float | None
-    height_m: float | None
-    shear: float | None
     quality: Quality
     choices: tuple[str, ...]
     warnings: tuple[Notice, ...]
-    sha256: dict[str, str]
 
 
 def read_record(
@@ -101,17 +91,10 @@ def read_record(
     _note_gaps(quality, request, notes, step_minutes=step_minutes)
     return Record(
         table=table.rename_axis("time"),
-        zone=raw.zone,
-        typical_year=raw.typical_year,
-        latitude=raw.latitude,
-        longitude=raw.longitude,
-        altitude_m=raw.altitude_m,
-        height_m=raw.height_m,
-        shear=raw.shear,
         quality=quality,
         choices=tuple(notes.choices),
         warnings=tuple(notes.warnings),
-        sha256=raw.sha256,
+        **{field.name: getattr(raw, field.name) for field in fields(SeriesMetadata)},
     )
 
 
