@@ -21,10 +21,10 @@ import numpy as np
 import planner
 from models.economics.costs import net_present_costs
 from models.economics.finance import Finance
-from models.operation.kernel import COSTS, block_kernel
-from models.operation.rule import EVERYTHING, STORAGE_ONLY, WITH_GENERATOR
+from models.operation.flows import Feature
+from models.operation.kernel import block_kernel
 from models.operation.simulator import Simulator
-from models.system import Battery, Generator, GridLink, Inverter, Reserve, Source, System
+from models.system import Battery, Designs, Generator, GridLink, Inverter, Reserve, Source, Strategy, System
 from models.timeline import GridHours, Timeline
 from planner.studies.common.context import StudyContext
 
@@ -48,6 +48,7 @@ FULL = System(
     inverter_efficiency=0.96,
     grid=GridLink(import_limit_kw=30, export_limit_kw=30),
     reserve=Reserve(load_fraction=0.1, wind_fraction=0.25, pv_fraction=0.25),
+    strategies=tuple(Strategy),
     backup_soc=0.2,
     load_growth_per_year=0.02,
     fuel_escalation_per_year=0.02,
@@ -67,12 +68,12 @@ def one_year() -> Timeline:
     return replace(hours, load_kw=load_kw, output_kw={"wind": wind, "pv": pv, "other": wind**2}, grid=grid)
 
 
-def designs_of(system: System) -> np.ndarray:
+def designs_of(system: System) -> Designs:
     rng = np.random.default_rng(0)
     counts = rng.integers(
         1, [MOST[part.name] + 1 for part in system.components], (DESIGNS, len(system.components))
     )
-    return np.column_stack([counts, rng.integers(0, 3 if system is FULL else 1, DESIGNS)])
+    return Designs(counts, rng.integers(0, len(system.strategies), DESIGNS))
 
 
 def microseconds(system: System, timeline: Timeline, threads: int) -> float:
@@ -81,12 +82,12 @@ def microseconds(system: System, timeline: Timeline, threads: int) -> float:
     )
     designs, start = designs_of(system), perf_counter()
     net_present_costs(simulator.run(designs), FINANCE)
-    return 1e6 * (perf_counter() - start) / DESIGNS / len(simulator.spans)
+    return 1e6 * (perf_counter() - start) / DESIGNS / len(simulator.years.spans)
 
 
-def vector_share(level: int) -> str:
+def vector_share(system: System) -> str:
     """Compile a kernel afresh, and count the arithmetic of its main loop that works on vectors."""
-    cached = block_kernel(level, COSTS)
+    cached = block_kernel(Feature.of(system), "costs")
     fresh = numba.njit(cached.signatures[0], nogil=True, error_model="numpy")(cached.py_func)
     arithmetic = r"^\s*v?f?n?(?:add|sub|mul|min|max|ml[as]|m(?:add|sub)\d*)(?:[ps]d|\s+[vd]\d).*"
     loops = [
@@ -106,7 +107,7 @@ def vector_share(level: int) -> str:
 
 def compare_with_peer(python: str, year: Timeline, ours: float) -> None:
     system = replace(PLAIN, batteries=(replace(BATTERY, initial_soc=0.5),))
-    designs = designs_of(system)[:20]
+    designs = designs_of(system).select(slice(20))
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "year.npz"
         np.savez(
@@ -114,7 +115,7 @@ def compare_with_peer(python: str, year: Timeline, ours: float) -> None:
             load=year.load_kw,
             wind=year.output_kw["wind"],
             pv=year.output_kw["pv"],
-            designs=designs[:, :3],
+            designs=designs.counts,
         )
         theirs = json.loads(
             subprocess.check_output([python, Path(__file__).parent / "peers" / "microgrids_py.py", file])
@@ -136,10 +137,11 @@ def main() -> None:
     year = one_year()
     years = year.select_years([0] * YEARS)
     rows = {
-        f"Wind, PV, battery; {YEARS} years": (PLAIN, years, STORAGE_ONLY),
-        "The same; one year": (PLAIN, year, STORAGE_ONLY),
-        f"With generators; {YEARS} years": (replace(PLAIN, generators=(DIESEL,)), years, WITH_GENERATOR),
-        f"Every feature; {FINANCE.years} years": (FULL, years, EVERYTHING),
+        f"Wind, PV, battery; {YEARS} years": (PLAIN, years),
+        "The same; one year": (PLAIN, year),
+        f"With generators; {YEARS} years": (replace(PLAIN, generators=(DIESEL,)), years),
+        f"With a grid; {YEARS} years": (replace(PLAIN, grid=FULL.grid), years),
+        f"Every feature; {FINANCE.years} years": (FULL, years),
     }
     print(
         f"{'µs per design-year':32}{'1 core':>8}{'2 cores':>9}{'Gain':>6}{'Median':>8}  Vector instructions"
@@ -148,14 +150,14 @@ def main() -> None:
     rounds = [
         [
             [microseconds(system, timeline, threads) for threads in (1, 2)]
-            for system, timeline, _ in rows.values()
+            for system, timeline in rows.values()
         ]
         for _ in range(ROUNDS)
     ]
     best, usual = np.min(rounds, axis=0), np.median(rounds, axis=0)
-    for (name, (*_, level)), (one, two), (median, _) in zip(rows.items(), best, usual, strict=True):
+    for (name, (system, _)), (one, two), (median, _) in zip(rows.items(), best, usual, strict=True):
         print(
-            f"{name:32}{one:8.1f}{two:9.1f}{one / two:6.2f}{median:8.1f}  {vector_share(level)}", flush=True
+            f"{name:32}{one:8.1f}{two:9.1f}{one / two:6.2f}{median:8.1f}  {vector_share(system)}", flush=True
         )
     if options.peer_python:
         compare_with_peer(options.peer_python, year, best[0, 0])

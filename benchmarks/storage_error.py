@@ -24,7 +24,7 @@ import pandas as pd
 
 from scenarios import MODEL_NAMES, wind_model
 from scenarios.mcp.pairing import pair_records
-from scenarios.mcp.verdict import judge
+from scenarios.mcp.verdict import assess_reference
 from scenarios.seeding import stream
 
 WIND_KW = np.array([5.0, 8.0, 12.0])  # for each kW of mean load
@@ -103,7 +103,10 @@ class Site:
 
     @cached_property
     def grade(self) -> str:
-        good = self.reference is not None and judge(pair_records(self.record, self.reference)).grade == "good"
+        good = (
+            self.reference is not None
+            and assess_reference(pair_records(self.record, self.reference)).grade == "good"
+        )
         return "good reference" if good else "poor or none"
 
     def training_records(self, which: str) -> dict[str, pd.DataFrame]:

@@ -1,7 +1,7 @@
 """The equipment that a microgrid can be made of, the rules that it runs by, and a design of both."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -58,6 +58,9 @@ class Designs:
 
     def __getitem__(self, row: int) -> Design:
         return Design(tuple(self.counts[row].tolist()), Strategy(self.strategies[row]))
+
+    def __iter__(self) -> Iterator[Design]:
+        return map(self.__getitem__, range(len(self)))
 
     def select(self, rows: Ints | list[int] | slice) -> Self:
         return type(self)(self.counts[rows], self.strategies[rows])

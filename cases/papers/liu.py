@@ -18,7 +18,7 @@ from scenarios.mcp.granular import Granular
 from scenarios.mcp.linear import Linear, SectorLinear
 from scenarios.mcp.pairing import Pair, pair_records
 from scenarios.mcp.svr import Svr
-from scenarios.mcp.validation import PowerCurve, block_split, cross_validate, random_split, score
+from scenarios.mcp.validation import PowerFunction, block_split, cross_validate, random_split, score
 from scenarios.mcp.variance_ratio import VarianceRatio
 from scenarios.seeding import stream
 
@@ -35,7 +35,7 @@ METHODS = {
 }
 
 
-def monotone_curve(name: str) -> PowerCurve:
+def monotone_curve(name: str) -> PowerFunction:
     """Return a catalogue curve without the overshoot of the paper's cubic spline, and 0 beyond its ends."""
     table = pd.read_csv(catalogue()[name], encoding="utf-8-sig")
     spline = PchipInterpolator(table["Wind Speed [m/s]"], table["Power [kW]"], extrapolate=False)

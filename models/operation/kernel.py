@@ -224,8 +224,8 @@ def new_blocks(ratings: Floats, states: Floats) -> Any:
 
 def fields(blocks: Any, names: tuple[str, ...]) -> Floats:
     """Return a view of neighbouring fields, as (block, field, design)."""
-    assert DESIGNS.names
-    first = DESIGNS.names.index(names[0])
+    assert DESIGNS.fields
+    first = DESIGNS.fields[names[0]][1] // DESIGNS[names[0]].itemsize
     return blocks.view(float).reshape(len(blocks), -1, BLOCK)[:, first : first + len(names)]
 
 

@@ -15,14 +15,13 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
-from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pyarrow as pa
 
 from planner.case.series import path_in
-from planner.errors import InputError, did_you_mean
+from planner.errors import InputError, did_you_mean, nearest
 from planner.readers import limits
 from planner.readers.request import Request, quote
 
@@ -85,8 +84,7 @@ def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
         path = path_in(folder, file)
         if not path.exists():
             beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
-            similar = get_close_matches(path.name.lower(), [name.lower() for name in beside], n=1)
-            hint = did_you_mean(path.name, beside) if similar else remedy
+            hint = did_you_mean(path.name, beside) if nearest(path.name, beside) else remedy
             raise InputError(f"{file}: there is no such file. {hint}")
         if not path.is_file():
             raise InputError(f"{file}: this is a folder or a device, not a file. {remedy}")

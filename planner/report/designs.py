@@ -72,8 +72,8 @@ def _spread(plans: list[Plan], currency: str) -> list[Block]:
 
 
 def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> list[Chart]:
-    axes = {"storage_kwh": "Storage (kWh)"} if any(plan.storage_kwh for plan in plans) else {}
-    axes["npc"] = with_unit("Net present cost", currency)
+    axes = {"storage_kwh": ("Storage", "kWh")} if any(plan.storage_kwh for plan in plans) else {}
+    axes["npc"] = "Net present cost", currency
     models = list(dict.fromkeys(plan.wind_model for plan in plans))
     methods = list(dict.fromkeys(plan.method for plan in plans))
 

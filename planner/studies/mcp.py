@@ -30,14 +30,14 @@ from scenarios.mcp.residuals import ResidualDistribution
 from scenarios.mcp.validation import (
     FOLDS,
     HeldOut,
-    PowerCurve,
+    PowerFunction,
     Scores,
     block_split,
     cross_validate,
     random_split,
     score,
 )
-from scenarios.mcp.verdict import LONG_TERM_YEARS, judge
+from scenarios.mcp.verdict import LONG_TERM_YEARS, assess_reference
 from scenarios.seeding import stream
 
 STAND_IN_NAME = "a 1 kW stand-in at the height of measurement (cubic from 3 to 12 m/s, cut-out at 25)"
@@ -161,7 +161,7 @@ def mcp(
         long_term["best_estimate"], scatter=scatter, pair=pair, held_out=best.held_out.estimate, power=power
     )
     progress.raise_if_cancelled()
-    verdict = judge(fit.pair, name=name)
+    verdict = assess_reference(fit.pair, name=name)
     warnings = _warnings(verdict, verdicts, energy, random_folds=random_folds)
     dynamics = _dynamics(verdicts, records)
     filled = _mark_interpolated(fill_record(records.site, fit), case, records)
@@ -193,7 +193,7 @@ def mcp(
 class _CrossValidation:
     pair: Pair
     embedding: Embedding
-    power: PowerCurve
+    power: PowerFunction
     folds: list[np.ndarray]
     seed: int
 
@@ -276,7 +276,7 @@ def _dynamics(verdicts: list[Verdict], records: WindRecords) -> dict[str, Dynami
     return {name: compare_dynamics(pair_records(records.site, records.references[name])) for name in names}
 
 
-def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, PowerCurve]:
+def _turbine(case: Case, records: WindRecords, name: str | None) -> tuple[str, PowerFunction]:
     """Return what to call the turbine, and its output at speeds of the measurement height."""
     if name is None:
         assert case.wind

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from scenarios.mcp.method import Reconstruction
 from scenarios.mcp.pairing import YEAR, Pair
 from scenarios.mcp.residuals import ResidualDistribution
-from scenarios.mcp.validation import PowerCurve, block_split
+from scenarios.mcp.validation import PowerFunction, block_split
 from scenarios.mcp.verdict import LONG_TERM_YEARS
 from scenarios.record import step_of
 
@@ -46,7 +46,12 @@ class Energy(BaseModel, frozen=True):
 
 
 def annual_energy(
-    estimate: pd.Series, *, scatter: ResidualDistribution, pair: Pair, held_out: np.ndarray, power: PowerCurve
+    estimate: pd.Series,
+    *,
+    scatter: ResidualDistribution,
+    pair: Pair,
+    held_out: np.ndarray,
+    power: PowerFunction,
 ) -> Energy | None:
     """Return the energy to expect from a long-term `estimate` with its `scatter`, or None if there is none.
 

@@ -13,7 +13,7 @@ from pydantic import field_validator
 from scenarios.mcp.pairing import YEAR, Pair, best_shift_hours, pair_records, require_variation
 from scenarios.mcp.relations import Relation
 from scenarios.mcp.residuals import Residuals, learn_residuals
-from scenarios.mcp.verdict import judge
+from scenarios.mcp.verdict import assess_reference
 from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.record import HOUR
 
@@ -29,7 +29,7 @@ class Reconstruction:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return judge(self.pair).warnings
+        return assess_reference(self.pair).warnings
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
         """Return the estimate of the site's speed (m/s) in rows where the reference is known."""

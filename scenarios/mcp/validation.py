@@ -11,7 +11,7 @@ from scenarios.mcp.method import Method
 from scenarios.mcp.pairing import Pair, correlation
 from scenarios.mcp.residuals import learn_distribution
 
-PowerCurve = Callable[[np.ndarray], np.ndarray]  # speed at the measurement height (m/s) to output (kW)
+PowerFunction = Callable[[np.ndarray], np.ndarray]  # speed at the measurement height (m/s) to output (kW)
 
 FOLDS = 5
 MAPE_FLOOR_M_S = 1.0
@@ -89,7 +89,9 @@ def percentage_error(estimate: np.ndarray, measured: np.ndarray) -> float:
     return float(np.mean(abs(estimate - measured) / np.maximum(measured, MAPE_FLOOR_M_S)))
 
 
-def score(*, estimate: np.ndarray, measured: np.ndarray, power: PowerCurve, embedding: Embedding) -> Scores:
+def score(
+    *, estimate: np.ndarray, measured: np.ndarray, power: PowerFunction, embedding: Embedding
+) -> Scores:
     """Score two evenly spaced series of speeds (m/s) in the rows where neither is NaN."""
     l_m = mean_recurrence(recurrence_diagonal(measured, estimate, embedding))
     both = np.isfinite(estimate) & np.isfinite(measured)

@@ -52,7 +52,7 @@ class Verdict:
         return f"{self.name} is {self.grade}: r = {self.r:.2f} over {self.overlap_days:.0f} shared days"
 
 
-def judge(pair: Pair, *, name: str = "reference") -> Verdict:
+def assess_reference(pair: Pair, *, name: str = "reference") -> Verdict:
     """Return the verdict on the reference of a pair."""
     rows = pair.overlap
     times = pair.times[rows]
@@ -95,7 +95,7 @@ def rank_references(site: pd.DataFrame, references: Mapping[str, pd.DataFrame]) 
     verdicts = []
     for name, reference in references.items():
         try:
-            verdicts.append(judge(pair_records(site, reference), name=name))
+            verdicts.append(assess_reference(pair_records(site, reference), name=name))
         except WindDataError as error:
             verdicts.append(Verdict(name=name, grade="useless", warnings=(str(error),)))
     if not any(verdict.paired for verdict in verdicts):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scenarios.marginals import spread_ties
-from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls, fair_threshold
+from scenarios.metrics.lulls import OUTPUT_LULL_SHARE, SPEED_LULL_SHARE, Lulls, threshold_between_levels
 from scenarios.metrics.statistics import (
     autocorrelation,
     density_grid,
@@ -72,7 +72,7 @@ def compare(
     ranks, next_hour = rank_correlation_matrix(model), next_hour_rank_correlation(model)
     rank_errors = pd.Series((ranks - rank_correlation_matrix(real)).ravel())
     p_values = kruskal_wallis_by_hour(real, model)
-    lulls = Lulls.of(model, threshold=fair_threshold(real.to_numpy(), threshold))
+    lulls = Lulls.of(model, threshold=threshold_between_levels(real.to_numpy(), threshold))
     mse = sample_mean_mse(real, model)
     statistics = {
         **_moments(model.to_numpy(), output=curve is not None),

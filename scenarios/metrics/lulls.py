@@ -12,7 +12,7 @@ SPEED_LULL_SHARE = 0.5  # of the measured mean speed
 OUTPUT_LULL_SHARE = 0.1  # of rated power
 
 
-def fair_threshold(measured: np.ndarray, threshold: float) -> float:
+def threshold_between_levels(measured: np.ndarray, threshold: float) -> float:
     """Move the threshold to halfway between the two values of a rounded record that it lies between.
 
     In whole m/s, "under 2.9" means under 2.5, and a model that is not rounded must get the same threshold.

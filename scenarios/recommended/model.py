@@ -14,7 +14,7 @@ import pandas as pd
 
 from scenarios.generators.seasons import misses_a_season, unseen_days
 from scenarios.mcp.pairing import YEAR, Pair, grid_over, pair_records, resampled
-from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, judge
+from scenarios.mcp.verdict import LONG_TERM_YEARS, USELESS_R, assess_reference
 from scenarios.protocol import ModelOptions, WindDataError
 from scenarios.recommended.climate import FLAT_PRIOR, Climate, Posterior, yearly_waves
 from scenarios.record import HOUR, Clock, checked_speed, day_table, whole_days
@@ -239,7 +239,7 @@ def _fit_with_reference(pair: Pair, *, site_days: int) -> RecommendedFit:
     days = _shared_days(pair, site_days=site_days)
     regression = ReferenceRegression.learn(pair)
     climate = Climate.fit(levels_of(days).reindex(regression.level.index), regression.level)
-    r = judge(pair).best_r
+    r = assess_reference(pair).best_r
     skill = f"explains {max(climate.skill, 0):.0%} of the site's day-to-day variance (hourly r = {r:.2f})"
     if r < USELESS_R or climate.skill < max(USELESS_R**2, _CHANCE_SKILL_DAYS / len(days)):
         raise WindDataError(

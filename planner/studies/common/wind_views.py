@@ -11,7 +11,7 @@ from scenarios import WindDataError
 from scenarios.marginals import spread_ties
 from scenarios.mcp.pairing import Pair, pair_records
 from scenarios.mcp.relations import sector_of
-from scenarios.metrics.lulls import SPEED_LULL_SHARE, Lulls, fair_threshold
+from scenarios.metrics.lulls import SPEED_LULL_SHARE, Lulls, threshold_between_levels
 from scenarios.metrics.statistics import autocorrelation, kernel_density
 from scenarios.record import HOUR, day_table
 
@@ -33,7 +33,7 @@ def view_winds(context: StudyContext, labels: list[str]) -> Winds | None:
     if records.site["wind_speed"].count() > 1:
         record = day_table(context.case.wind.scale * records.site["wind_speed"].resample("h").mean())
     standard = (next(iter(models.values())) if record is None else record).to_numpy()
-    lull_m_s = fair_threshold(standard, SPEED_LULL_SHARE * float(np.nanmean(standard)))
+    lull_m_s = threshold_between_levels(standard, SPEED_LULL_SHARE * float(np.nanmean(standard)))
     speeds = np.arange(0, max(1.2 * np.nanquantile(standard, 0.999), 5), 0.25)
     reference = best_reference(records)
     return Winds(

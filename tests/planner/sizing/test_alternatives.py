@@ -24,7 +24,7 @@ def test_each_architecture_gets_its_true_best():
     designs = every_design(problem)
     for score, design in sorted(zip(problem.score(designs), designs, strict=True)):
         if not score.violation:
-            best.setdefault(architecture_name(problem.system, problem.space.named(design)), score.npc)
+            best.setdefault(architecture_name(problem.system, problem.system.named(design.counts)), score.npc)
     assert [(found.name, found.plan.npc) for found in ranked if found.plan] == list(best.items())
     assert len(ranked) == 14
     assert "PV" in [found.name for found in ranked if not found.plan]

@@ -36,7 +36,7 @@ def test_no_design_is_simulated_twice_and_generations_go_whole(monkeypatch):
 
     def spy(designs, detailed=False):
         if not detailed:
-            batches.append([tuple(design) for design in designs])
+            batches.append(list(designs))
         return run(designs, detailed=detailed)
 
     monkeypatch.setattr(problem.simulator, "run", spy)

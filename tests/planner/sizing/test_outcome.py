@@ -2,6 +2,7 @@
 
 import pytest
 
+from models.system import Design
 from planner.sizing.assessment import assess
 from planner.sizing.methods import attempt, size
 from planner.sizing.problem import NoDesignError
@@ -97,7 +98,7 @@ def test_nine_years_in_ten_spares_the_worst():
 
 def test_the_cash_flow_adds_up_by_hand():
     problem = problem_of(tables(generators={"diesel": diesel(life_hours=3000)}))
-    plan = assess(problem, (2, 3, 4, 2, 0), "given")
+    plan = assess(problem, Design((2, 3, 4, 2)), "given")
     flow = plan.cash_flow
     assert set(range(11)) < set(flow["year"])  # the generator is replaced within a year
     assert (flow["total"] / 1.05 ** flow["year"]).sum() == pytest.approx(plan.npc)
@@ -108,9 +109,9 @@ def test_the_cash_flow_adds_up_by_hand():
 
 def test_at_the_irr_a_design_costs_what_diesel_alone_does():
     case = tables(generators={"diesel": diesel()}, reliability={})
-    base = assess(problem_of(case), (2, 3, 4, 3, 0), "given").baseline
+    base = assess(problem_of(case), Design((2, 3, 4, 3)), "given").baseline
     assert (base.kind, base.design) == ("diesel-only", {"wind": 0, "sun": 0, "store": 0, "diesel": 3})
     assert 0 < base.payback_years < 10
     case["economics"]["discount_rate"] = base.irr
-    plan = assess(problem_of(case), (2, 3, 4, 3, 0), "given")
+    plan = assess(problem_of(case), Design((2, 3, 4, 3)), "given")
     assert plan.npc == pytest.approx(plan.baseline.npc, rel=1e-7)

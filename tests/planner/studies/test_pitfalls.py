@@ -6,6 +6,7 @@ import pytest
 
 import planner
 from models.operation.dispatcher import BusSeries
+from models.system import Design, Strategy
 from planner.sizing.methods import attempt
 from planner.sizing.stochastic.scenario_set import day_scenarios
 from planner.studies.check import check
@@ -94,7 +95,7 @@ def test_a_budget_that_is_too_small_is_told_the_least_that_would_do(method):
     free = problem_of(tables())
     designs = every_design(free)
     capital = min(
-        np.dot(design[:-1], [9000, 7000, 2500])
+        np.dot(design.counts, [9000, 7000, 2500])
         for design, score in zip(designs, free.score(designs), strict=True)
         if not score.violation
     )
@@ -125,5 +126,5 @@ def test_without_a_battery_or_a_grid_the_strategies_are_one_design():
     strategies = ["battery-first", "load-following", "cycle-charging"]
     generator = diesel(min_load_fraction=0.4, idle_fuel_l_per_hour=1)
     problem = problem_of(tables(generators={"g": generator}, dispatch={"strategy": strategies}))
-    assert len(set(problem.score((2, 2, 0, 3, strategy) for strategy in range(3)))) == 1
+    assert len(set(problem.score(Design((2, 2, 0, 3), strategy) for strategy in Strategy))) == 1
     assert [len(problem.space.designs([2, 2, store, 3])) for store in (0, 1)] == [1, 3]

@@ -1,6 +1,5 @@
 """The program against the simulator, and against cases worked by hand."""
 
-import numpy as np
 import pytest
 
 from planner.case import load_case
@@ -140,7 +139,7 @@ def test_all_that_is_left_out_is_named():
 def test_no_reported_hour_both_charges_and_discharges(seed):
     problem = random_problem(seed)
     plan = size(problem, "stochastic")
-    hours = problem.simulator.trace(np.array(problem.design_of(plan.design, plan.strategy))).columns
+    hours = problem.simulator.trace(problem.design_of(plan.design, plan.strategy)).columns
     assert not (hours["charge_kw"] * hours["discharge_kw"]).any()
     assert hours["charge_kw"].any()
 
