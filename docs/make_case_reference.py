@@ -87,7 +87,12 @@ def lines() -> Iterator[str]:
     )
     for table, users in inline.items():
         note = f"{summary(table)} The form of {', '.join(users)}."
-        yield from section(f"Inline table: {table.__name__.lower()}", table, list(table.model_fields), note)
+        yield from section(
+            f"Inline table: {table.__name__.removesuffix('Table').lower()}",
+            table,
+            list(table.model_fields),
+            note,
+        )
 
 
 def page() -> str:

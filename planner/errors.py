@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the cure; the command exits with 2."""
+    """Bad input. The message names the place, the cause and the remedy; the command exits with 2."""
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -13,7 +13,7 @@ class Notice(str):
     | `kind`       | Warns of                                                  | `about`                   |
     |--------------|-----------------------------------------------------------|---------------------------|
     | `data`       | values that are suspect, filled in or left out            | a file, or its table      |
-    | `setting`    | a key that is valid, but hardly does what was meant       | the key                   |
+    | `setting`    | a key that is valid, but hardly does what was meant       | the key, or the argument  |
     | `wind-model` | a fit, or the wind that it gives                          | `wind_models.LABEL`       |
     | `sizing`     | a design, or the method that found it                     | the key that bears on it  |
     | `results`    | saved files                                               | the file                  |
@@ -47,6 +47,11 @@ class Notice(str):
         """Return the notice as one that holds for these wind models, whose labels then open it."""
         sentence = f"{', '.join(wind_models)}: {self}"
         return type(self)(sentence, kind=self.kind, about=self.about, wind_models=wind_models)
+
+
+def as_notice(warning: str) -> Notice:
+    """Return a notice as it is, and a bare sentence as one of unknown kind."""
+    return warning if isinstance(warning, Notice) else Notice(warning, kind="unknown", about="")
 
 
 def wind_model_notice(label: str, sentence: str) -> Notice:

@@ -1,4 +1,4 @@
-"""What users stored with a release opens whole. The files under stored/ are never edited, only added to."""
+"""What users stored or wrote with a release still works. Files under stored/ are never edited, only added."""
 
 import json
 import shutil
@@ -8,6 +8,7 @@ import pytest
 
 import planner
 from tests.planner.village import microplan
+from tests.public_interface import interface
 
 STORED = Path(__file__).with_name("stored")
 LOADERS = {"results": planner.load_results, "backtest": planner.load_backtest, "sweep": planner.load_sweep}
@@ -48,3 +49,12 @@ def test_every_key_that_a_case_had_is_still_taken(folder):
 @pytest.mark.parametrize("file", sorted(STORED.glob("*/case.toml")))
 def test_a_case_file_still_checks(file):
     assert microplan("check", file).exit_code == 0
+
+
+@pytest.mark.parametrize("file", sorted(STORED.glob("*/interface.txt")), ids=lambda file: file.parent.name)
+def test_every_released_name_argument_flag_and_key_is_still_there(file):
+    released, now = file.read_text(encoding="utf-8").splitlines(), set(interface())
+    assert released
+    assert [line for line in released if line not in now and " needs " not in line] == []
+    newly_needed = [line for line in now - set(released) if " needs " in line]
+    assert [line for line in newly_needed if line.partition(" needs ")[0] in released] == []

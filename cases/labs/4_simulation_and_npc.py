@@ -46,7 +46,7 @@ px.line(monthly, markers=True, color_discrete_map=COLOURS, title="The mean of ea
 # %% [markdown]
 # ## 2. Simulate the battery
 #
-# A surplus charges the battery, and the rest is spilled. A deficit discharges it, and the rest goes
+# A surplus charges the battery, and the rest is curtailed. A deficit discharges it, and the rest goes
 # unserved. Each flow is the least of three things: what is wanted, the power limit, and the room or the
 # charge that is left.
 
@@ -128,7 +128,7 @@ px.area(days["stored_kwh"], height=300).update_layout(
 years, rate = case.economics.years, case.economics.discount_rate
 equipment = {**case.turbines, **case.pv, **case.batteries}
 
-cash = pd.DataFrame(0.0, index=range(years + 1), columns=["capital", "upkeep", "replacement", "salvage"])
+cash = pd.DataFrame(0.0, index=range(years + 1), columns=["capital", "O&M", "replacement", "salvage"])
 for name, count in design.items():
     part = equipment[name]
     life = int(part.life_years)
@@ -137,7 +137,7 @@ for name, count in design.items():
     life_left = purchases[-1] + life - years
 
     cash.loc[0, "capital"] += count * part.capital
-    cash.loc[1:, "upkeep"] += count * part.om_per_year
+    cash.loc[1:, "O&M"] += count * part.om_per_year
     cash.loc[purchases[1:], "replacement"] += count * price_again
     cash.loc[years, "salvage"] -= count * price_again * life_left / life
 
@@ -169,8 +169,8 @@ present.round().to_frame("present value ($)")
 # %% [markdown]
 # ## Questions
 #
-# 1. Account for the year's energy: what shares of the wind's and the sun's output are served, spilled, lost
-#    in the battery and lost in the inverter? Why does a sensible design spill so much?
+# 1. Account for the year's energy: what shares of the wind's and the sun's output are served, curtailed, lost
+#    in the battery and lost in the inverter? Why does a sensible design curtail so much?
 # 2. In which months is load unserved? In those hours, is the battery short of energy or of power?
 # 3. Find the present value of the battery's replacement with a pocket calculator, and the salvage of the PV.
 # 4. A bank quotes 8 % a year, and inflation is 2.5 %. Which rate belongs in step 5, and what are the NPC and

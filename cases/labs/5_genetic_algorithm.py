@@ -9,7 +9,7 @@
 #
 # - picture a sizing problem as a cost surface with a feasible region;
 # - explain how bounds prove an optimum without trying every design;
-# - judge a random search fairly: over several seeds, and against a simple rival with the same budget.
+# - judge a random search fairly: over several seeds, and against a simple baseline with the same budget.
 #
 # Run the cells in order. The questions are at the end.
 
@@ -36,7 +36,7 @@ case = planner.load_case(planner.example_path("sand-point"), settings)
 # and 0 to 75 batteries. If more equipment always serves more load and costs more, as it nearly does here,
 # the box's corners speak for all of it:
 #
-# - if the box's largest design misses the target, they all do;
+# - if the box's largest design violates the target, they all do;
 # - if its smallest design costs more than the best so far, they all do.
 #
 # Either way the box is dropped. Otherwise it is cut in two, until nothing is left. (The planner's own bounds
@@ -53,8 +53,8 @@ print(f"Its proof took {best.search.designs_simulated:,} simulations, for {size:
 # %% [markdown]
 # ## 2. See the landscape
 #
-# Keep the optimum's turbines, and simulate a grid of the other two counts. Designs that miss the target are
-# left blank.
+# Keep the optimum's turbines, and simulate a grid of the other two counts. Designs that violate the target
+# are left blank.
 
 # %%
 grid = planner.evaluate(
@@ -103,8 +103,8 @@ px.line(
 # ## 4. One run proves nothing
 #
 # Repeat the search with other seeds: once as it is, and once starved, with 12 designs for 10 generations.
-# Give each run a rival that simulates just as many designs, picked blindly. The weather is measured, so the
-# seed changes only the search.
+# Give each run a baseline that simulates just as many designs, picked blindly. The weather is measured, so
+# the seed changes only the search.
 
 # %%
 BUDGETS = {"starved": {"ga.population": 12, "ga.generations": 10}, "default": {}}
@@ -161,7 +161,7 @@ for plan in contest.plans:
 # ## Questions
 #
 # 1. Why does the optimum lie on the edge of the feasible region? Check that taking away one unit of any
-#    component makes it miss the target.
+#    component makes it violate the target.
 # 2. Among the feasible designs of `grid`, find those within 2 % of the optimum's cost. How much do their
 #    batteries differ? What does that mean for two studies that report different designs?
 # 3. Does the GA beat blind search? Would you have reached the same verdict from a single starved run?

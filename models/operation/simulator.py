@@ -1,6 +1,6 @@
 """The hourly simulation of any number of designs, whichever dispatcher runs them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from models.operation.years import ProjectYears
 from models.system import Battery, Design, Designs, Strategy, System
 from models.timeline import Floats, Ints, Timeline, ratio
 
-DISPATCHERS: Mapping[Strategy, MakeDispatcher] = {
+DISPATCHERS: dict[Strategy, MakeDispatcher] = {
     Strategy.BATTERY_FIRST: RuleBasedDispatcher,
     Strategy.LOAD_FOLLOWING: RuleBasedDispatcher,
     Strategy.CYCLE_CHARGING: RuleBasedDispatcher,

@@ -70,7 +70,7 @@ def _hours_or_best(text: str) -> float | str:
     "--folds", default=5, show_default=True, metavar="N", help="The blocks of the cross-validation."
 )
 @click.option(
-    "--random-folds", is_flag=True, help="Deal hours into folds at random, which flatters the methods."
+    "--random-folds", is_flag=True, help="Assign hours to folds at random, which flatters the methods."
 )
 @runs_in_parallel
 def mcp_command(case: "Case", out: Path, xlsx: bool, **choices: Any) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from planner.case.equipment import COMPONENT_KINDS
 from planner.formatting import MISSING, counted, fixed, money, number, percent, with_unit
-from planner.notices import Notice
+from planner.notices import Notice, as_notice
 from planner.report.page import Block, Column, Headline, Headlines, Paragraph, Section, Table, Warnings
 from planner.report.trust import advice_headlines
 from planner.results.plan import Plan, describe_design
@@ -45,8 +45,9 @@ def split_warnings(results: "Results") -> tuple[list[Notice], list[Notice]]:
     """Return the warnings that bear on the featured design, and those of other wind models only."""
     plan = results.featured
     others = set(results.wind_models) - {plan.wind_model} if plan else set()
-    aside = [line for line in results.warnings if line.wind_models and set(line.wind_models) <= others]
-    return [line for line in results.warnings if line not in aside], aside
+    warnings = list(map(as_notice, results.warnings))
+    aside = [line for line in warnings if line.wind_models and set(line.wind_models) <= others]
+    return [line for line in warnings if line not in aside], aside
 
 
 def _verdict(results: "Results", plan: Plan) -> str:

@@ -23,7 +23,7 @@ from pydantic import (
 )
 
 from planner.errors import InputError
-from planner.notices import Notice, NoticeKind
+from planner.notices import Notice, NoticeKind, as_notice
 from planner.output import json_text
 
 
@@ -48,14 +48,12 @@ def with_figures(names: Iterable[str]) -> Callable[[type[Saved]], type[Saved]]:
     return extend
 
 
-def _as_notice(sentence: Any, check: Callable[[Any], str]) -> Notice:
-    return sentence if isinstance(sentence, Notice) else Notice(check(sentence), kind="unknown", about="")
-
-
 StoredNotice = Annotated[
     Notice,
     GetPydanticSchema(lambda _, schema_of: schema_of(str)),
-    WrapValidator(_as_notice),
+    WrapValidator(
+        lambda warning, check: as_notice(warning if isinstance(warning, Notice) else check(warning))
+    ),
     PlainSerializer(str, return_type=str),
 ]
 
@@ -76,7 +74,7 @@ class WithNotices(Stored):
     What each is about stands in a second list, `notices`, in the same order. A file may lack that list.
     """
 
-    warnings_field: ClassVar[str] = "warnings"
+    _warnings_field: ClassVar[str] = "warnings"
 
     @model_validator(mode="before")
     @classmethod
@@ -85,20 +83,20 @@ class WithNotices(Stored):
             return saved
         try:
             pairs = zip(
-                saved[cls.warnings_field], map(_Subject.model_validate, saved["notices"]), strict=True
+                saved[cls._warnings_field], map(_Subject.model_validate, saved["notices"]), strict=True
             )
             notices = [
                 Notice(text, **dict(subject)) if isinstance(text, str) else text for text, subject in pairs
             ]
         except (KeyError, TypeError, ValueError):  # edited by hand: the sentences still stand
             return saved
-        return saved | {cls.warnings_field: notices}
+        return saved | {cls._warnings_field: notices}
 
     @model_serializer(mode="wrap")
     def _split_notices(self, dump: SerializerFunctionWrapHandler) -> Any:
         saved = dump(self)
-        if saved.get(self.warnings_field):
-            notices = [_as_notice(warning, str) for warning in getattr(self, self.warnings_field)]
+        if saved.get(self._warnings_field):
+            notices = map(as_notice, getattr(self, self._warnings_field))
             saved["notices"] = [
                 {"kind": notice.kind, "about": notice.about, "wind_models": list(notice.wind_models)}
                 for notice in notices

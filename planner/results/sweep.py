@@ -1,7 +1,7 @@
 """The results of a sweep, in memory and on disk. `SweepResults` is the format of `sweep.json`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import pandas as pd
 
@@ -59,7 +59,7 @@ class SweepRow(WithNotices):
     statuses but `ok` have none.
     """
 
-    warnings_field = "weather_warnings"
+    _warnings_field: ClassVar[str] = "weather_warnings"
     point: int
     wind_model: str
     method: str

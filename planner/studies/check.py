@@ -5,8 +5,7 @@ from dataclasses import replace
 from planner.case import Case
 from planner.inputs import Inputs, WindRecords, read_inputs, read_wind
 from planner.sizing.catalogue import input_warnings, require_sizing_tables
-from planner.studies.common.context import require_memory
-from planner.studies.common.wind_models import require_records, wind_models_of
+from planner.studies.common.wind_models import require_memory, require_records, wind_models_of
 
 
 def check(case: Case) -> Inputs | WindRecords:

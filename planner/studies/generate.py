@@ -9,8 +9,7 @@ from planner.case import Case
 from planner.case.study import MAX_YEARS
 from planner.errors import InputError, did_you_mean
 from planner.inputs import WindRecords, read_wind, sited_turbine
-from planner.studies.common.context import require_memory_for_wind
-from planner.studies.common.wind_models import best_reference, fit_wind, one_model
+from planner.studies.common.wind_models import best_reference, fit_wind, one_model, require_memory_for_wind
 from scenarios import WindModel
 
 

@@ -18,9 +18,9 @@ from planner.results.result import provenance
 from planner.results.study import Simulation
 from planner.sizing.assessment import assess, violations_of
 from planner.sizing.problem import Problem
-from planner.studies.common.context import StudyContext, require_memory
+from planner.studies.common.context import StudyContext
 from planner.studies.common.design_views import with_views
-from planner.studies.common.wind_models import one_model
+from planner.studies.common.wind_models import one_model, require_memory
 from scenarios import WindModel
 
 _HOURLY_COLUMNS = 45  # the table of hours, and the trace that it is made from

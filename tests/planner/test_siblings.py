@@ -16,7 +16,7 @@ def python(tmp_path):
 
 
 def test_a_script_beside_the_users_own_modules_gets_ours_and_is_told(python):
-    done = python("import planner, models.finance, scenarios; print(scenarios.MODEL_NAMES[0])")
+    done = python("import planner, models.economics.finance, scenarios; print(scenarios.MODEL_NAMES[0])")
     assert done.stdout.strip() == "measured"
     assert "models.py has the same name" in done.stderr
 

@@ -42,12 +42,12 @@ class Measure:
 
     def __call__(self, totals: Floats) -> float:
         outcomes = self.outcomes(totals)
-        return float(self.emphasis(outcomes) @ outcomes)
+        return float(self.risk_weights(outcomes) @ outcomes)
 
     def outcomes(self, totals: Floats) -> Floats:
         return (self.rates * totals).sum(axis=-1)
 
-    def emphasis(self, outcomes: Floats) -> Floats:
+    def risk_weights(self, outcomes: Floats) -> Floats:
         """Return the weight that each of these outcomes has in the measure."""
         worst_first = np.argsort(-outcomes, kind="stable")
         reached = np.minimum(np.cumsum(self.probability[worst_first]) / self.tail, 1)

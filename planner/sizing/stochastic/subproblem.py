@@ -50,18 +50,18 @@ class MasterSolution:
         return self.duals.of_cost
 
 
-def unconstrained_duals(program: Program, emphasis: Floats) -> Duals:
+def unconstrained_duals(program: Program, risk_weights: Floats) -> Duals:
     """Return the duals of running alone, as if there were no limits."""
-    return Duals(rates=emphasis[:, None] * program.running.rates, allowance=0, of_cost=True)
+    return Duals(rates=risk_weights[:, None] * program.running.rates, allowance=0, of_cost=True)
 
 
 def solve_restricted_master(program: Program, columns: Floats) -> MasterSolution:
     """Return the best convex combination of `columns`, whose axes are column, scenario and total."""
     cheapest = columns[program.running.outcomes(columns).argmin(axis=0), np.arange(columns.shape[1])]
     if all(limit.measure(cheapest) <= limit.most for limit in program.limits):
-        emphasis = program.running.emphasis(program.running.outcomes(cheapest))
+        risk_weights = program.running.risk_weights(program.running.outcomes(cheapest))
         return MasterSolution(
-            totals=cheapest, value=program.running(cheapest), duals=unconstrained_duals(program, emphasis)
+            totals=cheapest, value=program.running(cheapest), duals=unconstrained_duals(program, risk_weights)
         )
 
     if len(columns) == 1 and (violation := _first_violation(program, cheapest)):
@@ -85,7 +85,7 @@ def _first_violation(program: Program, totals: Floats) -> MasterSolution | None:
     for limit in program.limits:
         measure, scale = limit.measure, _UNITS / limit.measure.size
         if (excess := scale * (measure(totals) - limit.most)) > _TOLERANCE:
-            rates = scale * measure.emphasis(measure.outcomes(totals))[:, None] * measure.rates
+            rates = scale * measure.risk_weights(measure.outcomes(totals))[:, None] * measure.rates
             duals = Duals(rates=rates, allowance=scale * limit.most, of_cost=False)
             return MasterSolution(totals=totals, value=excess, duals=duals)
     return None

@@ -66,7 +66,7 @@ def _over(statistic: Callable[[Any], float], values: Iterable[float | None]) -> 
 
 def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: str | None) -> tuple[str, ...]:
     """Return a few sentences on what was done and what came of it."""
-    record = "the site" if reference is None else f'the reference "{reference}", ranked in for the site'
+    record = "the site" if reference is None else f'the reference "{reference}", standing in for the site'
     sentences = [
         f"Each wind model was fitted on one of {years} whole years of {record}, and its design was "
         f"replayed on the other {years - 1}, for each year in turn."

@@ -1,11 +1,15 @@
-"""Fit a case's wind models on its records, and sample them from the case's seed."""
+"""Fit a case's wind models on its records, and sample them from the case's seed.
 
-from collections.abc import Iterator, Mapping, Sequence
+A study whose years would fill a computer's memory is refused here, before any of them is drawn.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pandas as pd
 
+from models.timeline import HOURS_PER_YEAR
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import WindRecords
@@ -13,11 +17,15 @@ from planner.inputs.scenario import check_realisations
 from planner.notices import Notice, wind_model_notice
 from planner.progress import current_progress
 from scenarios import WindDataError, WindFit, WindModel
+from scenarios.registry import model_class
 from scenarios.seeding import stream
 
 WindModels = Sequence[str] | Mapping[str, WindModel | str]
 
 _COPY_R = 0.9999  # two cups on one mast agree less well
+
+_MOST_BYTES = 4e9
+_VALUE_BYTES = 8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -122,3 +130,35 @@ def is_copy(reference: pd.DataFrame, speed: pd.Series) -> bool:
     """Whether a reference is the site's own wind, at whatever scale."""
     shared = pd.concat([speed, reference["wind_speed"]], axis=1, join="inner").dropna()
     return bool(shared.corr().iloc[0, 1] > _COPY_R)
+
+
+def require_memory(case: Case, wind_models: Iterable[WindModel], *, more_columns: int = 0) -> None:
+    """Refuse `study.years` of weather for these models, with `more_columns` of hourly results."""
+    # The measured wind is as long as it is, and does not count.
+    models = sum(not isinstance(model, model_class("measured")) for model in wind_models)
+    if not (models and case.needs_wind_speed):
+        return
+    # Each series is held twice: in the timeline, and as the kernel takes it.
+    series = 2 + len(case.turbines) + len(case.pv) + 4 * bool(case.grid)
+    values = models * 2 * series + more_columns + _wind_values_per_hour(case)
+    _require_memory(case.study.years, values_per_hour=values, key="study.years", several=models > 1)
+
+
+def require_memory_for_wind(case: Case, *, years: int) -> None:
+    """Refuse `years` of wind, as it is drawn and again as a table."""
+    _require_memory(years, values_per_hour=2 * _wind_values_per_hour(case), key="years")
+
+
+def _wind_values_per_hour(case: Case) -> int:
+    """Return the stamps, speeds and working values that drawing an hour of wind takes."""
+    return 3 * 60 // (case.wind.step_minutes if case.wind else 60)
+
+
+def _require_memory(years: int, *, values_per_hour: int, key: str, several: bool = False) -> None:
+    bytes_per_year = values_per_hour * _VALUE_BYTES * HOURS_PER_YEAR
+    if years * bytes_per_year > _MOST_BYTES:
+        other = ", or run fewer wind models at a time, which changes none of their plans" if several else ""
+        raise InputError(
+            f"{key} = {years:,} would take about {years * bytes_per_year / 1e9:.1f} GB of memory. "
+            f"Lower it to {int(_MOST_BYTES // bytes_per_year):,} at most{other}."
+        )

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.economics.costs import net_present_costs, payments, unit_cost
+from models.economics.costs import COST_KINDS, AtYearEnds, CostKind, net_present_costs, payments, unit_cost
 from models.economics.finance import Finance, internal_rate_of_return, payback_years, real_rate
 from models.operation.simulator import Simulator
 from models.system import Design, Designs, Generator, Source, System
@@ -103,3 +103,14 @@ def test_irr_is_the_rate_at_which_the_savings_break_even():
     assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, 90])) == pytest.approx(-0.1, abs=1e-8)
     assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, -5])) is None
     assert internal_rate_of_return(np.array([0, 1.0]), np.array([0, 5])) is None
+
+
+def test_a_row_in_the_table_of_kinds_reaches_both_the_npc_and_the_cash_flow(monkeypatch):
+    lease = CostKind("lease", "Lease", lambda operation, _: AtYearEnds(100.0 * operation.counts[..., None]))
+    timeline = Timeline(load_kw=np.ones(1), output_kw={"t": np.ones(1)}, year_edges=np.array([0, 1]))
+    operation = Simulator(System(sources=(TURBINE,)), timeline).run(Designs.of([Design((2,))]))
+    before = net_present_costs(operation, HOMER).npc[0]
+    monkeypatch.setattr("models.economics.costs.COST_KINDS", (*COST_KINDS, lease))
+    assert net_present_costs(operation, HOMER).npc[0] - before == pytest.approx(200 * (1 - 1.06**-25) / 0.06)
+    paid = [(each.year, each.amount) for each in payments(operation, HOMER) if each.kind == "lease"]
+    assert paid == [(year, 200) for year in range(1, 26)]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from models.system import Designs
 from planner.sizing.bounds import Bounds
 from planner.sizing.methods import size
 from planner.sizing.problem import GaveUpError, NoDesignError
@@ -25,7 +26,7 @@ def test_no_bound_lies_above_a_feasible_design_in_its_box(seed):
     problem = random_problem(seed)
     designs = every_design(problem)
     npc = np.array([np.inf if score.violation else score.npc for score in problem.score(designs)])
-    counts = np.array(designs)[:, :-1]
+    counts = Designs.of(designs).counts
     assert (Bounds(problem).least_npc(counts, counts) <= npc).all()
     for part in problem.space.by_types():
         inside = (counts <= part.high).all(axis=1)

@@ -45,7 +45,7 @@ def test_a_wind_model_is_not_blamed_for_the_miss_of_a_method(case):
     models = {"measured": "measured", "same": Scaled(1)}
     results = run(study, wind_models=models, methods=["exact", "stochastic-days"])
     assert [plan.feasible for plan in results.plans] == [True, False, True, False]
-    assert "feasible designs hold on this wind too" in str(results.advice)
+    assert "feasible designs meet the requirements on this wind too" in str(results.advice)
 
 
 def test_the_interval_spans_the_climates_and_the_design(results):
@@ -80,7 +80,7 @@ def test_years_outside_the_period_change_nothing_but_the_measured_check(tmp_path
     assert (advice.plan, advice.interval) == (before.plan, before.interval)
     assert advice.check.miss_chance == before.check.miss_chance
     assert advice.check.measured.unserved_fraction > 2 * before.check.measured.unserved_fraction
-    assert "misses the requirements" in advice.sentences[-1]
+    assert "violates the requirements" in advice.sentences[-1]
 
 
 def test_years_that_come_in_as_the_reference_are_not_called_held_out(tmp_path):
@@ -123,7 +123,7 @@ def test_a_users_model_is_checked_and_can_be_asked_for(case):
 def test_a_plan_that_misses_is_never_recommended(case):
     context = StudyContext(case, ["measured"])
     small = simulate(case, {"mill": 1, "store": 1}).plan
-    chosen = choose(context, TrustedWind(label="measured", ground="asked-for"), [small], [])
+    chosen = choose(context, TrustedWind(label="measured", reason="asked-for"), [small], [])
     assert small.misses and chosen.feasible and chosen.npc > small.npc
 
 
@@ -132,7 +132,7 @@ def test_no_design_is_recommended_if_none_holds_on_the_trusted_wind(case):
     results = run(tight, wind_models={"steady": _Steady()})
     assert results.plans and results.advice.plan is None
     assert "No design can be recommended" in str(results.advice) and "Raise" in str(results.advice)
-    assert "do not hold" in results.report().html()
+    assert "do not meet the requirements" in results.report().html()
 
     nothing = run(tight)
     assert not nothing.plans and nothing.advice.plan is None and not nothing.advice.checks
