@@ -10,15 +10,7 @@ NoticeKind = Literal["data", "setting", "wind-model", "sizing", "results", "unkn
 class Notice(str):
     """A warning. It is its own sentence, and also says what it is about, so that no one need parse it.
 
-    | `kind`       | Warns of                                                  | `about`                   |
-    |--------------|-----------------------------------------------------------|---------------------------|
-    | `data`       | values that are suspect, filled in or left out            | a file, or its table      |
-    | `setting`    | a key that is valid, but hardly does what was meant       | the key, or the argument  |
-    | `wind-model` | a fit, or the wind that it gives                          | `wind_models.LABEL`       |
-    | `sizing`     | a design, or the method that found it                     | the key that bears on it  |
-    | `results`    | saved files                                               | the file                  |
-    | `unknown`    | anything, in results that were saved with sentences alone | nothing                   |
-
+    `kind` is what it warns of, and `about` the key, the file or the argument. docs/commands.md lists both.
     `wind_models` are the labels that it holds for, or none if it holds whatever the wind.
     """
 

@@ -20,7 +20,7 @@ import numpy as np
 from models.operation import compiled, flows, rule
 from models.operation.compiled import inlined, kernel, multiply_add
 from models.operation.flows import COUNTERS, DISPATCHED, TOTALS, Feature
-from models.operation.rule import STATE, Has, Hour, Step, dispatch, least, most
+from models.operation.rule import RATINGS, STATE, Has, Hour, Step, dispatch, least, most
 from models.timeline import Floats
 
 T = TypeVar("T")
@@ -33,15 +33,6 @@ LOST_LOAD_KW = 1e-9  # less than this is rounding, not an hour of lost load
 _CACHE_LINE = 64
 # Both in design-years: what repays starting a thread, and what keeps a share's totals in the cache.
 _WORTH_A_THREAD, _MOST_AT_ONCE = 100, 4096
-
-RATINGS = (
-    *("max_charge_kw", "max_discharge_kw", "kept_per_hour"),
-    *("round_trip", "kw_per_kwh_in"),  # one is 1 over the other: division is slow
-    *("usable_share", "set_point_share", "backup_share", "wear_per_kwh"),
-    *("generators", "rated_kw", "units_per_kw", "min_load_kw"),
-    *("idle_cost", "fuel_cost_per_kwh", "full_load_cost_per_kwh"),
-    *("strategy", "inverter_kw"),
-)
 _WORKING = (
     *("usable_kwh", "set_point_kwh", "backup_kwh", "outage_hours", "longest_outage_hours"),
     *("first_count", "second_count", "other_kw", "other_reserve_kw"),

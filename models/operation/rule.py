@@ -5,8 +5,7 @@ All power is in kW at the bus, and an hour's kW is its kWh. The battery's charge
 still give the bus, so both of its losses are taken on the way in.
 
 The rule is compiled into a loop over a block of designs, so `design.x[j]` is quantity x of design j.
-Its conditions are all plain choices between two values, which the processor makes for many designs at
-once.
+Its conditions are all plain choices between two values, which the processor makes for many designs at once.
 
 `has` is known at compile time, and strips the rule of the features that a system does not have. That must
 change no digit: with a feature compiled in but not in use, the rule gives what it gives without it.
@@ -19,10 +18,21 @@ import numpy as np
 
 from models.operation.compiled import inlined, multiply_add
 from models.operation.flows import DISPATCHED, Feature
-from models.system import Strategy
+from models.system import Battery, Designs, Generator, Inverter, Strategy, System
+from models.timeline import Floats
 
 _FOLLOWING, _CYCLING = float(Strategy.LOAD_FOLLOWING), float(Strategy.CYCLE_CHARGING)
 _ROUNDING = 1e-12  # a need that exceeds whole units by this share of one starts no further unit
+
+RATINGS = (
+    *("max_charge_kw", "max_discharge_kw", "kept_per_hour"),
+    *("round_trip", "kw_per_kwh_in"),  # one is 1 over the other: division is slow
+    *("usable_share", "set_point_share", "backup_share", "wear_per_kwh"),
+    *("generators", "rated_kw", "units_per_kw", "min_load_kw"),
+    *("idle_cost", "fuel_cost_per_kwh", "full_load_cost_per_kwh"),
+    *("strategy", "inverter_kw"),
+)
+"""What the rule knows of a design. `ratings_of` works them out."""
 
 
 class Hour(NamedTuple):
@@ -45,6 +55,50 @@ Has = cast(Any, namedtuple("Has", [name.lower() for name in Feature.__members__]
 
 Step = cast(Any, namedtuple("Step", [*(flow.column for flow in DISPATCHED), *STATE]))
 """What a design did in an hour, and the state that it ends in."""
+
+
+def ratings_of(system: System, designs: Designs) -> Floats:
+    """Return the numbers that the dispatch rule needs: a row per design, a column per `RATINGS`."""
+    counts = designs.counts
+
+    def battery(attribute: str, absent: float = 0) -> Floats:
+        return system.chosen(counts, Battery, attribute, absent)
+
+    def generator(attribute: str, absent: float = 0) -> Floats:
+        return system.chosen(counts, Generator, attribute, absent)
+
+    out = battery("discharge_efficiency", 1)
+    round_trip = battery("charge_efficiency", 1) * out
+    min_soc, rated_kw, fuel_price = battery("min_soc"), generator("rated_kw", 1), generator("fuel_price")
+    generators = system.count(counts, Generator)
+    inverter_kw = (
+        system.total(counts, Inverter, "rated_kw") if system.inverter else np.full(len(designs), np.inf)
+    )
+    columns = {
+        "max_charge_kw": system.total(counts, Battery, "max_charge_kw"),
+        "max_discharge_kw": system.total(counts, Battery, "max_discharge_kw"),
+        "round_trip": round_trip,
+        "kw_per_kwh_in": 1 / round_trip,
+        "kept_per_hour": battery("kept_per_hour", 1),
+        "usable_share": (1 - min_soc) * out,
+        # Without a generator there is nothing to charge with. Just under the set point counts as there,
+        # since rounding can keep a battery from a set point of 1.
+        "set_point_share": np.where(generators > 0, system.set_point_soc - min_soc - 1e-12, 0) * out,
+        "backup_share": np.maximum(system.backup_soc - min_soc, 0) * out,
+        "wear_per_kwh": battery("wear_per_kwh"),
+        "generators": generators,
+        "rated_kw": rated_kw,
+        "units_per_kw": 1 / rated_kw,
+        "min_load_kw": rated_kw * generator("min_load_fraction"),
+        "idle_cost": fuel_price * generator("idle_fuel_l_per_hour"),
+        "fuel_cost_per_kwh": fuel_price * generator("fuel_l_per_kwh"),
+        "full_load_cost_per_kwh": np.where(
+            generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf
+        ),
+        "strategy": designs.strategies,
+        "inverter_kw": inverter_kw / system.inverter_efficiency,
+    }
+    return np.column_stack([columns[name] for name in RATINGS]).astype(float)
 
 
 @inlined

@@ -11,7 +11,6 @@ from models.operation.dispatcher import BusSeries, DispatchTotals, GridSeries
 from models.operation.flows import Feature
 from models.operation.kernel import (
     BLOCK,
-    RATINGS,
     Mode,
     block_kernel,
     by_design,
@@ -21,9 +20,9 @@ from models.operation.kernel import (
     new_blocks,
     on_all_cores,
 )
-from models.operation.rule import STATE, Step
+from models.operation.rule import STATE, Step, ratings_of
 from models.operation.years import ProjectYears
-from models.system import Battery, Designs, Generator, Inverter, Strategy, System
+from models.system import Battery, Designs, Generator, Strategy, System
 from models.timeline import HOURS_PER_YEAR, Floats, Ints
 
 _WARM_UP_HOURS = 21 * 24
@@ -99,7 +98,7 @@ class RuleBasedDispatcher:
         batch = _Batch(
             features=features,
             mode=mode,
-            ratings=_ratings(system, designs),
+            ratings=ratings_of(system, designs),
             source_counts=np.hstack([counts[:, :sources], np.zeros((count, self._padding))]),
             capacity_kwh=capacity_kwh,
             start=np.zeros((count, len(STATE))),
@@ -161,50 +160,6 @@ class RuleBasedDispatcher:
                 blocks[b : b + 1], designs, counts[b], capacity_kwh[b], spans, *self._series, totals[b], trace
             )
         return blocks, totals
-
-
-def _ratings(system: System, designs: Designs) -> Floats:
-    """Return the numbers that the dispatch rule needs: a row per design, a column per `RATINGS`."""
-    counts = designs.counts
-
-    def battery(attribute: str, absent: float = 0) -> Floats:
-        return system.chosen(counts, Battery, attribute, absent)
-
-    def generator(attribute: str, absent: float = 0) -> Floats:
-        return system.chosen(counts, Generator, attribute, absent)
-
-    out = battery("discharge_efficiency", 1)
-    round_trip = battery("charge_efficiency", 1) * out
-    min_soc, rated_kw, fuel_price = battery("min_soc"), generator("rated_kw", 1), generator("fuel_price")
-    generators = system.count(counts, Generator)
-    inverter_kw = (
-        system.total(counts, Inverter, "rated_kw") if system.inverter else np.full(len(designs), np.inf)
-    )
-    columns = {
-        "max_charge_kw": system.total(counts, Battery, "max_charge_kw"),
-        "max_discharge_kw": system.total(counts, Battery, "max_discharge_kw"),
-        "round_trip": round_trip,
-        "kw_per_kwh_in": 1 / round_trip,
-        "kept_per_hour": battery("kept_per_hour", 1),
-        "usable_share": (1 - min_soc) * out,
-        # Without a generator there is nothing to charge with. Just under the set point counts as there,
-        # since rounding can keep a battery from a set point of 1.
-        "set_point_share": np.where(generators > 0, system.set_point_soc - min_soc - 1e-12, 0) * out,
-        "backup_share": np.maximum(system.backup_soc - min_soc, 0) * out,
-        "wear_per_kwh": battery("wear_per_kwh"),
-        "generators": generators,
-        "rated_kw": rated_kw,
-        "units_per_kw": 1 / rated_kw,
-        "min_load_kw": rated_kw * generator("min_load_fraction"),
-        "idle_cost": fuel_price * generator("idle_fuel_l_per_hour"),
-        "fuel_cost_per_kwh": fuel_price * generator("fuel_l_per_kwh"),
-        "full_load_cost_per_kwh": np.where(
-            generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf
-        ),
-        "strategy": designs.strategies,
-        "inverter_kw": inverter_kw / system.inverter_efficiency,
-    }
-    return np.column_stack([columns[name] for name in RATINGS]).astype(float)
 
 
 def solve_cyclic_charge(

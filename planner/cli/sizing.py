@@ -61,10 +61,10 @@ def _show_run(results: "Results") -> None:
 
 def _show_programs(results: "Results") -> None:
     from planner.cli.terminal import print_table, say
-    from planner.report.comparison import TITLE, program_lines, program_table
+    from planner.report.comparison import PROGRAM_TITLE, program_lines, program_table
 
     say()
-    print_table(*program_table(results), title=TITLE)
+    print_table(*program_table(results), title=PROGRAM_TITLE)
     for line in program_lines(results):
         say(line)
 

@@ -8,7 +8,35 @@
 `shared` travels to each worker once. Give `executor.threads` to `Problem(threads=...)`.
 """
 
-from planner.execution.choice import open_executor
-from planner.execution.executor import ExecutionError, Executor
+from contextlib import closing
+from numbers import Integral
+
+from planner.errors import InputError
+from planner.execution.executor import ExecutionError, Executor, Serial
 
 __all__ = ["ExecutionError", "Executor", "open_executor"]
+
+
+def open_executor(*, jobs: int = 1, scheduler: str | None = None) -> closing[Executor]:
+    """Return an executor for a `with` block: `jobs` processes (-1 for one a core), or a cluster's workers."""
+    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
+        raise InputError(f"jobs is {jobs!r}. Give the number of processes, or -1 for one on each core.")
+    if scheduler is not None:
+        if jobs != 1:
+            raise InputError("Give jobs or a scheduler, not both: a cluster uses all the workers it has.")
+        return closing(_cluster(scheduler))
+    if jobs == 1:
+        return closing(Serial())
+    from planner.execution.processes import Processes
+
+    return closing(Processes(jobs))
+
+
+def _cluster(address: str) -> Executor:
+    try:
+        from planner.execution.cluster import Cluster
+    except ImportError as error:
+        raise InputError(
+            'A scheduler needs dask.distributed. Install it with: pip install "microplan[cluster]"'
+        ) from error
+    return Cluster(address)

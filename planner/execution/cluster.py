@@ -26,21 +26,21 @@ SECONDS_WITHOUT_WORKERS = 30.0  # long enough for workers to start, or to be res
 
 class _Helper(threading.local):
     process: Processes | None = None
-    parcel: SharedData | None = None
+    data: SharedData | None = None
 
 
 _helper = _Helper()
 
 
-def relay_task(sender_release: str, name: str, parcel: bytes, task: bytes) -> bytes:
+def relay_task(sender_release: str, name: str, data: bytes, task: bytes) -> bytes:
     """Return what `run_task` gives in this thread's process."""
     if _helper.process is None:
         # A daemon may start no process, lest it leave orphans. These end with their parent.
         multiprocessing.current_process().daemon = False
         _helper.process = Processes(1)
-    if _helper.parcel is None or _helper.parcel.name != name:
-        _helper.parcel = _helper.process.send(name, parcel)
-    return _helper.process.submit(sender_release, name, _helper.parcel.place, task).result()
+    if _helper.data is None or _helper.data.name != name:
+        _helper.data = _helper.process.send(name, data)
+    return _helper.process.submit(sender_release, name, _helper.data.place, task).result()
 
 
 class Cluster(Pool):

@@ -32,8 +32,8 @@ def release() -> str:
     return version("microplan")
 
 
-def run_task(sender_release: str, name: str, parcel: Path, task: bytes) -> bytes:
-    """Return the pickled result of a task. `parcel` holds its function and shared data, under `name`."""
+def run_task(sender_release: str, name: str, data: Path, task: bytes) -> bytes:
+    """Return the pickled result of a task. `data` holds its function and shared data, under `name`."""
     if sender_release != release():
         raise ExecutionError(
             f"A worker has microplan {release()}, but this is {sender_release}, so their results "
@@ -41,7 +41,7 @@ def run_task(sender_release: str, name: str, parcel: Path, task: bytes) -> bytes
         )
     if name not in _unpacked:
         _unpacked.clear()
-        _unpacked[name] = pickle.loads(parcel.read_bytes())
+        _unpacked[name] = pickle.loads(data.read_bytes())
     function, shared = _unpacked[name]
     with one_thread():
         return pack(function(shared, pickle.loads(task)))
@@ -62,7 +62,7 @@ class SharedData:
 
 @dataclass(frozen=True, eq=False)
 class _Submission:
-    parcel: SharedData
+    data: SharedData
     task: Any
 
 
@@ -91,44 +91,44 @@ class Pool(Executor):
         *,
         on_crash: Callable[[Task], Result] | None = None,
     ) -> Iterator[tuple[Task, Result]]:
-        orders = self._orders(function, groups)
+        submissions = self._submissions(function, groups)
         running: dict[Future[bytes], _Submission] = {}
         suspects: list[_Submission] = []
         while True:
             if not suspects:
-                self._top_up(running, orders)
+                self._top_up(running, submissions)
             if running:
                 for future in self._finished(running):
-                    order = running.pop(future)
+                    submission = running.pop(future)
                     try:
-                        yield order.task, pickle.loads(future.result())
+                        yield submission.task, pickle.loads(future.result())
                     except self.crashes:
-                        suspects.append(order)
+                        suspects.append(submission)
             elif suspects:
-                order = suspects.pop()
-                yield order.task, self._run_alone(order, on_crash)
+                submission = suspects.pop()
+                yield submission.task, self._run_alone(submission, on_crash)
             else:
                 return
 
-    def _orders(
+    def _submissions(
         self, function: Callable[..., Any], groups: Iterable[tuple[Any, Iterable[Any]]]
     ) -> Iterator[_Submission]:
         for shared, tasks in groups:
-            parcel = None
+            data = None
             for task in tasks:
-                parcel = parcel or self.send(f"microplan-{uuid4().hex}", pack((function, shared)))
-                yield _Submission(parcel, task)
+                data = data or self.send(f"microplan-{uuid4().hex}", pack((function, shared)))
+                yield _Submission(data, task)
 
-    def _start(self, order: _Submission) -> Future[bytes]:
-        return self.submit(release(), order.parcel.name, order.parcel.place, pack(order.task))
+    def _start(self, submission: _Submission) -> Future[bytes]:
+        return self.submit(release(), submission.data.name, submission.data.place, pack(submission.task))
 
-    def _top_up(self, running: dict[Future[bytes], _Submission], orders: Iterator[_Submission]) -> None:
+    def _top_up(self, running: dict[Future[bytes], _Submission], submissions: Iterator[_Submission]) -> None:
         room = _TASKS_A_WORKER * max(self.count_workers(), 1)
-        # Drawing an order can take long, and must not keep a finished result from being saved.
+        # Drawing a task can take long, and must not keep a finished result from being saved.
         while len(running) < room and not any(future.done() for future in running):
-            if (order := next(orders, None)) is None:
+            if (submission := next(submissions, None)) is None:
                 return
-            running[self._start(order)] = order
+            running[self._start(submission)] = submission
 
     def _finished(self, futures: Iterable[Future[bytes]]) -> set[Future[bytes]]:
         """Wait a while for a task to end, and return all that have."""
@@ -140,10 +140,10 @@ class Pool(Executor):
             raise ExecutionError("The scheduler dropped the work. Was it stopped or restarted? Run again.")
         return done
 
-    def _run_alone(self, order: _Submission, on_crash: Callable[[Any], Any] | None) -> Any:
+    def _run_alone(self, submission: _Submission, on_crash: Callable[[Any], Any] | None) -> Any:
         """Run a task with no other beside it, which shows whether the crash was its own doing."""
         for _ in range(_TRIES_ALONE):
-            future = self._start(order)
+            future = self._start(submission)
             while not self._finished([future]):
                 pass
             if not isinstance(future.exception(), self.crashes):
@@ -152,4 +152,4 @@ class Pool(Executor):
             raise ExecutionError(
                 "One task ended its worker each time it ran, perhaps for lack of memory. Use fewer workers."
             )
-        return on_crash(order.task)
+        return on_crash(submission.task)

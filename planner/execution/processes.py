@@ -52,9 +52,9 @@ class Processes(Pool):
     def send(self, name: str, data: bytes) -> SharedData:
         file = Path(self._folder.name, name)
         file.write_bytes(data)
-        parcel = SharedData(name, file)
-        weakref.finalize(parcel, file.unlink, missing_ok=True)
-        return parcel
+        shared = SharedData(name, file)
+        weakref.finalize(shared, file.unlink, missing_ok=True)
+        return shared
 
     def submit(self, *arguments: Any) -> Future[bytes]:
         try:

@@ -1,1 +1,1 @@
-"""Pages to read: `page` builds one, `style` gives its charts their look, `numbers` rounds its figures."""
+"""Pages to read: `page` builds one, `charts` gives its charts their look, and the rest are its parts."""

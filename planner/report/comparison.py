@@ -7,6 +7,7 @@ import pandas as pd
 
 from models.operation.flows import flows_with
 from planner.formatting import energy, fixed, money, number, percent, with_unit
+from planner.notices import Notice, as_notice
 from planner.report.columns import Column
 from planner.report.page import Paragraph, Section, Table
 from planner.results.plan import Plan, ProgramResult, describe_design
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from planner.results.study import Results
 
 
-TITLE = "The stochastic program and its replay"
+PROGRAM_TITLE = "The stochastic program and its replay"
 
 
 def plan_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
@@ -190,7 +191,9 @@ def program_lines(results: "Results") -> list[str]:
 def program_section(results: "Results") -> Section:
     """Return the report's section, which is empty if no program ran."""
     table, columns = program_table(results)
-    return Section(TITLE, [Table(table, columns), *map(Paragraph, program_lines(results))] if columns else [])
+    return Section(
+        PROGRAM_TITLE, [Table(table, columns), *map(Paragraph, program_lines(results))] if columns else []
+    )
 
 
 def _programs(plans: Sequence[Plan]) -> list[tuple[Plan, ProgramResult]]:
@@ -223,3 +226,12 @@ def _why_no_vss(design: dict[str, int] | None) -> str:
     if design is None:
         return "no design meets the limits in the mean scenario"
     return f"the mean scenario's design ({describe_design(design)}) breaks a limit in the real ones"
+
+
+def split_warnings(results: "Results") -> tuple[list[Notice], list[Notice]]:
+    """Return the warnings that bear on the featured design, and those of other wind models only."""
+    plan = results.featured
+    others = set(results.wind_models) - {plan.wind_model} if plan else set()
+    warnings = list(map(as_notice, results.warnings))
+    aside = [line for line in warnings if line.wind_models and set(line.wind_models) <= others]
+    return [line for line in warnings if line not in aside], aside

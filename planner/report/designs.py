@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.formatting import fixed, money, percent, with_unit
-from planner.report.answer import split_warnings
 from planner.report.charts import ACCENT, figure, level
-from planner.report.comparison import architecture_table, failure_lines, plan_table
+from planner.report.comparison import architecture_table, failure_lines, plan_table, split_warnings
 from planner.report.page import Block, Chart, Column, Paragraph, Section, Table, Warnings
 from planner.results.plan import Plan, describe_design
 

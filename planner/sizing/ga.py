@@ -1,6 +1,6 @@
 """The genetic algorithm over the counts of components.
 
-Everything here draws from the global `random`, as DEAP does: call it inside `seeded_global_random`.
+The operators draw from the global `random`, as DEAP does: use them inside `seeded_global_random`.
 """
 
 import math
@@ -21,6 +21,38 @@ _TRIES = 8  # to breed a design that is new, before one that is known will do
 _COARSE = 16  # a count with no more values than this sets a design's niche
 
 _NICHES = 3  # no kind of design may hold more than this share of the population: 1 in 3
+
+
+def size(problem: Problem) -> Plan:
+    """Return the plan of the best design that the GA finds."""
+    design, search = evolve(problem)
+    return conclude(problem, design, "ga", search=search)
+
+
+def evolve(problem: Problem) -> tuple[Design, Search]:
+    """Return the best design found, feasible or not, and the course of the search.
+
+    A feasible design beats any infeasible one, and of two infeasible ones the nearer wins. Parents and
+    children compete for the next generation, so the best design is never lost.
+    """
+    options = problem.case.ga
+    breeder = Breeder(problem.space, options)
+    population: list[Individual] = []
+    history: list[Generation] = []
+    stale = 0
+    with seeded_global_random(stream(problem.case.seed, "ga")):
+        children = breeder.first_generation()
+        while children:
+            for child, score in zip(children, problem.score(child.design for child in children), strict=True):
+                child.fitness.values = score.violation, score.npc
+            leader = population[0] if population else None
+            population = _survivors(population + children, options.population)
+            stale = stale + 1 if population[0] is leader else 0
+            history.append(_summary(population, len(breeder.bred)))
+            if stale >= options.patience or len(history) > options.generations:
+                break
+            children = breeder.children(tools.selTournament(population, options.population, tournsize=2))
+    return population[0].design, Search(designs_simulated=len(breeder.bred), history=tuple(history))
 
 
 class Fitness(base.Fitness):
@@ -122,38 +154,6 @@ class Breeder:
         self.bred.add(design)
         niche = tuple(genes[i] if self.high[i] - self.low[i] < _COARSE else genes[i] > 0 for i in self.free)
         return Individual(genes, design=design, niche=niche)
-
-
-def size(problem: Problem) -> Plan:
-    """Return the plan of the best design that the GA finds."""
-    design, search = evolve(problem)
-    return conclude(problem, design, "ga", search=search)
-
-
-def evolve(problem: Problem) -> tuple[Design, Search]:
-    """Return the best design found, feasible or not, and the course of the search.
-
-    A feasible design beats any infeasible one, and of two infeasible ones the nearer wins. Parents and
-    children compete for the next generation, so the best design is never lost.
-    """
-    options = problem.case.ga
-    breeder = Breeder(problem.space, options)
-    population: list[Individual] = []
-    history: list[Generation] = []
-    stale = 0
-    with seeded_global_random(stream(problem.case.seed, "ga")):
-        children = breeder.first_generation()
-        while children:
-            for child, score in zip(children, problem.score(child.design for child in children), strict=True):
-                child.fitness.values = score.violation, score.npc
-            leader = population[0] if population else None
-            population = _survivors(population + children, options.population)
-            stale = stale + 1 if population[0] is leader else 0
-            history.append(_summary(population, len(breeder.bred)))
-            if stale >= options.patience or len(history) > options.generations:
-                break
-            children = breeder.children(tools.selTournament(population, options.population, tournsize=2))
-    return population[0].design, Search(designs_simulated=len(breeder.bred), history=tuple(history))
 
 
 def _survivors(candidates: list[Individual], size: int) -> list[Individual]:

@@ -23,6 +23,18 @@ from planner.sizing.requirements import requirements_of
 _BATCH = 4096  # designs simulated together, which bounds the memory for their totals
 
 
+class GaveUpError(InputError):
+    """A sizing method ran into its limit on work or time, with no design to show for it."""
+
+
+class NoDesignError(Exception):
+    """No design meets the requirements. `nearest` is the plan that comes closest, if one is known."""
+
+    def __init__(self, message: str, nearest: Plan | None = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Space:
     """Counts from `low` to `high`, with one type of battery and of generator at most, and a strategy."""
@@ -79,18 +91,6 @@ class Space:
         return len(self.strategies) * sum(
             float(np.prod(part.high - part.low + 1.0)) for part in self.by_types()
         )
-
-
-class GaveUpError(InputError):
-    """A sizing method ran into its limit on work or time, with no design to show for it."""
-
-
-class NoDesignError(Exception):
-    """No design meets the requirements. `nearest` is the plan that comes closest, if one is known."""
-
-    def __init__(self, message: str, nearest: Plan | None = None) -> None:
-        super().__init__(message)
-        self.nearest = nearest
 
 
 class Score(NamedTuple):

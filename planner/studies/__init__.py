@@ -1,1 +1,1 @@
-"""One module for each thing that a user can ask of a case."""
+"""A module or a folder for each command, with all that only it needs. `common` has what several use."""

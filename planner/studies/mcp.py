@@ -44,75 +44,7 @@ STAND_IN_NAME = "a 1 kW stand-in at the height of measurement (cubic from 3 to 1
 MOST_FOLDS = 50
 PROJECT_YEARS = 20
 
-_SHOWN = pd.Timedelta(days=14)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class MethodTrial:
-    """A method's cross-validation: the scores of its estimate, and of its `levels` if it has any."""
-
-    method: str
-    held_out: HeldOut
-    scores: Scores
-    levels: Mapping[str, Scores]
-
-
-def method_table(trials: Sequence[MethodTrial]) -> pd.DataFrame:
-    """Return a row for each method, and for each level of a granular one."""
-    rows = []
-    for trial in trials:
-        own = {"method": trial.method, "level": "synthesis" if trial.levels else "", **asdict(trial.scores)}
-        rows.append(own | {"restored_power_density_ratio": trial.held_out.restored_power_density_ratio})
-        for level, scores in trial.levels.items():
-            rows.append({"method": trial.method, "level": level, **asdict(scores)})
-    return pd.DataFrame(rows)
-
-
-def reference_table(verdicts: Sequence[Verdict], dynamics: Mapping[str, Dynamics]) -> pd.DataFrame:
-    """Return a row for each reference as it is stamped. One that cannot be paired has no dynamics."""
-    table = pd.DataFrame(_reference_row(verdict, dynamics.get(verdict.name)) for verdict in verdicts)
-    return table.astype({"dimension": "Int64"})
-
-
-def turbine_energy(energy: Energy, *, turbine: str, project_years: int) -> TurbineEnergy:
-    """Return the energy with its two P90s, and with how they were found and what they leave out."""
-    years = "the reconstructed years"
-    if energy.variability_assumed:
-        years = f"an assumed {100 * USUAL_SPEED_VARIABILITY:g} % deviation of annual mean speed"
-    return TurbineEnergy(
-        **dict(energy),
-        turbine=turbine,
-        project_years=project_years,
-        p90_one_year_kwh=energy.p90_kwh(years=1),
-        p90_project_kwh=energy.p90_kwh(years=project_years),
-        uncertainty_method=(
-            "P90 = P50 × (1 − 1.28 σ), for normal errors. σ adds three parts in quadrature: the fit "
-            "(the standard error of the monthly energy errors in cross-validation), the climate (the "
-            "standard error of the reference's mean year) and the variability of the years ahead. "
-            f"The last two come from {years}. "
-            "Errors of the anemometer, shear and power curve, and drift in the reference or the climate, "
-            "are not included."
-        ),
-    )
-
-
-def _reference_row(verdict: Verdict, dynamics: Dynamics | None) -> dict[str, Any]:
-    if dynamics is None:
-        return {"reference": verdict.name, "grade": verdict.grade}
-    return {
-        "reference": verdict.name,
-        **{key: value for key, value in asdict(verdict).items() if key not in ("name", "warnings")},
-        "missing_seasons": ", ".join(verdict.missing_seasons),
-        "site_peaks_hours": _periods(dynamics.site_spectrum.peak_periods_hours),
-        "reference_peaks_hours": _periods(dynamics.reference_spectrum.peak_periods_hours),
-        "delay_hours": dynamics.delay_hours,
-        "dimension": dynamics.embedding.dimension,
-        "l_m": dynamics.l_m,
-    }
-
-
-def _periods(hours: tuple[float, ...]) -> str:
-    return ", ".join(f"{period:.0f}" if period >= 100 else f"{period:.3g}" for period in hours)
+_CHARTED_SPAN = pd.Timedelta(days=14)
 
 
 def mcp(
@@ -169,12 +101,12 @@ def mcp(
     held_out = pd.Series(best.held_out.estimate, pair.times)
     return McpResults(
         **provenance(case, records, *warnings, *left_out, turbine=turbine),
-        references=reference_table(verdicts, dynamics),
+        references=_reference_table(verdicts, dynamics),
         verdict=verdict,
         shift_hours=fit.shift_hours,
         folds=folds,
         random_folds=random_folds,
-        methods=method_table(trials),
+        methods=_method_table(trials),
         method=best.method,
         relation=str(fit.relation),
         first_year=long_term.index[0].year,
@@ -182,11 +114,21 @@ def mcp(
         mean_m_s=long_term["best_estimate"].mean(),
         measured_mean_m_s=np.nanmean(pair.site_speed),
         steps_by_source=filled["source"].value_counts().to_dict(),
-        energy=turbine_energy(energy, turbine=turbine_name, project_years=project_years) if energy else None,
+        energy=_turbine_energy(energy, turbine=turbine_name, project_years=project_years) if energy else None,
         views=_views(dynamics, reference=name, pair=pair, held_out=held_out),
         long_term=long_term,
         filled=filled,
     )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MethodTrial:
+    """A method's cross-validation: the scores of its estimate, and of its `levels` if it has any."""
+
+    method: str
+    held_out: HeldOut
+    scores: Scores
+    levels: Mapping[str, Scores]
 
 
 @dataclass(frozen=True, eq=False)
@@ -323,11 +265,69 @@ def _warnings(
         yield Notice(sentence, kind="setting", about="random_folds")
 
 
+def _method_table(trials: Sequence[MethodTrial]) -> pd.DataFrame:
+    """Return a row for each method, and for each level of a granular one."""
+    rows = []
+    for trial in trials:
+        own = {"method": trial.method, "level": "synthesis" if trial.levels else "", **asdict(trial.scores)}
+        rows.append(own | {"restored_power_density_ratio": trial.held_out.restored_power_density_ratio})
+        for level, scores in trial.levels.items():
+            rows.append({"method": trial.method, "level": level, **asdict(scores)})
+    return pd.DataFrame(rows)
+
+
+def _reference_table(verdicts: Sequence[Verdict], dynamics: Mapping[str, Dynamics]) -> pd.DataFrame:
+    """Return a row for each reference as it is stamped. One that cannot be paired has no dynamics."""
+    table = pd.DataFrame(_reference_row(verdict, dynamics.get(verdict.name)) for verdict in verdicts)
+    return table.astype({"dimension": "Int64"})
+
+
+def _reference_row(verdict: Verdict, dynamics: Dynamics | None) -> dict[str, Any]:
+    if dynamics is None:
+        return {"reference": verdict.name, "grade": verdict.grade}
+    return {
+        "reference": verdict.name,
+        **{key: value for key, value in asdict(verdict).items() if key not in ("name", "warnings")},
+        "missing_seasons": ", ".join(verdict.missing_seasons),
+        "site_peaks_hours": _periods(dynamics.site_spectrum.peak_periods_hours),
+        "reference_peaks_hours": _periods(dynamics.reference_spectrum.peak_periods_hours),
+        "delay_hours": dynamics.delay_hours,
+        "dimension": dynamics.embedding.dimension,
+        "l_m": dynamics.l_m,
+    }
+
+
+def _periods(hours: tuple[float, ...]) -> str:
+    return ", ".join(f"{period:.0f}" if period >= 100 else f"{period:.3g}" for period in hours)
+
+
+def _turbine_energy(energy: Energy, *, turbine: str, project_years: int) -> TurbineEnergy:
+    """Return the energy with its two P90s, and with how they were found and what they leave out."""
+    years = "the reconstructed years"
+    if energy.variability_assumed:
+        years = f"an assumed {100 * USUAL_SPEED_VARIABILITY:g} % deviation of annual mean speed"
+    return TurbineEnergy(
+        **dict(energy),
+        turbine=turbine,
+        project_years=project_years,
+        p90_one_year_kwh=energy.p90_kwh(years=1),
+        p90_project_kwh=energy.p90_kwh(years=project_years),
+        uncertainty_method=(
+            "P90 = P50 × (1 − 1.28 σ), for normal errors. σ adds three parts in quadrature: the fit "
+            "(the standard error of the monthly energy errors in cross-validation), the climate (the "
+            "standard error of the reference's mean year) and the variability of the years ahead. "
+            f"The last two come from {years}. "
+            "Errors of the anemometer, shear and power curve, and drift in the reference or the climate, "
+            "are not included."
+        ),
+    )
+
+
 def _views(dynamics: Mapping[str, Dynamics], *, reference: str, pair: Pair, held_out: pd.Series) -> McpViews:
     """Return the curves of each reference, and the best method's `held_out` estimate from the one used."""
     known = held_out.dropna().index
-    start = min(known[len(known) // 2], known[-1] - _SHOWN)
-    shown = slice(start, start + _SHOWN)
+    start = min(known[len(known) // 2], known[-1] - _CHARTED_SPAN)
+    shown = slice(start, start + _CHARTED_SPAN)
     return McpViews(
         references={name: _reference_curves(found) for name, found in dynamics.items()},
         site_spectrum=curve(dynamics[reference].site_spectrum.density),

@@ -7,7 +7,7 @@ import pickle
 import pytest
 
 import planner
-from planner.report.answer import split_warnings
+from planner.report.comparison import split_warnings
 from tests.planner.studies.sweep.hamlet import hamlet
 
 AT_THE_TOP = {"batteries.store.count": [0, 2], "trust.interval": False, "trust.wind_model": "measured"}

@@ -23,13 +23,31 @@ from planner.sizing.stochastic.subproblem import Cut, Subproblem
 
 _NEGLIGIBLE = 1e-9  # HiGHS would drop a smaller coefficient, and print that it had
 # A handful of integers is solved sooner than these heuristics can start.
-_OPTIONS = {
+_MASTER_OPTIONS = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
 
 _INNER_SHARE = 0.1  # of the gap, that the master and a subproblem may each leave open
 _ROUGH_SHARE = 0.03  # of the gap still open, that a subproblem may leave while the master is relaxed
 _MOST_VISITS = 4
+
+
+def solve_l_shaped(program: Program, effort: Effort) -> Solution:
+    """Return the optimum to within the effort's gap, or the best that its time allows."""
+    branches = [_Branch(part) for part in program.by_types()]
+    passes = [] if program.scenarios.hours.link else [GreedyPasses(branch.program) for branch in branches]
+    exact = bool(passes) and all(each.exact for each in passes)
+
+    # Where the passes are not exact, their cuts still bring the master close before the first LP.
+    best = _search(branches, passes, effort) if passes else None
+    if not exact:
+        best = _search(branches, [HourlyLp(branch.program, effort) for branch in branches], effort)
+    return Solution(
+        best=best,
+        bound=min(*(branch.bound for branch in branches), best.objective if best else np.inf),
+        solver="greedy passes" if exact else "HiGHS subproblems",
+        cuts=sum(branch.master.cuts for branch in branches),
+    )
 
 
 class Master:
@@ -67,26 +85,8 @@ class Master:
 
     def solve(self, *, gap: float) -> tuple[Ints | None, float]:
         """Return the counts to try next, if any are left, and a bound on the program's objective."""
-        found, bound = solve_model(self._solver, self._model, gap=gap, **_OPTIONS)
+        found, bound = solve_model(self._solver, self._model, gap=gap, **_MASTER_OPTIONS)
         return counts_in(self._model) if found else None, bound * self._money
-
-
-def solve_l_shaped(program: Program, effort: Effort) -> Solution:
-    """Return the optimum to within the effort's gap, or the best that its time allows."""
-    branches = [_Branch(part) for part in program.by_types()]
-    passes = [] if program.scenarios.hours.link else [GreedyPasses(branch.program) for branch in branches]
-    exact = bool(passes) and all(each.exact for each in passes)
-
-    # Where the passes are not exact, their cuts still bring the master close before the first LP.
-    best = _search(branches, passes, effort) if passes else None
-    if not exact:
-        best = _search(branches, [HourlyLp(branch.program, effort) for branch in branches], effort)
-    return Solution(
-        best=best,
-        bound=min(*(branch.bound for branch in branches), best.objective if best else np.inf),
-        solver="greedy passes" if exact else "HiGHS subproblems",
-        cuts=sum(branch.master.cuts for branch in branches),
-    )
 
 
 class _Branch:

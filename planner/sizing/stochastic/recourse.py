@@ -25,8 +25,8 @@ from planner.sizing.stochastic.program import (
 )
 from planner.sizing.stochastic.scenario_set import Scenarios
 
-_FLOWS = 7
-_CHARGE, _DISCHARGE, _STORED, _GENERATED, _UNSERVED, _IMPORTED, _EXPORTED = range(_FLOWS)
+_VARIABLES_AN_HOUR = 7
+_CHARGE, _DISCHARGE, _STORED, _GENERATED, _UNSERVED, _IMPORTED, _EXPORTED = range(_VARIABLES_AN_HOUR)
 _RATED = {
     _CHARGE: shortfall.CHARGE_KW,
     _DISCHARGE: shortfall.DISCHARGE_KW,
@@ -204,7 +204,7 @@ class HourlyLp:
         made_kw, drawn_kw = np.maximum(hours.output_kw[:, span], 0), np.maximum(-hours.output_kw[:, span], 0)
         sources = size[: len(made_kw)]
 
-        lower, upper = np.zeros((2, _FLOWS, len(load_kw)))
+        lower, upper = np.zeros((2, _VARIABLES_AN_HOUR, len(load_kw)))
         for flow, rating in _RATED.items():
             upper[flow] = size[rating]
         lower[_UNSERVED] = np.maximum(load_kw - size[shortfall.INVERTER_KW], 0)
@@ -217,7 +217,7 @@ class HourlyLp:
         optimum = self._solve(scenario, cost / unit, lower, upper, deficit_kw)
 
         # A negative reduced cost is the worth of raising a flow's upper bound, a positive one its lower.
-        reduced = optimum.reduced_costs.reshape(_FLOWS, -1)
+        reduced = optimum.reduced_costs.reshape(_VARIABLES_AN_HOUR, -1)
         by_upper, by_lower = np.minimum(reduced, 0), np.maximum(reduced, 0)
         slope = np.zeros(len(size))
         slope[list(_RATED.values())] = by_upper[list(_RATED)].sum(axis=1)
@@ -227,10 +227,10 @@ class HourlyLp:
             + made_kw @ (by_upper[_EXPORTED] * (upper[_EXPORTED] < link.export_limit_kw))
             - hours.output_kw[:, span] @ optimum.duals[: len(load_kw)]
         )
-        return self._sums(optimum.values.reshape(_FLOWS, -1), link, len(prices)), unit * slope
+        return self._sums(optimum.values.reshape(_VARIABLES_AN_HOUR, -1), link, len(prices)), unit * slope
 
     def _hourly_costs(self, prices: Floats, link: GridSeries) -> Floats:
-        cost = np.zeros((_FLOWS, len(link.import_price)))
+        cost = np.zeros((_VARIABLES_AN_HOUR, len(link.import_price)))
         cost[_UNSERVED] = prices[UNSERVED]
         cost[_IMPORTED] = prices[IMPORTED] + prices[GRID_COST] * link.import_price
         cost[_EXPORTED] = prices[EXPORTED] - prices[GRID_COST] * link.export_price

@@ -35,6 +35,60 @@ from scenarios import WindModel
 from scenarios.seeding import stream
 
 
+def backtest(
+    case: Case,
+    *,
+    wind_models: WindModels | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Backtest:
+    """Fit each wind model on each whole year in turn, size with it, replay on the other years, and rank.
+
+    The models are the study's, or `wind_models` as for `run`. The whole wind file is used, whatever
+    `wind.period` says; if it is too short, a reference stands in. `jobs` and `scheduler` are as for `sweep`.
+    """
+    require_sizing_tables(case)
+    if not case.needs_wind_speed:
+        raise InputError(
+            "A backtest judges wind models, and no turbine of this case uses one. Give a turbine a curve."
+        )
+    case = without_period(case)
+    inputs = read_inputs(case)
+    assert inputs.wind
+    data = backtest_data(inputs.wind)
+    models, dropped = _fair_models(wind_models_of(case, wind_models), data)
+    real = build_scenario(case, inputs, [year.record["wind_speed"].dropna() for year in data.years]).timeline
+    assert real.years == len(data.years)
+
+    tasks = [_Task(*task) for task in product(range(real.years), [*models, None])]
+    with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
+        shared = _Shared(
+            case=case, inputs=inputs, models=models, data=data, real=real, threads=executor.threads
+        )
+        outcomes = executor.map(_run_task, tasks, shared=shared, progress=progress)
+    done = [outcome for outcome in outcomes if isinstance(outcome, _TrialOutcome)]
+    if all(found.refused for found in done):
+        raise InputError(f"No wind model can be fitted on one year. {done[0].trial.failure}")
+    labels = tuple(year.label for year in data.years)
+    truths = dict(
+        zip(labels, (found for found in outcomes if not isinstance(found, _TrialOutcome)), strict=True)
+    )
+    best = {year: Optimum.of(plan) for year, plan in truths.items() if isinstance(plan, Plan)}
+    trials = tuple(found.trial.model_copy(update={"truth": best.get(found.trial.year)}) for found in done)
+    ranking = rank(trials)
+    warnings = [*data.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
+    return Backtest(
+        ranking=ranking,
+        sentences=explain_ranking(ranking, years=len(labels), reference=data.stand_in),
+        reference=data.stand_in,
+        years=labels,
+        left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in data.left_out),
+        trials=trials,
+        **provenance(case, inputs, *warnings),
+    )
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Shared:
     """What every task needs. `real` is the timeline of the real years, in their order."""
@@ -93,60 +147,6 @@ def _try_model(shared: _Shared, label: str, number: int) -> _TrialOutcome:
     if case.trust.interval and (climates := modelled_climates(case, shared.inputs, wind)):
         found["interval"], _ = find_interval(case, climates, plan, threads=shared.threads)
     return _TrialOutcome(who.model_copy(update=found), wind.warnings)
-
-
-def backtest(
-    case: Case,
-    *,
-    wind_models: WindModels | None = None,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    progress: ProgressCallback | None = None,
-) -> Backtest:
-    """Fit each wind model on each whole year in turn, size with it, replay on the other years, and rank.
-
-    The models are the study's, or `wind_models` as for `run`. The whole wind file is used, whatever
-    `wind.period` says; if it is too short, a reference stands in. `jobs` and `scheduler` are as for `sweep`.
-    """
-    require_sizing_tables(case)
-    if not case.needs_wind_speed:
-        raise InputError(
-            "A backtest judges wind models, and no turbine of this case uses one. Give a turbine a curve."
-        )
-    case = without_period(case)
-    inputs = read_inputs(case)
-    assert inputs.wind
-    data = backtest_data(inputs.wind)
-    models, dropped = _fair_models(wind_models_of(case, wind_models), data)
-    real = build_scenario(case, inputs, [year.record["wind_speed"].dropna() for year in data.years]).timeline
-    assert real.years == len(data.years)
-
-    tasks = [_Task(*task) for task in product(range(real.years), [*models, None])]
-    with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
-        shared = _Shared(
-            case=case, inputs=inputs, models=models, data=data, real=real, threads=executor.threads
-        )
-        outcomes = executor.map(_run_task, tasks, shared=shared, progress=progress)
-    done = [outcome for outcome in outcomes if isinstance(outcome, _TrialOutcome)]
-    if all(found.refused for found in done):
-        raise InputError(f"No wind model can be fitted on one year. {done[0].trial.failure}")
-    labels = tuple(year.label for year in data.years)
-    truths = dict(
-        zip(labels, (found for found in outcomes if not isinstance(found, _TrialOutcome)), strict=True)
-    )
-    best = {year: Optimum.of(plan) for year, plan in truths.items() if isinstance(plan, Plan)}
-    trials = tuple(found.trial.model_copy(update={"truth": best.get(found.trial.year)}) for found in done)
-    ranking = rank(trials)
-    warnings = [*data.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
-    return Backtest(
-        ranking=ranking,
-        sentences=explain_ranking(ranking, years=len(labels), reference=data.stand_in),
-        reference=data.stand_in,
-        years=labels,
-        left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in data.left_out),
-        trials=trials,
-        **provenance(case, inputs, *warnings),
-    )
 
 
 def _fair_models(

@@ -32,7 +32,7 @@ WEEK_HOURS = 168
 _MONTHLY = tuple(flow.column for flow in flows_with("load", "renewable", "bought", "unserved"))
 _WEEKLY = (*_MONTHLY, *(flow.column for flow in flows_with("discharge", "charge", "surplus")), "soc")
 
-_DESIGN_YEARS = 6000  # what may be spent on simulation
+_SURFACE_DESIGN_YEARS = 6000  # what may be spent on simulation
 _FEWEST_POINTS, _MOST_POINTS = 7, 15  # along an axis
 _REACH = 0.5  # of the plan's count, on each side
 
@@ -42,7 +42,7 @@ def with_views(results: Viewed, context: StudyContext) -> Viewed:
     plan, hours, surface = results.featured, None, None
     if plan:
         problem = context.problem(plan.wind_model)
-        hours = view_hours(problem, context.scenario(plan.wind_model), plan, zone=context.inputs.zone)
+        hours = view_operation(problem, context.scenario(plan.wind_model), plan, zone=context.inputs.zone)
         if plan.feasible and plan.method != "given":
             surface = view_surface(problem, plan)
     views = Views(
@@ -65,7 +65,7 @@ def trace_part(problem: Problem, plan: Plan) -> tuple[Trace, range]:
     return problem.simulator.trace(design, slice(years.start, years.stop)), years
 
 
-def view_hours(problem: Problem, scenario: ScenarioSeries, plan: Plan, *, zone: tzinfo) -> OperationView:
+def view_operation(problem: Problem, scenario: ScenarioSeries, plan: Plan, *, zone: tzinfo) -> OperationView:
     """Return the views of a plan's hours in the standard time of `zone`, without the flows that stay at 0."""
     trace, years = trace_part(problem, plan)
     time = scenario.time[trace.hour].tz_convert(standard_zone(zone))
@@ -136,7 +136,7 @@ def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
 
 def view_surface(problem: Problem, plan: Plan) -> Surface | None:
     """Return the cost over the two counts that matter most, or None if the case leaves none to choose."""
-    affordable = (_DESIGN_YEARS / len(problem.years.spans)) ** 0.5
+    affordable = (_SURFACE_DESIGN_YEARS / len(problem.years.spans)) ** 0.5
     points = int(np.clip(affordable, _FEWEST_POINTS, _MOST_POINTS))
     axes = {
         name: _around(count, low=int(low), high=int(high), points=points)
