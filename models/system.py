@@ -72,6 +72,8 @@ class Component:
 
     exclusive: ClassVar[bool] = False
     """Whether a design has one type of this kind at most."""
+    stores: ClassVar[bool] = False
+    """Whether it stores energy, and so supplies none of its own."""
 
     name: str
     capital: float = 0
@@ -107,6 +109,7 @@ class Battery(Component):
     """A battery whose power limits apply at the bus. Without an `initial_soc` its charge is cyclic."""
 
     exclusive = True
+    stores = True
 
     capacity_kwh: float
     max_charge_kw: float
@@ -242,6 +245,15 @@ class System:
         """Return where the components of one kind stand among a design's counts."""
         return [column for column, component in enumerate(self.components) if isinstance(component, kind)]
 
+    @cached_property
+    def store_columns(self) -> list[int]:
+        return [column for column, component in enumerate(self.components) if component.stores]
+
+    def require_only(self, *kinds: type[Component], user: str) -> None:
+        """Refuse any other kind of component, which `user` would pay for and then leave out in silence."""
+        if others := [part.name for part in self.components if not isinstance(part, kinds)]:
+            raise NotImplementedError(f"{user} cannot model {', '.join(others)}.")
+
     def named(self, counts: Sequence[int] | Ints) -> dict[str, int]:
         """Return one design's counts by the names of the components."""
         return {part.name: int(count) for part, count in zip(self.components, counts, strict=True)}
@@ -251,7 +263,7 @@ class System:
         return counts[:, self.columns(kind)].sum(axis=1, dtype=float)
 
     def chosen(self, counts: Ints, kind: type[Component], attribute: str, absent: float = 0) -> Floats:
-        """Return an attribute of the type of battery, generator or inverter that each row of `counts` has."""
+        """Return an attribute of the one type of a `kind` that each row of `counts` has. Not for sources."""
         values = np.full(len(counts), float(absent))
         for column in self.columns(kind):
             value = getattr(self.components[column], attribute)

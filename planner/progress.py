@@ -14,8 +14,8 @@ class CancelledError(Exception):
 class Progress:
     """Give one to a study as `progress`, to follow it and to cancel it.
 
-    `done` of `total` steps are finished. `callback(done, total)` is called in the study's thread whenever
-    they change. `cancel` may be called from any thread, or from the callback. The study then raises
+    `done` of `total` steps are finished. `callback(done, total)` is called in the study's thread after
+    each step. `cancel` may be called from any thread, or from the callback. The study then raises
     `CancelledError` at its next step, generation of a search or round of a solver, and saves no results. A
     sweep keeps its finished points.
     """

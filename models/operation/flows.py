@@ -106,7 +106,7 @@ DISPATCHED = tuple(flow for flow in FLOWS if flow.role not in ("load", "renewabl
 
 @dataclass(frozen=True)
 class Total:
-    """A sum over a year's hours that a dispatcher keeps."""
+    """A sum over the hours that a dispatcher keeps. It is scaled to 8760 hours, so it cannot be a peak."""
 
     name: str
     kept: Kept = "always"

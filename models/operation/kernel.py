@@ -20,7 +20,7 @@ import numpy as np
 from models.operation import compiled, flows, rule
 from models.operation.compiled import inlined, kernel, multiply_add
 from models.operation.flows import COUNTERS, DISPATCHED, TOTALS, Feature
-from models.operation.rule import RATINGS, STATE, Has, Hour, Step, dispatch, least, most
+from models.operation.rule import RATINGS, STATE, Has, Hour, Step, dispatch, least, most, record
 from models.timeline import Floats
 
 T = TypeVar("T")
@@ -29,7 +29,6 @@ Mode = Literal["costs", "details", "single"]
 
 BLOCK = 64
 VECTOR = 8  # the most numbers in one instruction; a loop of whole vectors leaves no slow remainder
-LOST_LOAD_KW = 1e-9  # less than this is rounding, not an hour of lost load
 _CACHE_LINE = 64
 # Both in design-years: what repays starting a thread, and what keeps a share's totals in the cache.
 _WORTH_A_THREAD, _MOST_AT_ONCE = 100, 4096
@@ -65,29 +64,12 @@ def kept_totals(features: Feature, mode: Mode) -> tuple[str, ...]:
 
 
 @inlined
-def _record(design: Any, j: int, hour: Hour, step: Any, has: Any, keeps: _Keeps) -> None:
+def _add_hour(design: Any, j: int, hour: Hour, step: Any, has: Any, keeps: _Keeps) -> None:
     """Add an hour to the totals of design `j`, and carry its state over."""
     for f in range(_FLOWS):
         if keeps.flows >> f & 1:
             design.flow_kwh[f, j] += step[f]
-    design.stored_kwh[j] = step.stored_kwh
-    design.battery_kwh[j] += step.charge_kw + step.discharge_kw
-    if has.cycle_charging:
-        design.charging[j] = step.charging
-    if has.grid:
-        earned = multiply_add(step.export_kw, hour.export_price, -design.grid_cost[j])
-        design.grid_cost[j] = multiply_add(step.import_kw, hour.import_price, -earned)
-    if has.generators:
-        design.unit_hours[j] += step.units
-        if keeps.details:
-            design.generator_hours[j] += least(step.units, 1.0)
-            design.generator_starts[j] += most(step.units - design.units[j], 0.0)
-            design.units[j] = step.units
-    if keeps.details:
-        lost = step.unserved_kw > LOST_LOAD_KW
-        design.lost_load_hours[j] += 1.0 if lost else 0.0
-        design.outage_hours[j] = design.outage_hours[j] + 1.0 if lost else 0.0
-        design.longest_outage_hours[j] = most(design.longest_outage_hours[j], design.outage_hours[j])
+    record(design, j, hour, step, has, keeps.details)
 
 
 @cache
@@ -175,7 +157,7 @@ def block_kernel(used: Feature, mode: Mode) -> Callable[..., None]:
                     reserve_kw = multiply_add(first, first_reserve_kw, design.other_reserve_kw[j])
                     reserve_kw = multiply_add(second, second_reserve_kw, reserve_kw)
                     step = dispatch(design, j, hour, net_kw, reserve_kw, has)
-                    _record(design, j, hour, step, has, keeps)
+                    _add_hour(design, j, hour, step, has, keeps)
                     if single and len(trace):
                         for f in range(_STEP_FIELDS):
                             trace[traced_hours, f] = step[f]

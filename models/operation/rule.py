@@ -23,6 +23,7 @@ from models.timeline import Floats
 
 _FOLLOWING, _CYCLING = float(Strategy.LOAD_FOLLOWING), float(Strategy.CYCLE_CHARGING)
 _ROUNDING = 1e-12  # a need that exceeds whole units by this share of one starts no further unit
+LOST_LOAD_KW = 1e-9  # less than this is rounding, not an hour of lost load
 
 RATINGS = (
     *("max_charge_kw", "max_discharge_kw", "kept_per_hour"),
@@ -48,7 +49,10 @@ class Hour(NamedTuple):
 
 
 STATE = ("stored_kwh", "units", "charging")
-"""What an hour hands to the next. `charging` is 1 until a cycle-charging generator reaches the set point."""
+"""What `record` hands from an hour to the next. A cyclic run starts with all of it as its last weeks end.
+
+`charging` is 1 until a cycle-charging generator reaches the set point.
+"""
 
 Has = cast(Any, namedtuple("Has", [name.lower() for name in Feature.__members__]))
 """Whether a kernel is compiled with each `Feature`."""
@@ -249,3 +253,26 @@ def dispatch(design: Any, j: int, hour: Hour, net_kw: float, renewable_reserve_k
         units=units,
         charging=1.0 if (units > 0) & (stored_kwh < design.set_point_kwh[j]) else 0.0,
     )
+
+
+@inlined
+def record(design: Any, j: int, hour: Hour, step: Any, has: Any, detailed: bool) -> None:
+    """Carry each of `STATE` over to the next hour, and add this hour to each of `flows.COUNTERS`."""
+    design.stored_kwh[j] = step.stored_kwh
+    design.battery_kwh[j] += step.charge_kw + step.discharge_kw
+    if has.cycle_charging:
+        design.charging[j] = step.charging
+    if has.grid:
+        earned = multiply_add(step.export_kw, hour.export_price, -design.grid_cost[j])
+        design.grid_cost[j] = multiply_add(step.import_kw, hour.import_price, -earned)
+    if has.generators:
+        design.unit_hours[j] += step.units
+        if detailed:
+            design.generator_hours[j] += least(step.units, 1.0)
+            design.generator_starts[j] += most(step.units - design.units[j], 0.0)
+            design.units[j] = step.units
+    if detailed:
+        lost = step.unserved_kw > LOST_LOAD_KW
+        design.lost_load_hours[j] += 1.0 if lost else 0.0
+        design.outage_hours[j] = design.outage_hours[j] + 1.0 if lost else 0.0
+        design.longest_outage_hours[j] = most(design.longest_outage_hours[j], design.outage_hours[j])

@@ -183,14 +183,14 @@ def solve_cyclic_charge(
     rows = np.arange(len(start))
     low, high = np.zeros(len(start)), usable_kwh.copy()
     for attempt in range(_MOST_RUNS):
-        end, jumps = run(rows, start[rows])
+        end, discontinuous = run(rows, start[rows])
         drift = end[:, 0] - start[rows, 0]
         gains = drift > 0
-        low[rows] = np.where(gains & ~jumps, np.maximum(low[rows], start[rows, 0]), low[rows])
+        low[rows] = np.where(gains & ~discontinuous, np.maximum(low[rows], start[rows, 0]), low[rows])
         high[rows] = np.where(gains, high[rows], np.minimum(high[rows], start[rows, 0]))
         drifting = cyclic[rows] & (np.abs(drift) > _CYCLIC_TOLERANCE * usable_kwh[rows])
         if attempt > 2:
-            drifting &= ~(gains & jumps)
+            drifting &= ~(gains & discontinuous)
         rows, end, gains = rows[drifting], end[drifting], gains[drifting]
         if not len(rows):
             return
@@ -199,5 +199,5 @@ def solve_cyclic_charge(
             start[rows, 0] = np.where(gains, usable_kwh[rows], 0)
         elif attempt > 2:
             start[rows, 0] = (low[rows] + high[rows]) / 2
-    start[rows] = 0  # an empty battery can lend nothing
+    start[rows] = 0  # an empty battery gives no free energy
     run(rows, start[rows])

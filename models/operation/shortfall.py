@@ -14,8 +14,8 @@ import numpy as np
 from models.operation.compiled import inlined, kernel
 from models.timeline import Floats, Ints
 
-RATINGS = 5
-INVERTER_KW, GENERATOR_KW, CHARGE_KW, DISCHARGE_KW, USABLE_KWH = range(-RATINGS, 0)
+RATING_COUNT = 5
+INVERTER_KW, GENERATOR_KW, CHARGE_KW, DISCHARGE_KW, USABLE_KWH = range(-RATING_COUNT, 0)
 
 # The generator is off; or serves the load before the battery does; or runs flat out, and charges it too.
 OFF, SERVING, FLAT_OUT = range(3)
@@ -63,7 +63,7 @@ def _add_net(slope: Floats, factor: float, output_kw: Floats, t: int, capped: bo
 def _run(year: _Year, first: int, start: _Dual) -> tuple[_Dual, _Dual]:
     """Return the charge at the year's end, and the shortfall since hour `first`."""
     load_kw, output_kw, stop, load_factor, size, (into, out_of, kept), generator = year
-    inverter_kw, generator_kw, charge_kw, discharge_kw, usable_kwh = size[-RATINGS:]
+    inverter_kw, generator_kw, charge_kw, discharge_kw, usable_kwh = size[-RATING_COUNT:]
     stored, d_stored = start.kwh, start.slope.copy()
     short, d_short = 0.0, np.zeros(len(size))
     per_kw_out = 1 / out_of

@@ -31,7 +31,7 @@ def reading_key(case: Case) -> str:
 
 
 def scenario_key(case: Case) -> str:
-    """Return a digest that two cases share if `build_weather` gives them the same from the same wind."""
+    """Return a digest that two cases share if `build_scenario` gives them the same from the same wind."""
     return _digest(
         reading_key(case),
         case.seed,

@@ -72,7 +72,7 @@ def read_series(request: Request, folder: Path) -> RawSeries:
         notes = FileNotes(files[0], about=files[0])
     else:
         name = f"{files[0]} and {counted(len(files) - 1, 'more file')}"
-        notes = FileNotes(name, about=request.key or files[0])
+        notes = FileNotes(name, about=f"{request.key}.file" if request.key else files[0])
     parsed_files, sha256 = _read_files(files, folder, request, notes)
     _check_compatible(parsed_files, request, notes)
     table, seconds, conflicts = _join(parsed_files, request, notes)

@@ -25,7 +25,7 @@ def sun_at_night_warning(record: Record, *, latitude: float, longitude: float, k
     if warning is None:
         return None
     files = list(record.sha256)
-    return Notice(f"{key}: {warning}", kind="data", about=files[0] if len(files) == 1 else key)
+    return Notice(f"{key}: {warning}", kind="data", about=files[0] if len(files) == 1 else f"{key}.file")
 
 
 def night_warning(

@@ -81,7 +81,7 @@ class CashFlowRow(Stored):
 class OperatingYear(Stored):
     """Totals per 8760 hours, averaged over the project.
 
-    Every saved plan has those below. Any further total of `FLOWS` follows them.
+    Every saved plan has those below. Any further total that `FLOWS` keeps follows them.
     """
 
     load_kwh: float

@@ -39,10 +39,11 @@ def architecture_name(system: System, design: dict[str, int]) -> str:
 def rank_architectures(problem: Problem, method: str) -> tuple[Architecture, ...]:
     """Return each architecture that the ranges allow, cheapest first, and the infeasible ones last."""
     ranked, technologies = [], _technologies(problem.system.components)
+    stores = _technologies(part for part in problem.system.components if part.stores)
     for number in range(len(technologies) + 1):
         for kinds in combinations(technologies, number):
             spaces = list(_spaces(problem.space, kinds))
-            if spaces and (problem.system.grid or set(kinds) - {"battery"}):
+            if spaces and (problem.system.grid or set(kinds) - set(stores)):
                 plans = [plan for space in spaces if (plan := _best(problem.within(space), method))]
                 best = min(plans, key=lambda plan: plan.npc, default=None)
                 ranked.append(Architecture(name=_name(problem.system, list(kinds)), plan=best))

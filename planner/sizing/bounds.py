@@ -7,7 +7,8 @@ design, with no standby draw and no fade, bound what all its designs can do:
 - without generators and grid, the least energy that must be *bought*: generated, imported or unserved;
 - with generators and grid as free sources at full output, the least energy that goes *unserved*.
 
-Cost itself is not monotone, so the equipment is priced at its fewest units and its longest life.
+Cost itself is not monotone, so the equipment is priced at its fewest units and its longest life. The fact
+holds for one store: with two that are filled in turn, more of the first can leave more uncovered.
 """
 
 from dataclasses import replace
@@ -31,9 +32,10 @@ class Bounds:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.system, self.finance = problem, problem.system, problem.finance
+        self.system.require_only(Source, Battery, Generator, Inverter, user="The bounds of exact")
         self.simulated = 0
         self.unit_costs = np.array([unit_cost(part, self.finance) for part in self.system.components])
-        self._alone = self._relaxed(firm=False)
+        self._renewable = self._relaxed(firm=False)
         has_more = self.system.generators or self.system.grid or self.system.inverter
         self._firm = self._relaxed(firm=True) if has_more else None
         self._load_kwh = problem.years.annual(problem.years.span_load_kwh)
@@ -91,11 +93,11 @@ class Bounds:
 
     def _running_cost(self, high: Ints) -> Floats:
         """Return the least that designs up to `high` spend on energy, or infinity if all are infeasible."""
-        alone = self._run(self._alone, high)
-        firm = self._run(self._firm, high) if self._firm else alone
+        renewable = self._run(self._renewable, high)
+        firm = self._run(self._firm, high) if self._firm else renewable
         # A design can enter a year with a fuller battery than these runs did, which helps that year only.
         carried_kwh = self.system.total(high, Battery, "capacity_kwh")[:, None]
-        bought_kwh, unserved_kwh = (self._least_by_year(run, carried_kwh) for run in (alone, firm))
+        bought_kwh, unserved_kwh = (self._least_by_year(run, carried_kwh) for run in (renewable, firm))
 
         # All energy is counted at the load from here on, and every price is per kWh at the load.
         efficiency, unserved_price = self.system.inverter_efficiency, self.finance.unserved_price
@@ -111,7 +113,7 @@ class Bounds:
             premium = premium.sum(axis=1, keepdims=True)
         must_supply = (premium * bought_kwh).sum(axis=1) - premium.max(axis=1) * self._allowed_kwh
         cost = self.finance.present_value(yearly) + np.maximum(must_supply, 0)
-        return np.where(self._infeasible(high, alone, firm, carried_kwh), np.inf, cost)
+        return np.where(self._infeasible(high, renewable, firm, carried_kwh), np.inf, cost)
 
     def _least_by_year(self, run: Operation, carried_kwh: Floats) -> Floats:
         years = self.problem.years
@@ -135,14 +137,14 @@ class Bounds:
         # Exports earn no more than the link can carry, nor than all the power that is made at the best price.
         selling = np.maximum(hours.export_price, 0) * hours.available
         by_link = years.annual(years.span_sums(selling)) * system.grid.export_limit_kw
-        made_kwh = high[:, : len(system.sources)] @ self._alone.unit_output_kwh
+        made_kwh = high[:, : len(system.sources)] @ self._renewable.unit_output_kwh
         made_kwh = made_kwh + system.total(high, Generator, "rated_kw")[:, None] * HOURS_PER_YEAR
         paid_to_take = years.annual(years.span_sums(np.maximum(-hours.import_price, 0)))
         earned = np.minimum(by_link, made_kwh * selling.max()) + paid_to_take * system.grid.import_limit_kw
         return np.minimum(price, max(hours.import_price.min(), 0)), system.grid.fixed_per_year - earned
 
     def _infeasible(
-        self, high: Ints, alone: Operation, firm: Operation, carried_kwh: Floats
+        self, high: Ints, renewable: Operation, firm: Operation, carried_kwh: Floats
     ) -> NDArray[np.bool_]:
         system, years = self.system, self.problem.years
         reliability, limits = self.problem.case.reliability, self.problem.case.limits
@@ -167,7 +169,7 @@ class Bounds:
             peak_kw = self.problem.timeline.load_kw.max() * years.spans["load"].max()
             infeasible |= unserved_kwh > reliability.max_lost_load_hours * peak_kw * years.count
 
-        supplied_kwh = np.maximum(least_kwh(alone) - self._allowed_kwh, 0)
+        supplied_kwh = np.maximum(least_kwh(renewable) - self._allowed_kwh, 0)
         if limits.max_co2_kg_per_year is not None:
             litres = system.chosen(high, Generator, "least_fuel_l_per_kwh", 1)
             per_kwh = system.chosen(high, Generator, "co2_kg_per_l", 1e6) * litres

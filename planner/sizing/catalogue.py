@@ -57,7 +57,7 @@ def system_of(case: Case) -> System:
     if case.inverter.rated_kw:
         life_years = case.inverter.life_years or case.economics.years
         inverter = _built(Inverter, case.inverter, name="inverter", life_years=life_years)
-    return System(
+    system = System(
         sources=(*turbines, *arrays),
         batteries=tuple(batteries),
         generators=tuple(_built(Generator, table, name=name) for name, table in case.generators.items()),
@@ -71,6 +71,9 @@ def system_of(case: Case) -> System:
         load_growth_per_year=case.load.growth_per_year,
         fuel_escalation_per_year=case.economics.fuel_escalation_per_year,
     )
+    # Count ranges and keys are paired with the components by position.
+    assert [part.name for part in system.components] == list(case.components)
+    return system
 
 
 def _built(model: type[T], table: CaseTable, /, **given: Any) -> T:

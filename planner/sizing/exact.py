@@ -10,8 +10,8 @@ import numpy as np
 from models.system import Design
 from models.timeline import HOURS_PER_YEAR, Floats
 from planner.results.plan import Plan, Search
+from planner.sizing.assessment import best_of, conclude
 from planner.sizing.bounds import Bounds
-from planner.sizing.outcome import best_of, conclude
 from planner.sizing.problem import GaveUpError, Problem
 
 Counts = tuple[int, ...]

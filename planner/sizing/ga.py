@@ -13,7 +13,7 @@ from deap import base, tools
 from models.system import Design
 from planner.case.study import GaTable
 from planner.results.plan import Generation, Plan, Search
-from planner.sizing.outcome import conclude
+from planner.sizing.assessment import conclude
 from planner.sizing.problem import Problem, Space
 from scenarios.seeding import seeded_global_random, stream
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.economics.costs import net_present_costs
 from models.operation.simulator import Simulator
-from models.system import Battery, Design, Designs, Generator, Strategy, System
+from models.system import Design, Designs, Generator, Strategy, System
 from models.timeline import Ints, Timeline
 from planner.case import Case
 from planner.errors import InputError
@@ -52,8 +52,8 @@ class Space:
         return self.system.exclusive_types
 
     @cached_property
-    def _battery_and_generator_columns(self) -> tuple[list[int], list[int]]:
-        return self.system.columns(Battery), self.system.columns(Generator)
+    def _store_and_generator_columns(self) -> tuple[list[int], list[int]]:
+        return self.system.store_columns, self.system.columns(Generator)
 
     def narrowed(self, *, low: Ints | None = None, high: Ints | None = None) -> "Space":
         return replace(self, low=self.low if low is None else low, high=self.high if high is None else high)
@@ -74,7 +74,7 @@ class Space:
     def design(self, counts: list[int] | Ints, strategy: Strategy | None = None) -> Design:
         """Return the design of these counts. Where the strategy can make no difference, it is the first."""
         stores, generates = (
-            any(counts[column] for column in columns) for columns in self._battery_and_generator_columns
+            any(counts[column] for column in columns) for columns in self._store_and_generator_columns
         )
         matters = self.system.grid or (stores and generates)
         return Design(

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.system import Battery, Design, Designs, Source
+from models.system import Design, Designs, Source
 from models.timeline import Ints, Timeline, is_whole_year
 from planner.case import Case
 from planner.results.advice import Replay
 from planner.results.plan import Plan
-from planner.sizing.assessment import assess
+from planner.sizing.assessment import assess, best_of
 from planner.sizing.methods import attempt, gave_up
-from planner.sizing.outcome import best_of
 from planner.sizing.problem import Problem, Space
 from planner.sizing.requirements import ROUNDING
 
@@ -116,7 +115,7 @@ class Resizer:
                 return outcome if isinstance(outcome, Plan) else None
             if found := outcome if isinstance(outcome, Plan) else outcome.nearest:
                 starts.append(problem.design_of(found.design, found.strategy))
-        plan = assess(problem, pattern_search(problem, starts), "descent")
+        plan = assess(problem, pattern_search(problem, starts), "pattern search")
         if not plan.feasible:
             return None
         self._found.append(plan)
@@ -126,8 +125,7 @@ class Resizer:
 def _is_binding(problem: Problem, design: Design) -> bool:
     """Whether the design violates a requirement as it is, or with somewhat fewer renewables and batteries."""
     counts = list(design.counts)
-    for kind in (Source, Battery):
-        for column in problem.system.columns(kind):
-            counts[column] = max(int(counts[column] * (1 - _SLACK)), problem.space.low[column])
+    for column in (*problem.system.columns(Source), *problem.system.store_columns):
+        counts[column] = max(int(counts[column] * (1 - _SLACK)), problem.space.low[column])
     smaller = problem.space.design(counts, design.strategy)
     return any(score.violation for score in problem.score([design, smaller]))

@@ -82,6 +82,7 @@ def mcp(
     )
     validation = _CrossValidation(pair, shared_embedding(pair), power, split, case.seed)
     with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
+        progress.total = len(chosen)
         outcomes = executor.map(_try_method, chosen.items(), shared=validation, progress=progress)
     trials, left_out = _accepted(dict(zip(chosen, outcomes, strict=True)), all_needed=bool(methods))
     best = min(trials, key=lambda trial: trial.scores.rmse_m_s)

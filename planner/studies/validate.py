@@ -8,7 +8,7 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
 from planner.notices import Notice
-from planner.progress import ProgressCallback, tracking
+from planner.progress import ProgressCallback, current_progress, tracking
 from planner.results.result import provenance
 from planner.results.validation import Curves, Validation
 from planner.results.views import curve, gappy
@@ -55,6 +55,7 @@ def validate(
 
     found, warnings, fits = {"measured": _compare(measured, [measured], machine)}, [], []
     with tracking(progress) as progress:
+        progress.total = len(models)
         for done, (label, model) in enumerate(models.items(), start=1):
             try:
                 fitted = fit_wind(label, model, records, seed=case.seed)
@@ -113,4 +114,7 @@ def _compare(
     def share_of_rating(speed: np.ndarray) -> np.ndarray:
         return turbine.output_kw(speed) / turbine.curve.peak_kw
 
-    return compare(measured, realisations), compare(measured, realisations, curve=share_of_rating)
+    current_progress().raise_if_cancelled()
+    of_speed = compare(measured, realisations)
+    current_progress().raise_if_cancelled()
+    return of_speed, compare(measured, realisations, curve=share_of_rating)

@@ -86,7 +86,9 @@ def test_a_plain_string_among_the_warnings_is_shown_and_saved(results, tmp_path)
 
 def test_a_sweep_keeps_its_notices_through_workers_and_its_store(case, tmp_path):
     first, again = (planner.sweep(case, {"load.scale": [1, 1.1]}, out=tmp_path, jobs=2) for _ in range(2))
-    assert "batteries.store.count" in [each.about for each in first.warnings]
+    assert [each.wind_models for each in first.warnings if each.about == "batteries.store.count"] == [
+        ("markov",)
+    ]
     assert subjects(again.warnings) == subjects(first.warnings)
     assert subjects(planner.load_sweep(tmp_path).warnings) == subjects(first.warnings)
 

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from models.economics.costs import unit_cost
-from models.system import Battery, Generator
+from models.system import Battery, Generator, Inverter, Source
 from models.timeline import HOURS_PER_YEAR, Floats, ratio
 from planner.formatting import percent
 from planner.notices import Notice
@@ -30,6 +30,7 @@ from planner.sizing.stochastic.scenario_set import Scenarios
 def formulate(problem: Problem, scenarios: Scenarios) -> Program:
     """Return the program of a problem on these scenarios."""
     system, finance = problem.system, problem.finance
+    system.require_only(Source, Battery, Generator, Inverter, user="The stochastic program")
     running, link = _running_cost(problem, scenarios), scenarios.hours.link
     most_sold = scenarios.sums(link.export_limit_kw * link.export_price).max() if link else 0
     standing_charge = system.grid.fixed_per_year * finance.annuity_factor if system.grid else 0

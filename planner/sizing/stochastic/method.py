@@ -9,8 +9,7 @@ import numpy as np
 from planner.formatting import percent
 from planner.notices import Notice
 from planner.results.plan import Cvar, Plan, ProgramResult, describe_design
-from planner.sizing.assessment import assess
-from planner.sizing.outcome import best_of, range_warnings
+from planner.sizing.assessment import assess, best_of, range_warnings
 from planner.sizing.problem import GaveUpError, NoDesignError, Problem
 from planner.sizing.stochastic.extensive import solve_extensive
 from planner.sizing.stochastic.formulation import (

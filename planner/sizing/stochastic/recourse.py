@@ -66,7 +66,7 @@ class Plant:
 
     def __init__(self, program: Program) -> None:
         system, scenarios = program.space.system, program.scenarios
-        shape = len(scenarios), len(system.sources) + shortfall.RATINGS, len(system.components)
+        shape = len(scenarios), len(system.sources) + shortfall.RATING_COUNT, len(system.components)
         self.ratings, self.storage = np.zeros(shape), Storage()
         self.generated: int | None = None
         self._unlimited = system.inverter is None

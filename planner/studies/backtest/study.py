@@ -63,6 +63,7 @@ def backtest(
 
     tasks = [_Task(*task) for task in product(range(real.years), [*models, None])]
     with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
+        progress.total = len(tasks)
         shared = _Shared(
             case=case, inputs=inputs, models=models, data=data, real=real, threads=executor.threads
         )

@@ -1,1 +1,1 @@
-"""`run`: the `study` sizes, `choice` picks the design, `advice` checks it, and `sentences` says so."""
+"""`run`: the `study` sizes, `advice` picks a design and checks it, and `sentences` says so."""

@@ -2,15 +2,26 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from planner.case import Case
 from planner.formatting import counted, fixed, money, percent
 from planner.results.advice import Advice, DesignCheck, Range
 from planner.results.plan import Failure, Plan, describe_design
 from planner.studies.common.interval import FEWEST_YEARS
-from planner.studies.run.choice import TrustedWind
 
 _OFTEN = 0.2  # a chance of a bad year at which the remedy is worth naming
+
+Reason = Literal["no-wind-speed", "asked-for", "long-record", "modelled", "most-robust"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrustedWind:
+    """The wind model to go by, and for what reason. Without a label, `obstacle` says why none stands out."""
+
+    label: str | None
+    reason: Reason
+    obstacle: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,7 @@ from planner.sizing.problem import Problem
 from planner.studies.common.context import StudyContext
 from planner.studies.common.design_views import with_views
 from planner.studies.common.wind_models import WindModels, left_out_notice
-from planner.studies.run.advice import advise
-from planner.studies.run.choice import trusted_wind
+from planner.studies.run.advice import advise, trusted_wind
 
 
 def run(
@@ -41,6 +40,7 @@ def run(
         trusted = trusted_wind(context, labels)
         pairs = list(product(labels, case.study.methods))
         total, done = len(pairs) + case.trust.interval * case.trust.climates + 1, count(1)
+        report.total = total
 
         def step() -> None:
             report(min(next(done), total - 1), total)

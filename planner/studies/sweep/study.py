@@ -1,7 +1,6 @@
 """The sensitivity sweep: size the microgrid afresh at each of many variants of a case."""
 
 import json
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -161,8 +160,17 @@ def _results(case: Case, table: SweepTable, variants: Variants, rows: list[Sweep
 def _row_warnings(rows: list[SweepRow]) -> list[Notice]:
     """Return each warning once. One about a design says how many rows it holds for."""
     of_weather = dict.fromkeys(warning for row in rows for warning in row.weather_warnings)
-    of_plans = Counter(warning for row in rows if row.plan for warning in row.plan.warnings)
-    return [
-        *of_weather,
-        *(each.reworded(f"In {count:,} of {len(rows):,} rows: {each}") for each, count in of_plans.items()),
-    ]
+    models: dict[Notice, list[str]] = {}
+    for row in rows:
+        for warning in row.plan.warnings if row.plan else ():
+            models.setdefault(warning, []).append(row.wind_model)
+    of_plans = (
+        Notice(
+            f"In {len(labels):,} of {len(rows):,} rows: {warning}",
+            kind=warning.kind,
+            about=warning.about,
+            wind_models=dict.fromkeys(labels),
+        )
+        for warning, labels in models.items()
+    )
+    return [*of_weather, *of_plans]

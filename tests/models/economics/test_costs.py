@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 from models.economics.costs import COST_KINDS, AtYearEnds, CostKind, net_present_costs, payments, unit_cost
 from models.economics.finance import Finance, internal_rate_of_return, payback_years, real_rate
 from models.operation.simulator import Simulator
-from models.system import Design, Designs, Generator, Source, System
+from models.system import Component, Design, Designs, Generator, Source, System
 from models.timeline import Timeline
 from tests.models.random_systems import random_microgrid
 
@@ -114,3 +114,12 @@ def test_a_row_in_the_table_of_kinds_reaches_both_the_npc_and_the_cash_flow(monk
     assert net_present_costs(operation, HOMER).npc[0] - before == pytest.approx(200 * (1 - 1.06**-25) / 0.06)
     paid = [(each.year, each.amount) for each in payments(operation, HOMER) if each.kind == "lease"]
     assert paid == [(year, 200) for year in range(1, 26)]
+
+
+def test_the_unit_cost_is_the_npc_of_an_idle_unit_whatever_its_prices():
+    rng = np.random.default_rng(0)
+    prices = {field.name: rng.uniform(1, 30) for field in fields(Component) if field.type is float}
+    part = Source(name="t", kind="wind", **prices)
+    assert costs_of(System(sources=(part,)), [1], HOMER, load_kw=0.0).npc[0] == pytest.approx(
+        unit_cost(part, HOMER)
+    )

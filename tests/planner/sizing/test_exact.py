@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.system import Designs
+from models.system import Component, Designs
 from planner.sizing.bounds import Bounds
 from planner.sizing.methods import size
 from planner.sizing.problem import GaveUpError, NoDesignError
@@ -43,3 +43,11 @@ def test_bounds_spare_most_of_a_large_space():
 def test_a_space_too_large_points_to_the_ga():
     with pytest.raises(GaveUpError, match=r"too large for exact.*Use the method ga"):
         size(problem_of(tables(exact={"max_design_years": 100})), "exact")
+
+
+@pytest.mark.parametrize("method", ["exact", "stochastic"])
+def test_a_kind_of_component_that_a_proof_does_not_model_is_refused(method):
+    problem = problem_of(tables())
+    vars(problem.system)["components"] = (*problem.system.components[:-1], Component(name="tank"))
+    with pytest.raises(NotImplementedError, match="cannot model tank"):
+        size(problem, method)

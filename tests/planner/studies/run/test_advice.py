@@ -6,7 +6,8 @@ from planner import InputError, load_results, run, simulate
 from planner.report.page import Page
 from planner.report.trust import cross_check_table, trust_section
 from planner.studies.common.context import StudyContext
-from planner.studies.run.choice import TrustedWind, choose
+from planner.studies.run.advice import choose
+from planner.studies.run.sentences import TrustedWind
 from tests.browser import visit
 from tests.planner.studies.sites import DIESEL, Scaled, village, wind
 from tests.planner.village import microplan
