@@ -109,7 +109,7 @@ def test_a_warning_is_about_the_file_as_it_was_given(tmp_path, pack):
 def test_a_warning_of_joined_files_is_about_the_key_or_else_the_first_file(tmp_path):
     later = str(write(tmp_path, csv("2021-03-01 02:00", load=[-3, 4]) + ",5\n", "later.csv"))
     found = record(tmp_path, csv(load=[1, 2]), file=("data.csv", "later.csv"))
-    assert subjects(found) == [("data", "later.csv"), ("data", "load")]
+    assert subjects(found) == [("data", "later.csv"), ("data", "load.file")]
     first = str(tmp_path / "data.csv")
     assert subjects(inspect_files((first, later), (), {})) == [("data", later), ("data", first)]
 
