@@ -34,6 +34,22 @@ def test_nothing_that_was_saved_is_lost(folder):
     assert holds(LOADERS[folder.name](folder).model_dump(mode="json"), then)
 
 
+@folders("results")
+def test_results_are_saved_again_as_they_were(folder, tmp_path):
+    planner.load_results(folder).save(tmp_path)
+    for name in ("results.json", "views.json"):
+        assert json.loads((tmp_path / name).read_bytes()) == json.loads((folder / name).read_bytes())
+
+
+@folders("results")
+def test_results_from_before_a_field_existed_do_not_gain_it(folder, tmp_path):
+    then = json.loads((folder / "results.json").read_bytes())
+    del then["front"], then["plans"][0]["costs"]["grid"]
+    (tmp_path / "results.json").write_text(json.dumps(then), encoding="utf-8")
+    planner.load_results(tmp_path).save(tmp_path / "again")
+    assert json.loads((tmp_path / "again" / "results.json").read_bytes()) == then
+
+
 @folders(*LOADERS, "mcp", "validation", "reduction")
 def test_the_report_is_redrawn_without_a_warning(folder, tmp_path):
     done = microplan("report", shutil.copytree(folder, tmp_path / "copy"))

@@ -71,7 +71,8 @@ class _Subject(Stored):
 class WithNotices(Stored):
     """A stored class with warnings, which are saved as a list of sentences.
 
-    What each is about stands in a second list, `notices`, in the same order. A file may lack that list.
+    What each is about stands in a second list, `notices`, in the same order. That list is left out where
+    nothing is known.
     """
 
     _warnings_field: ClassVar[str] = "warnings"
@@ -95,8 +96,8 @@ class WithNotices(Stored):
     @model_serializer(mode="wrap")
     def _split_notices(self, dump: SerializerFunctionWrapHandler) -> Any:
         saved = dump(self)
-        if saved.get(self._warnings_field):
-            notices = map(as_notice, getattr(self, self._warnings_field))
+        notices = list(map(as_notice, getattr(self, self._warnings_field)))
+        if self._warnings_field in saved and any(notice.kind != "unknown" for notice in notices):
             saved["notices"] = [
                 {"kind": notice.kind, "about": notice.about, "wind_models": list(notice.wind_models)}
                 for notice in notices

@@ -91,7 +91,9 @@ class Results(Result):
         return study_page(self)
 
     def _json_files(self) -> dict[str, str]:
-        text = json_text(self.model_dump(mode="json"))
+        # Results that were loaded gain no defaults of later fields, which would change their fingerprint.
+        loaded = "format" in self.model_fields_set
+        text = json_text(self.model_dump(mode="json", exclude_unset=loaded))
         if self.views is None:
             return {self.kind.json_file: text}
         tied = self.views.model_copy(update={"results_sha256": _fingerprint(text)})

@@ -77,6 +77,7 @@ def test_sentences_without_sound_notices_open_and_find_their_wind_models(results
     assert again.warnings == results.warnings
     assert {each.kind for each in again.warnings} == {"unknown"}
     assert split_warnings(again)[1] == ["mine: Beware."]
+    assert "notices" not in again.model_dump()
 
 
 def test_a_plain_string_among_the_warnings_is_shown_and_saved(results, tmp_path):
