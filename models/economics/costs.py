@@ -49,7 +49,8 @@ class AtYearEnds:
     order: ClassVar[int] = 1
 
     def present_value(self, finance: Finance) -> Floats:
-        return finance.present_value(self.amounts)
+        # A kind of cost that a case does not have should take none of its time.
+        return finance.present_value(self.amounts) if self.amounts.any() else np.zeros(self.amounts.shape[:2])
 
     def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
         yield from enumerate(np.broadcast_to(self.amounts[0].sum(axis=0), finance.years).tolist(), start=1)
@@ -101,7 +102,8 @@ def _om(operation: Operation, finance: Finance) -> Schedule:
 
 
 def _fuel(operation: Operation, finance: Finance) -> Schedule:
-    escalation = operation.system.fuel_price_factor(np.arange(finance.years))
+    system = operation.system
+    escalation = system.fuel_price_factor(np.arange(finance.years)) if system.generators else 1
     return AtYearEnds(_by_generator(operation, "fuel_price", operation.fuel_l) * escalation)
 
 
