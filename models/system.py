@@ -53,6 +53,10 @@ class Designs:
             np.array([design.strategy for design in designs], np.int64),
         )
 
+    @classmethod
+    def battery_first(cls, counts: Ints) -> Self:
+        return cls(counts, np.full(len(counts), Strategy.BATTERY_FIRST))
+
     def __len__(self) -> int:
         return len(self.counts)
 
@@ -219,12 +223,17 @@ class System:
         return [self.columns(kind) for kind in kinds]
 
     @property
+    def fades(self) -> bool:
+        """Whether a battery loses capacity with age."""
+        return any(battery.fade_per_year for battery in self.batteries)
+
+    @property
     def ages(self) -> bool:
         """Whether the load or the equipment changes from one year of the project to the next."""
         return bool(
             self.load_growth_per_year
             or any(source.degradation_per_year for source in self.sources)
-            or any(battery.fade_per_year for battery in self.batteries)
+            or self.fades
         )
 
     @property

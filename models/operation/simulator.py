@@ -49,7 +49,7 @@ class Simulator:
         capacity_kwh = self._calendar_capacity_kwh(designs)
         found = list(self._dispatch(designs, np.arange(len(designs)), capacity_kwh, detailed))
         operation = self._operation(designs, found, detailed)
-        if not self._fades:
+        if not self.system.fades:
             return operation
 
         # A battery that cycles wear out is renewed sooner, and so fades less. That takes a second run.
@@ -67,7 +67,7 @@ class Simulator:
         system, years, designs = self.system, self.years, Designs.of([design])
         system.check(designs)
         capacity_kwh = self._calendar_capacity_kwh(designs)
-        if self._fades:
+        if self.system.fades:
             first_run = self._dispatch(designs, np.arange(1), capacity_kwh, detailed=True)
             capacity_kwh = self._renewed_capacity_kwh(self._operation(designs, list(first_run), True))
         dispatched = self._dispatcher(DISPATCHERS[design.strategy]).trace(designs, capacity_kwh, spans)
@@ -103,10 +103,6 @@ class Simulator:
         """What one unit of each source (rows) makes in each project year, per 8760 hours."""
         years = self.years
         return years.annual(years.span_sums(self.bus.output_kw)) * years.source_factors.T
-
-    @property
-    def _fades(self) -> bool:
-        return any(battery.fade_per_year for battery in self.system.batteries)
 
     def _calendar_capacity_kwh(self, designs: Designs) -> Floats:
         """Return the capacities by project year, if batteries last their `life_years`."""

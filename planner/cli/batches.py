@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from planner.cli import BAD_INPUT, NO_FEASIBLE_DESIGN
-from planner.cli.options import runs_in_parallel, takes_case, writes_folder
+from planner.cli.options import runs_in_parallel, takes_case, takes_models, writes_folder
 from planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -101,13 +101,7 @@ def _show_sweep(results: "SweepResults") -> None:
 
 @click.command("backtest")
 @takes_case
-@click.option(
-    "--model",
-    "models",
-    multiple=True,
-    metavar="NAME",
-    help="A wind model or label. Repeatable.  [default: study.wind_models]",
-)
+@takes_models(default="study.wind_models")
 @runs_in_parallel
 @writes_folder("backtest")
 def backtest_command(

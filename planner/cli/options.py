@@ -56,6 +56,17 @@ def writes_folder(stem: str) -> Callable[[Command], Command]:
     return decorate
 
 
+def takes_models(default: str) -> Callable[[Command], Command]:
+    """Give a command `models`, from `--model`. `default` tells the user which are taken without it."""
+    return click.option(
+        "--model",
+        "models",
+        multiple=True,
+        metavar="NAME",
+        help=f"A wind model or label. Repeatable.  [default: {default}]",
+    )
+
+
 def runs_in_parallel(command: Command) -> Command:
     """Give a command `jobs` and `scheduler`, for `planner.execution.open_executor`."""
     jobs = click.option(

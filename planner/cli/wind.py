@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from planner.cli.options import runs_in_parallel, takes_case, writes_folder
+from planner.cli.options import runs_in_parallel, takes_case, takes_models, writes_folder
 
 if TYPE_CHECKING:
     from planner.case import Case
@@ -111,13 +111,7 @@ def _show_mcp(results: "McpResults") -> None:
 
 @click.command("validate")
 @takes_case
-@click.option(
-    "--model",
-    "models",
-    multiple=True,
-    metavar="NAME",
-    help="A wind model or label. Repeatable.  [default: study.wind_models, else every generator]",
-)
+@takes_models(default="study.wind_models, else every generator")
 @click.option("--turbine", metavar="NAME", help="The turbine whose output is compared.  [default: the first]")
 @writes_folder("validation")
 def validate_command(

@@ -13,7 +13,7 @@ import numpy as np
 from models.economics.costs import COST_KINDS, Costs, net_present_costs, payments
 from models.economics.finance import internal_rate_of_return, payback_years
 from models.operation.flows import Operation, flows_with
-from models.system import Battery, Design, Designs, Generator, Inverter, Strategy
+from models.system import Battery, Design, Designs, Generator, Inverter
 from models.timeline import HOURS_PER_YEAR, Ints
 from planner.notices import Notice
 from planner.results.plan import Baseline, CashFlowRow, CostParts, OperatingYear, Plan, describe_design
@@ -26,9 +26,17 @@ _BUDGET = "limits.max_capital"
 
 def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
     """Simulate and cost `design`. `found` are the plan's fields that the method knows, such as `search`."""
+    return assess_with_violations(problem, design, method, **found)[0]
+
+
+def assess_with_violations(
+    problem: Problem, design: Design, method: str, **found: Any
+) -> tuple[Plan, dict[str, str]]:
+    """Return the plan, and its `misses` by the keys of the requirements that it violates."""
     system = problem.system
     operation = problem.simulator.run(Designs.of([design]), detailed=True)
     costs = net_present_costs(operation, problem.finance)
+    violations = _violations(problem, operation, costs)
     counts = system.named(design.counts)
     by_component = {
         name: CostParts(
@@ -37,7 +45,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         for i, name in enumerate(counts)
     }
     lives = zip(counts.items(), operation.life_years[0], strict=True)
-    return Plan(
+    plan = Plan(
         wind_model=problem.wind_model,
         method=method,
         design=counts,
@@ -51,7 +59,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         autonomy_hours=_autonomy_hours(operation),
         costs=CostParts(**{kind: part[0].sum() + 0.0 for kind, part in costs.parts.items()}),
         operation=_operating_year(problem, operation),
-        misses=tuple(_violations(problem, operation, costs).values()),
+        misses=tuple(violations.values()),
         costs_by_component=by_component,
         life_years={name: life if count and np.isfinite(life) else None for (name, count), life in lives},
         unserved_by_year=tuple(operation.unserved_by_year[0]),
@@ -59,12 +67,7 @@ def assess(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
         baseline=compare_with_baseline(problem, operation),
         **found,
     )
-
-
-def violations_of(problem: Problem, design: Design) -> dict[str, str]:
-    """Return the `misses` of a design's plan, by the keys of the requirements that it violates."""
-    operation = problem.simulator.run(Designs.of([design]), detailed=True)
-    return _violations(problem, operation, net_present_costs(operation, problem.finance))
+    return plan, violations
 
 
 def _violations(problem: Problem, operation: Operation, costs: Costs) -> dict[str, str]:
@@ -124,7 +127,7 @@ def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | 
     if not (system.grid or system.generators):
         return None
     candidates = _baseline_candidates(problem, operation.counts[0])
-    tried = problem.simulator.run(Designs(candidates, np.full(len(candidates), Strategy.BATTERY_FIRST)))
+    tried = problem.simulator.run(Designs.battery_first(candidates))
     npc = net_present_costs(tried, finance).npc
     best = np.lexsort((npc, problem.requirements[0].excess(tried.unserved_fraction)))[0]
     base = tried.select([best])

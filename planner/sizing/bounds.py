@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from models.economics.costs import unit_cost
 from models.operation.flows import Operation
 from models.operation.simulator import Simulator
-from models.system import Battery, Designs, Generator, Inverter, Source, Strategy, System
+from models.system import Battery, Designs, Generator, Inverter, Source, System
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, ratio
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import unserved_in_bad_year
@@ -89,7 +89,7 @@ class Bounds:
             columns = [counts(Source), counts(Generator), link, counts(Battery), counts(Inverter)]
         distinct, rows = np.unique(np.hstack(columns), axis=0, return_inverse=True)
         self.simulated += len(distinct)
-        return simulator.run(Designs(distinct, np.full(len(distinct), Strategy.BATTERY_FIRST))).select(rows)
+        return simulator.run(Designs.battery_first(distinct)).select(rows)
 
     def _running_cost(self, high: Ints) -> Floats:
         """Return the least that designs up to `high` spend on energy, or infinity if all are infeasible."""

@@ -16,7 +16,7 @@ from planner.notices import Notice
 from planner.results.plan import Plan
 from planner.results.result import provenance
 from planner.results.study import Simulation
-from planner.sizing.assessment import assess, violations_of
+from planner.sizing.assessment import assess_with_violations
 from planner.sizing.problem import Problem
 from planner.studies.common.context import StudyContext
 from planner.studies.common.design_views import with_views
@@ -50,12 +50,12 @@ def simulate(
     context = StudyContext(case, {label: model})
     problem = context.problem(label)
     given = problem.design_of(counts, strategy)
-    plan = assess(problem, given, "given")
-    violations = [
+    plan, violations = assess_with_violations(problem, given, "given")
+    notices = [
         Notice(f"The design misses a requirement: {violation}.", kind="sizing", about=key)
-        for key, violation in (violations_of(problem, given) if plan.misses else {}).items()
+        for key, violation in violations.items()
     ]
-    simulation = Simulation(plans=(plan,), **provenance(case, context.inputs, *context.warnings, *violations))
+    simulation = Simulation(plans=(plan,), **provenance(case, context.inputs, *context.warnings, *notices))
     simulation._hourly = hourly_table(problem, context.scenario(label), given)
     return with_views(simulation, context)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.timeline import WHOLE_YEAR_SHARE
 from planner.errors import InputError
-from planner.formatting import percent
+from planner.formatting import counted, percent
 from planner.inputs import WindRecords
 from planner.inputs.coverage import RecordYear, split_years
 from planner.notices import Notice
@@ -61,9 +61,9 @@ def backtest_data(records: WindRecords) -> BacktestData:
     factor = _scale(records.site["wind_speed"], long[name]["wind_speed"])
     scaled = long[name].assign(wind_speed=factor * long[name]["wind_speed"])
     warning = (
-        f"wind.file has {_years(_whole(years))}, and a backtest needs {FEWEST_YEARS}. It runs on the "
-        f'reference "{name}" instead, scaled by {factor:.2f} to the site\'s mean speed. No wind model gets a '
-        "reference."
+        f"wind.file has {counted(_whole(years), 'whole year')}, and a backtest needs {FEWEST_YEARS}. "
+        f'It runs on the reference "{name}" instead, scaled by {factor:.2f} to the site\'s mean speed. '
+        "No wind model gets a reference."
     )
     return _backtest_data(
         split_years(scaled), {}, stand_in=name, warnings=[Notice(warning, kind="data", about="wind.file")]
@@ -105,8 +105,9 @@ def _too_short(years: list[RecordYear], *, has_reference: bool) -> str:
     listed = f"{_gaps(gappy)} " if gappy else ""
     remedy = "a longer reference" if has_reference else "a long [reference] to backtest on"
     return (
-        f"wind.file has {_years(_whole(years))}, and a backtest needs at least {FEWEST_YEARS} years: one to "
-        f"fit on, and the others to judge by. {listed}Give a longer record, or {remedy}."
+        f"wind.file has {counted(_whole(years), 'whole year')}, and a backtest needs at least "
+        f"{FEWEST_YEARS} years: one to fit on, and the others to judge by. "
+        f"{listed}Give a longer record, or {remedy}."
     )
 
 
@@ -121,7 +122,3 @@ def _is_long(record: pd.DataFrame) -> bool:
 
 def _whole(years: list[RecordYear]) -> int:
     return sum(year.whole for year in years)
-
-
-def _years(count: int) -> str:
-    return f"{count} whole year{'' if count == 1 else 's'}"
