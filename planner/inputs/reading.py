@@ -1,5 +1,6 @@
 """Read and check everything that a case's components use."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import tzinfo
 
@@ -27,6 +28,7 @@ from planner.inputs.site import (
 from planner.inputs.sun import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
 from planner.notices import Notes, Notice
 from planner.readers import Record, sun_at_night_warning
+from planner.readers.intervals import same_hours, standard_zone
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,8 +65,7 @@ def read_inputs(case: Case, reader: TableReader | None = None) -> Inputs:
                 turbine, key=f"turbines.{name}", folder=case.folder, notes=notes
             )
             sha256 |= digest
-    wind = read_wind(case, reader) if curves else None
-    records = (wind.records if wind else {}) | _read_records(case, reader)
+    wind, records = _read_on_one_clock(case, reader, with_wind=bool(curves))
     for record in records.values():
         notes.warnings.extend(record.warnings)
         notes.choices.extend(record.choices)
@@ -123,22 +124,65 @@ def _check_tables(case: Case) -> None:
         raise InputError("\n".join(lacking))
 
 
-def _read_records(case: Case, reader: TableReader) -> dict[str, Record]:
+def _read_on_one_clock(
+    case: Case, reader: TableReader, *, with_wind: bool
+) -> tuple[WindRecords | None, dict[str, Record]]:
+    """Return the records on the hours of the local clock, which may be known only once they are read."""
+
+    def read(
+        clock: tzinfo | None, moved: Collection[str] = ()
+    ) -> tuple[WindRecords | None, dict[str, Record]]:
+        wind = read_wind(case, reader, clock=clock) if with_wind else None
+        return wind, (wind.records if wind else {}) | _read_records(case, reader, clock, moved)
+
+    clock = None
+    wind, records = read(clock)
+    local = standard_zone(local_zone(case.site, records))
+    tables = [record.table for record in records.values()] + ([wind.site] if wind else [])
+    if not all(same_hours(table.index.tz, local) for table in tables):
+        clock = local
+        wind, records = read(clock)
+    moved = _moved_with_the_load(case, records)
+    return read(clock, moved) if moved else (wind, records)
+
+
+def _moved_with_the_load(case: Case, records: dict[str, Record]) -> set[str]:
+    """Return the series to move whole on to the site's hours: a load that straddles them, and its like.
+
+    Sharing its rows between two hours would halve a peak, and blur it with the prices of the same rows.
+    But moving shifts it against what stays, so it is moved only with its prices, or if nothing stays.
+    """
+    early_s = records["load"].early_s if "load" in records else 0
+    if not early_s:
+        return set()
+    alike = {key for key in columns(case) if records[key].early_s == early_s}
+    stays = _uses_sun(case) or alike != set(columns(case)) or _first_by_local_hour(case)
+    return {"load", *alike} if not stays or "grid.import_price" in alike else set()
+
+
+def _read_records(
+    case: Case, reader: TableReader, clock: tzinfo | None, moved: Collection[str]
+) -> dict[str, Record]:
     records = {}
     if _uses_sun(case) and case.solar and case.solar.file:
         optional = ("dni", "dhi", "temp_air", "pressure")
-        records["solar"] = reader.read(case, case.solar, "solar", required="ghi", optional=optional)
+        records["solar"] = reader.read(
+            case, case.solar, "solar", required="ghi", optional=optional, clock=clock
+        )
     if case.load and case.load.file:
-        records["load"] = reader.read(case, case.load, "load", required="load")
+        records["load"] = reader.read(
+            case, case.load, "load", required="load", clock=clock, move="load" in moved
+        )
     for key, column in columns(case).items():
         quantity = "price" if key.startswith("grid.") else "output_per_kw"
-        records[key] = reader.read(case, column.as_series(quantity), key, required=quantity)
+        records[key] = reader.read(
+            case, column.as_series(quantity), key, required=quantity, clock=clock, move=key in moved
+        )
     return records
 
 
-def _check_clocks(
-    case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, notes: Notes
-) -> None:
+def _first_by_local_hour(case: Case) -> str | None:
+    """Return the first key that goes by the hour of the site's clock."""
     by_local_hour = {
         "load.typical_day_kw": case.load and case.load.typical_day_kw,
         "load.profile": case.load and case.load.profile,
@@ -146,7 +190,13 @@ def _check_clocks(
         "grid.import_price": case.grid and isinstance(case.grid.import_price, tuple),
         "grid.export_price": case.grid and isinstance(case.grid.export_price, tuple),
     }
-    if (key := next(filter(by_local_hour.get, by_local_hour), None)) and zone_is_uncertain(site, zone):
+    return next(filter(by_local_hour.get, by_local_hour), None)
+
+
+def _check_clocks(
+    case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, notes: Notes
+) -> None:
+    if (key := _first_by_local_hour(case)) and zone_is_uncertain(site, zone):
         raise InputError(
             f"{key} goes by the local hour, and at longitude {site.longitude:g}° that is not {zone}. "
             "Set site.timezone."

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC
+from datetime import tzinfo
 from importlib.util import find_spec
 from pathlib import Path, PurePath
 from typing import Any
@@ -43,11 +43,18 @@ class TableReader:
         required: str,
         optional: Sequence[str] = (),
         step_minutes: int = 60,
+        clock: tzinfo | None = None,
+        move: bool = False,
     ) -> Record:
-        """Read the series of the table `key`."""
+        """Read the series of the table `key`, as `read_record` does."""
         series, folder = _located(series, key, case.folder)
         how: dict[str, Any] = {"key": key, "folder": folder, "required": (required,), "optional": optional}
-        how |= {"site_timezone": case.site.timezone, "step_minutes": step_minutes}
+        how |= {
+            "site_timezone": case.site.timezone,
+            "step_minutes": step_minutes,
+            "clock": clock,
+            "move": move,
+        }
         asked = repr((series.model_dump(include={*SeriesTable.model_fields, "height_m"}), how))
         record = self._records.pop(asked, None) or read_record(series, **how)
         self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
@@ -87,14 +94,17 @@ class WindRecords:
         return {file: digest for record in self.records.values() for file, digest in record.sha256.items()}
 
 
-def read_wind(case: Case, reader: TableReader | None = None) -> WindRecords:
-    """Read `[wind]` and every `[reference]`. Without a file, the site's record is empty."""
+def read_wind(case: Case, reader: TableReader | None = None, *, clock: tzinfo | None = None) -> WindRecords:
+    """Read `[wind]` and every `[reference]`. Without a file, the site's record is empty.
+
+    Steps start on the whole hours of `clock`, else of `site.timezone`, else of the wind file's zone.
+    """
     if case.wind is None:
         raise InputError("The case has no [wind] table. Add one, with the file and height_m of the wind.")
     if case.wind.file is None:
         if case.references:
             raise InputError("[reference] has nothing to be correlated with. Give wind.file, or remove it.")
-        return WindRecords(site=_empty_record(case), references={}, records={})
+        return WindRecords(site=_empty_record(case, clock), references={}, records={})
     reader = reader or TableReader()
     site = reader.read(
         case,
@@ -103,13 +113,21 @@ def read_wind(case: Case, reader: TableReader | None = None) -> WindRecords:
         required="wind_speed",
         optional=("wind_direction", "temp_air", "pressure"),
         step_minutes=case.wind.step_minutes,
+        clock=clock,
     )
     records, references = {"wind": site}, {}
     for number, reference in enumerate(case.references, start=1):
         key = "reference" if len(case.references) == 1 else f"reference[{number}]"
         if (name := _name(reference)) in references:
             raise InputError(f'{key}: another reference is called "{name}" too. Give each its own name.')
-        records[key] = reader.read(case, reference, key, required="wind_speed", optional=("wind_direction",))
+        records[key] = reader.read(
+            case,
+            reference,
+            key,
+            required="wind_speed",
+            optional=("wind_direction",),
+            clock=site.table.index.tz,
+        )
         references[name] = _wind_columns(records[key]).tz_convert(site.table.index.tz)
     if references and (typical := [key for key, record in records.items() if record.typical_year]):
         raise InputError(
@@ -129,6 +147,6 @@ def _wind_columns(record: Record) -> pd.DataFrame:
     return record.table.filter(["wind_speed", "wind_direction"])
 
 
-def _empty_record(case: Case) -> pd.DataFrame:
-    zone = standard_zone(parse_zone(case.site.timezone)) if case.site.timezone else UTC
+def _empty_record(case: Case, clock: tzinfo | None) -> pd.DataFrame:
+    zone = standard_zone(clock or parse_zone(case.site.timezone or "UTC"))
     return pd.DataFrame({"wind_speed": np.empty(0)}, index=pd.DatetimeIndex([], tz=zone, name="time"))

@@ -157,8 +157,7 @@ def _measured_pressure(
 
 
 def _hourly(record: Record, quantity: str) -> pd.Series:
-    series = record.table[quantity]
-    return series.tz_convert("UTC").resample("h").mean().tz_convert(series.index.tz)
+    return record.table[quantity].resample("h").mean()
 
 
 def turbine_on_site(

@@ -183,7 +183,7 @@ def _durations(instants: np.ndarray, step: int, notes: FileNotes, *, ends: bool)
 
 
 def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_coverage: float) -> pd.DataFrame:
-    """Return the mean of each column in steps of `step_s` counted from midnight UTC.
+    """Return the mean of each column in steps of `step_s` counted from midnight on the table's clock.
 
     A row holds its value from its stamp for `seconds`, and counts in a step by the time that it
     spends there, which conserves energy. Direction is that of the mean wind vector. A step is
@@ -191,9 +191,10 @@ def to_grid(table: pd.DataFrame, seconds: np.ndarray, *, step_s: int, min_covera
     """
     starts = epoch_seconds(table.index)
     ends = starts + seconds
-    edges = np.arange(starts[0] // step_s * step_s, ends[-1] + step_s, step_s)
+    origin = -offset_seconds(table.index[:1])[0]
+    edges = np.arange(starts[0] - (starts[0] - origin) % step_s, ends[-1] + step_s, step_s)
     index = from_epoch_seconds(edges[:-1], table.index.tz).as_unit("us")
-    if (seconds == step_s).all() and not (starts % step_s).any():
+    if (seconds == step_s).all() and not ((starts - origin) % step_s).any():
         return table.set_axis(starts).reindex(edges[:-1]).set_axis(index)
 
     first, last = (starts - edges[0]) // step_s, (ends - 1 - edges[0]) // step_s
@@ -261,6 +262,16 @@ def offset_seconds(index: pd.DatetimeIndex) -> np.ndarray:
 def standard_time(zone: tzinfo, year: int) -> timezone:
     """Return the fixed offset that `zone` has in the winter of `year`."""
     return timezone(min(zone.utcoffset(datetime(year, month, 15)) or timedelta() for month in (1, 7)))
+
+
+def standard_zone(zone: tzinfo) -> timezone:
+    """Return the offset that `zone` has in winter nowadays."""
+    return standard_time(zone, 2025)
+
+
+def same_hours(one: tzinfo, other: tzinfo) -> bool:
+    """Return whether the hours of two fixed offsets start at the same instants."""
+    return (_offset_s(one) - _offset_s(other)) % 3600 == 0
 
 
 def _fixed(offset_s: float) -> timezone:

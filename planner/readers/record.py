@@ -10,13 +10,22 @@ import numpy as np
 import pandas as pd
 
 from planner.case.quantities import UNITS
-from planner.case.series import SeriesTable
+from planner.case.series import SeriesTable, parse_zone
 from planner.formatting import counted
 from planner.notices import Notice
 from planner.readers import limits
 from planner.readers.dates import DAY_S, NOMINAL_YEAR
 from planner.readers.flags import POSSIBLE, find_flags
-from planner.readers.intervals import describe_step, epoch_seconds, fill_short_gaps, standard_time, to_grid
+from planner.readers.intervals import (
+    describe_step,
+    epoch_seconds,
+    fill_short_gaps,
+    offset_seconds,
+    same_hours,
+    standard_time,
+    standard_zone,
+    to_grid,
+)
 from planner.readers.raw_series import RawSeries, SeriesMetadata, read_series
 from planner.readers.request import FileNotes, Request
 
@@ -48,10 +57,14 @@ class Record(SeriesMetadata):
     """A checked series, with what its file says of the site."""
 
     table: pd.DataFrame
-    """One column a quantity, evenly spaced, stamped at the start in standard time. Long gaps are NaN."""
+    """One column a quantity, evenly spaced, stamped at the start in standard time. Long gaps are NaN.
+
+    The steps start on the whole hours of the site's clock, and of the index's own."""
     quality: Quality
     choices: tuple[str, ...]
     warnings: tuple[Notice, ...]
+    early_s: int = 0
+    """How long before the table's steps the file's rows start, if each lasts whole steps."""
 
 
 def read_record(
@@ -63,11 +76,16 @@ def read_record(
     optional: Sequence[str] = (),
     site_timezone: str | None = None,
     step_minutes: int = 60,
+    clock: tzinfo | None = None,
+    move: bool = False,
 ) -> Record:
     """Read the `required` quantities of `series`, and those of `optional` that it has.
 
     `key` is the table's name in messages, and files are relative to `folder`. If the table has a
     `height_m` and the file has wind at that height among others, that wind is read.
+
+    Steps start on the whole hours of `clock`, else of `site_timezone`, else of the file's zone. Rows that
+    straddle two steps are shared between them, or with `move` are moved whole to the later one.
     """
     request = Request(
         series, key, tuple(required), tuple(optional), site_timezone, getattr(series, "height_m", None)
@@ -77,6 +95,13 @@ def read_record(
     raw = _in_nominal_year(raw, notes) if raw.typical_year else raw
     raw = _in_period(raw, request, notes)
     table, flagged, removed = _cleaned(raw, request, notes)
+    table = _on_clock(table, clock or (parse_zone(site_timezone) if site_timezone else raw.zone))
+    early_s = _early_s(table.index, raw.seconds, step_s=step_minutes * 60)
+    if move and early_s:
+        notes.choose(
+            f"the rows are moved {describe_step(early_s)} later, to the site's hours, to keep their peaks."
+        )
+        table = table.shift(early_s, freq="s")
     measured = _on_grid(replace(raw, table=table), request, notes, step_s=step_minutes * 60)
     table = fill_short_gaps(measured, max_steps=int(series.max_gap_hours * 60 // step_minutes))
     quality = Quality(
@@ -94,6 +119,7 @@ def read_record(
         quality=quality,
         choices=tuple(notes.choices),
         warnings=tuple(notes.warnings),
+        early_s=early_s,
         **{field.name: getattr(raw, field.name) for field in fields(SeriesMetadata)},
     )
 
@@ -178,10 +204,8 @@ def _remedy_for_impossible(name: str, request: Request) -> str:
 def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int) -> pd.DataFrame:
     """Return the table on the common grid, from its first step with all that is required to its last."""
     table, seconds = raw.table, raw.seconds
-    if request.wanted == ("load",):
-        table = _moved_onto_steps(table, seconds, notes, step_s=step_s)
-    table = table.tz_convert(standard_time(raw.zone, table.index[-1].year))
     starts, usual = epoch_seconds(table.index), int(np.median(seconds))
+    wall = starts + offset_seconds(table.index[:1])
     coverage = request.series.min_coverage
     limits.check(
         notes.name, (starts[-1] - starts[0]) / step_s, limits.MAX_ROWS, f"steps of {describe_step(step_s)}"
@@ -191,11 +215,11 @@ def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int)
             f"steps of {describe_step(usual)} become steps of {describe_step(step_s)}, conserving energy. "
             f"A step needs {100 * coverage:g} % coverage."
         )
-    if (starts % np.minimum(seconds, step_s)).any():
-        notes.choose("intervals that straddle whole UTC hours are shared between them, conserving energy.")
+    if (wall % np.minimum(seconds, step_s)).any():
+        notes.choose("intervals that straddle the site's hours are shared between them, conserving energy.")
     first, last = _period_bounds(request, raw.zone)
     whole_year = raw.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * DAY_S
-    if whole_year and starts[0] % step_s:
+    if whole_year and wall[0] % step_s:
         # A typical year is cyclic: its first hours complete the step that its last one begins.
         head = starts < starts[0] + step_s
         table = pd.concat([table, table[head].shift(365, freq="D")])
@@ -216,17 +240,15 @@ def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int)
     return table.iloc[whole[0] : whole[-1] + 1]
 
 
-def _moved_onto_steps(
-    table: pd.DataFrame, seconds: np.ndarray, notes: FileNotes, *, step_s: int
-) -> pd.DataFrame:
-    """Move whole steps that straddle the grid's on to it. Sharing them between two would halve a peak."""
-    early_s = np.unique(-epoch_seconds(table.index) % step_s)
-    if (seconds % step_s).any() or len(early_s) > 1 or not early_s[0]:
-        return table
-    notes.choose(
-        f"the load is moved {describe_step(early_s[0])} later, to whole UTC hours, to keep its peaks."
-    )
-    return table.shift(int(early_s[0]), freq="s")
+def _on_clock(table: pd.DataFrame, clock: tzinfo) -> pd.DataFrame:
+    """Return the table in its own standard time, or in that of `clock` if their hours start apart."""
+    own, wanted = standard_time(table.index.tz, table.index[-1].year), standard_zone(clock)
+    return table.tz_convert(own if same_hours(own, wanted) else wanted)
+
+
+def _early_s(index: pd.DatetimeIndex, seconds: np.ndarray, *, step_s: int) -> int:
+    early_s = -(epoch_seconds(index) + offset_seconds(index[:1])) % step_s
+    return 0 if (seconds % step_s).any() or np.ptp(early_s) else int(early_s[0])
 
 
 def _coverage_by_month(table: pd.DataFrame) -> dict[str, float]:

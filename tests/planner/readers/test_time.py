@@ -191,11 +191,11 @@ def test_going_to_hours_conserves_energy(tmp_path, minutes):
     assert (len(table), table.load.sum()) == (36, pytest.approx(energy.sum()))
 
 
-def test_hours_that_start_off_the_utc_hour_are_shared(tmp_path):
-    found = record(tmp_path, csv(wind_speed=[0, 4, 8, 0]), "wind_speed", timezone="Asia/Kolkata")
+def test_hours_that_start_off_the_sites_hour_are_shared(tmp_path):
+    found = record(tmp_path, csv(wind_speed=[0, 4, 8, 0]), "wind_speed", site="UTC", timezone="Asia/Kolkata")
     assert utc(found.table)[0] == "2021-02-28 18:00"
     assert list(found.table.wind_speed) == [0, 2, 6, 4, 0]
-    assert "straddle whole UTC hours" in said(found)
+    assert "straddle the site's hours" in said(found)
 
 
 def test_a_typical_year_off_the_utc_hour_stays_whole(tmp_path):
@@ -259,5 +259,5 @@ def test_an_hourly_load_on_a_half_hour_clock_keeps_its_peak(tmp_path, dated):
     text = csv("2001-01-01", load=load) if dated else "\n".join(map(str, load))
     found = record(tmp_path, text, timezone="Asia/Kolkata")
     assert list(found.table.load) == load
-    assert utc(found.table)[0] == "2000-12-31 19:00"
-    assert "moved 30 min later" in said(found)
+    assert utc(found.table)[0] == "2000-12-31 18:30"
+    assert "straddle" not in said(found)
