@@ -2,10 +2,21 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Number
 
 
 class InputError(ValueError):
     """Bad input. The message names the place, the cause and the remedy; the command exits with 2."""
+
+
+def brief(value: object) -> str:
+    """Return a wrong value as a message shows it: short, and on one line."""
+    if isinstance(value, int) and abs(value) >= 10**20:
+        return f"a {'negative ' * (value < 0)}number of more than 20 digits"
+    if value is None or isinstance(value, str | Number):
+        text = repr(value) if isinstance(value, str) else str(value)
+        return text if len(text) <= 60 else f"{text[:57]}..."
+    return f"of the type {type(value).__name__}"
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

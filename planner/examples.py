@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from planner.errors import InputError, did_you_mean
+from planner.errors import InputError, brief, did_you_mean
+from planner.output import output_folder
 
 # `cases` stands beside this package in a checkout and in an installation. It is found by its place, since
 # importing it could find a folder of the user's.
@@ -21,6 +22,8 @@ def example_names() -> list[str]:
 
 def example_path(name: str) -> Path:
     """Return the case file of an example, to load as it is."""
+    if not isinstance(name, str):
+        raise InputError(f"name must be one of {', '.join(example_names())}, and is {brief(name)}.")
     if name not in example_names():
         raise InputError(f'There is no example "{name}". {did_you_mean(name, example_names())}')
     return CASES / name / "case.toml"
@@ -64,10 +67,7 @@ def _write_new(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
         raise InputError(
             f"{folder} already has {', '.join(taken)}. Choose another folder: nothing is overwritten."
         )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with output_folder(folder) as out:
         for name, content in contents.items():
-            (folder / name).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written. {error.strerror}.") from None
+            out.binary(name, content)
     return [folder / name for name in contents]

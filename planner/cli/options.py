@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    from planner.case import Case
 
 Command = Callable[..., None]
 
@@ -31,8 +34,13 @@ def takes_case(command: Command) -> Command:
     return with_case
 
 
-def writes_folder(stem: str) -> Callable[[Command], Command]:
-    """Give a command `--out` and `--xlsx`, and check the folder before any work. Goes below `takes_case`."""
+def writes_folder(
+    stem: str, tables: Callable[["Case"], list[str]] | None = None
+) -> Callable[[Command], Command]:
+    """Give a command `--out` and `--xlsx`, and check the folder before any work. Goes below `takes_case`.
+
+    `tables(case)` names those that the command will write, if not all of its kind's.
+    """
 
     def decorate(command: Command) -> Command:
         @click.option(
@@ -46,9 +54,11 @@ def writes_folder(stem: str) -> Callable[[Command], Command]:
         @click.option("--xlsx", is_flag=True, help="Also write the tables as a workbook.")
         @wraps(command)
         def with_folder(out: Path, **flags: Any) -> None:
-            from planner.results.result import check_folder
+            from planner.results.result import RESULT_KINDS, check_folder, sha256_of
 
-            check_folder(out, stem, reads=flags["case"].files)
+            case, kind = flags["case"], RESULT_KINDS[stem]
+            writes = kind.files_with(tables(case) if tables else kind.tables, xlsx=flags["xlsx"])
+            check_folder(out, stem, writes=writes, reads=sha256_of(case.files))
             command(out=out, **flags)
 
         return with_folder

@@ -16,9 +16,20 @@ if TYPE_CHECKING:
     from planner.results.study import Results
 
 
+def _run_tables(case: "Case") -> list[str]:
+    due = {
+        "ga_history": "ga" in case.study.methods,
+        "architectures": case.study.architectures,
+        "front": case.study.front,
+        "measured_years": case.needs_wind_speed,
+        "climates": case.needs_wind_speed and case.trust.interval,
+    }
+    return ["plans", "cash_flow", "recommended", "cross_check", *filter(due.get, due)]
+
+
 @click.command("run")
 @takes_case
-@writes_folder("results")
+@writes_folder("results", _run_tables)
 def run_command(case: "Case", out: Path, xlsx: bool) -> None:
     """Size the microgrid under each wind model, by each method.
 
@@ -90,7 +101,7 @@ def _show_advice(advice: "Advice") -> None:
 )
 @click.option("--model", metavar="NAME", help="The wind model.  [default: the study's first]")
 @click.option("--strategy", metavar="NAME", help="The dispatch strategy.  [default: the case's first]")
-@writes_folder("results")
+@writes_folder("results", lambda _: ["plans", "cash_flow", "hourly"])
 def simulate_command(
     case: "Case", design: tuple[str, ...], model: str | None, strategy: str | None, out: Path, xlsx: bool
 ) -> None:

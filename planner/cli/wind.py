@@ -1,5 +1,6 @@
 """The commands that study the wind: `generate`, `mcp`, `validate` and `reduce`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,18 +25,16 @@ if TYPE_CHECKING:
 def generate_command(case: "Case", model: str, years: int | None, out: Path) -> None:
     """Write wind at the height of measurement, as CSV of realisation, time and wind_speed."""
     from planner.cli.terminal import note, warn
-    from planner.errors import InputError
-    from planner.output import check_writable, write_csv
-    from planner.studies.generate import generate
+    from planner.output import write_csv
+    from planner.output.files import check_replaceable
+    from planner.studies.generate import generate, is_generated
 
-    check_writable(out, folder=False)
-    if out.resolve() in case.files:
-        raise InputError(
-            f"--out {out} is one of the case's own files. Choose another, so that it is not lost."
-        )
+    check = partial(check_replaceable, out, command="generate", is_own=is_generated, reads=case.files)
+    check()
     table = generate(case, model, years=years)
     for warning in table.attrs["warnings"]:
         warn(warning)
+    check()
     write_csv(out, table)
     note(f"Wrote {len(table):,} rows to {out}")
 

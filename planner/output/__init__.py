@@ -10,10 +10,14 @@
     check_writable(file, folder=False)                  # a command with one file to write
     write_csv(file, table)
 
+These replace whatever they are told to. `manifest.listed_folder` and `files.check_replaceable` keep them from
+a user's files.
+
 A table's index is written unless it merely numbers the rows. Importing this package loads no pandas.
 """
 
-from planner.output.files import OutputFolder, check_writable, output_folder, write_csv, write_text
+from planner.output.files import check_writable, write_csv, write_text
+from planner.output.folder import OutputFolder, output_folder
 from planner.output.json_format import json_text
 
 __all__ = ["OutputFolder", "check_writable", "json_text", "output_folder", "write_csv", "write_text"]

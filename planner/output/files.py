@@ -1,17 +1,35 @@
-"""Files and folders of results that appear whole or not at all, and the check that a place can be written."""
+"""Files that appear whole or not at all, and the check that a place can be written."""
 
+import errno
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING
 
-from planner.errors import InputError
+from planner.errors import InputError, brief
+from planner.output.staging import NEW, staging_folder
 
 if TYPE_CHECKING:
     import pandas as pd
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def as_path(given: object, name: str) -> Path:
+    """Return the argument `name` as a path that the system can look up."""
+    if not isinstance(given, str | os.PathLike) or not isinstance(text := os.fspath(given), str):
+        raise InputError(f"{name} must be a path, as text or a Path, and is {brief(given)}.")
+    try:
+        os.lstat(text)
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{name} cannot be {brief(text)}: {cause}. Give another path.") from None
+    return Path(text)
 
 
 def check_writable(path: str | Path, *, folder: bool = True) -> None:
@@ -28,6 +46,36 @@ def check_writable(path: str | Path, *, folder: bool = True) -> None:
         if not path.exists() and not nearest.is_dir():
             raise InputError(f"{path} cannot be made, because {nearest} is a file. Choose another place.")
         TemporaryFile(dir=nearest if nearest.is_dir() else nearest.parent).close()
+
+
+def check_replaceable(
+    path: Path, *, command: str, is_own: Callable[[Path], bool], reads: Iterable[Path]
+) -> None:
+    """Refuse a file for `command` to write, unless it is new, empty, or one that the command wrote."""
+    check_writable(path, folder=False)
+    with as_input_error(path):
+        if any(os.path.realpath(path) == str(file) or _same_file(path, file) for file in reads):
+            raise InputError(
+                f"{path} is one of the case's own files. Choose another, so that it is not lost."
+            )
+        if path.is_file() and path.stat().st_size and not is_own(path):
+            raise InputError(
+                f"{path} is in the way: `{command}` did not write it, or it has been changed since. "
+                "Move or delete it, or choose another name."
+            )
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
+
+
+@contextmanager
+def output_file(path: Path) -> Iterator[Path]:
+    """Yield a file to write, which takes the place of `path` when the block ends without an error."""
+    target = Path(os.path.realpath(path))
+    with as_input_error(path), staging_folder(target.parent) as staging:
+        yield staging / NEW / target.name
+        put_in_place(staging / NEW / target.name, target)
 
 
 def write_text(path: str | Path, text: str) -> None:
@@ -61,20 +109,10 @@ def as_input_error(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        cure = "Make room there" if error.errno in NO_ROOM else "Close any program that has it open"
         raise InputError(
-            f"{path} cannot be written: {error.strerror or error}. "
-            "Close any program that has it open, or choose another place."
+            f"{path} cannot be written: {error.strerror or error}. {cure}, or choose another place."
         ) from error
-
-
-@contextmanager
-def staging_folder(parent: Path) -> Iterator[Path]:
-    """Yield a temporary folder inside `parent`, since a rename is atomic only within one file system."""
-    with as_input_error(parent):
-        parent.mkdir(parents=True, exist_ok=True)
-        staging = TemporaryDirectory(prefix=".microplan-", dir=parent, ignore_cleanup_errors=True)
-    with staging as name:
-        yield Path(name)
 
 
 def put_in_place(ready: Path, target: Path) -> None:
@@ -90,107 +128,9 @@ def _is_stream(path: Path) -> bool:
 
 def _write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     check_writable(path, folder=False)
-    with as_input_error(path):
-        if _is_stream(path):  # a rename would replace the pipe or device itself
+    if _is_stream(path):  # a rename would replace the pipe or device itself
+        with as_input_error(path):
             write_chunks(path, chunks)
-            return
-        target = Path(os.path.realpath(path))
-        with staging_folder(target.parent) as staging:
-            write_chunks(staging / target.name, chunks)
-            put_in_place(staging / target.name, target)
-
-
-class OutputFolder:
-    """Collects the files of one command. `names` lists those given so far; `path` is where they will go."""
-
-    def __init__(self, path: Path, staging: Path) -> None:
-        self.path = path
-        self.names: list[str] = []
-        self._staging = staging
-
-    def text(self, name: str, text: str) -> None:
-        """Add a UTF-8 text file."""
-        with self._new_file(name) as file:
-            file.write_bytes(encode(text))
-
-    def csv(self, name: str, table: "pd.DataFrame") -> None:
-        """Add a CSV file."""
-        from planner.output.tables import csv_chunks
-
-        with self._new_file(name) as file:
-            write_chunks(file, csv_chunks(table))
-
-    def workbook(self, name: str, sheets: Mapping[str, "pd.DataFrame"]) -> None:
-        """Add an xlsx workbook with a sheet for each table."""
-        from planner.output.xlsx_format import write_workbook
-
-        with self._new_file(name) as file:
-            write_workbook(file, sheets)
-
-    @contextmanager
-    def _new_file(self, name: str) -> Iterator[Path]:
-        _check_name(name)
-        if name.casefold() in map(str.casefold, self.names):
-            raise ValueError(f'"{name}" is written twice.')
-        if (self.path / name).is_dir():
-            raise InputError(f"{self.path / name} is a folder, but a result has that name. Move it away.")
-        with as_input_error(self.path / name):
-            yield self._staging / name
-        self.names.append(name)
-
-
-@contextmanager
-def output_folder(path: str | Path, *, replaces: Iterable[str] = ()) -> Iterator[OutputFolder]:
-    """Yield a folder to write to. Its files take their places only when the block ends without an error.
-
-    `replaces` names the files that an earlier run may have left. Those that this run does not write
-    are removed, so that they cannot pass for its results. No other file is touched.
-    """
-    path, replaces = Path(path), list(replaces)
-    for name in replaces:
-        _check_name(name)
-    check_writable(path)
-    with staging_folder(path) as staging:
-        new, old = staging / "new", staging / "old"
-        new.mkdir()
-        old.mkdir()
-        out = OutputFolder(path, new)
-        yield out
-        stale = [name for name in replaces if name not in out.names and (path / name).is_file()]
-        _swap(list(dict.fromkeys(stale + out.names)), path, new=new, old=old)
-
-
-def _check_name(name: str) -> None:
-    if name in ("", ".", "..") or "/" in name or "\\" in name:
-        raise ValueError(f'"{name}" is not a plain file name.')
-
-
-def _swap(names: list[str], folder: Path, *, new: Path, old: Path) -> None:
-    """Replace or remove each file. If one fails (a spreadsheet has it locked, say), undo the others."""
-    begun = []
-    try:
-        for name in names:
-            target = folder / name
-            with as_input_error(target):
-                if target.exists():
-                    _keep_copy(target, old / name)
-                begun.append(name)
-                if (new / name).exists():
-                    put_in_place(new / name, target)
-                else:
-                    target.unlink()
-    except BaseException:
-        for name in begun:
-            with suppress(OSError):
-                if (old / name).exists():
-                    (old / name).replace(folder / name)
-                else:
-                    (folder / name).unlink()
-        raise
-
-
-def _keep_copy(file: Path, copy: Path) -> None:
-    try:
-        copy.hardlink_to(file.resolve())
-    except OSError:  # not every file system has hard links
-        shutil.copy2(file, copy)
+    else:
+        with output_file(path) as ready:
+            write_chunks(ready, chunks)

@@ -1,8 +1,12 @@
 """What the results of every study share: what they were made from, their tables, and their folder."""
 
+import hashlib
+import json
+import os
 import re
 from abc import abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -12,7 +16,9 @@ import pandas as pd
 
 from planner.errors import InputError
 from planner.notices import Notes, Notice
-from planner.output import check_writable, json_text, output_folder
+from planner.output import check_writable, json_text
+from planner.output.files import as_path
+from planner.output.manifest import check_free, digests_of, listed_files, listed_folder
 from planner.results.stored import StoredNotice, WithNotices
 
 if TYPE_CHECKING:
@@ -23,6 +29,7 @@ if TYPE_CHECKING:
 
 REPORT_FILE = "report.html"
 VIEWS_FILE = "views.json"
+_HOURLY_FILE = "hourly.csv"
 
 # JSON has no line end inside a string, so this cannot match anyone's text.
 _LIST_OF_NUMBERS = re.compile(r"\[\n(?:[-+.,\de\s]|null)+\]")
@@ -48,8 +55,18 @@ class ResultKind:
     @property
     def files(self) -> tuple[str, ...]:
         """Every file that saving may write, or remove as left over from earlier results."""
-        tables = (f"{table}.csv" for table in self.tables)
-        return (self.json_file, REPORT_FILE, self.workbook, *tables, *self.other_files)
+        return self.files_with(self.tables, xlsx=True)
+
+    def files_with(self, tables: Iterable[str], *, xlsx: bool) -> tuple[str, ...]:
+        """Return the files of results that have these tables."""
+        workbook = [self.workbook] if xlsx else []
+        return (
+            self.json_file,
+            REPORT_FILE,
+            *workbook,
+            *(f"{name}.csv" for name in tables),
+            *self.other_files,
+        )
 
 
 _PLAN_TABLES = ("plans", "cash_flow", "ga_history", "architectures", "front", "hourly")
@@ -70,12 +87,15 @@ RESULT_KINDS = {
 }
 
 
-def check_folder(folder: str | Path, stem: str, *, reads: Collection[Path] = ()) -> None:
-    """Refuse a folder that cannot be written, or where saving would cost the user something.
+def check_folder(
+    folder: str | Path, stem: str, *, writes: Iterable[str], reads: Collection[str] = ()
+) -> dict[str, str]:
+    """Return the digests of the files that results of this kind may replace in `folder`.
 
-    That is the report of another kind of study, or one of the files that the case `reads`.
+    Refuse a folder that cannot be written, or where saving the files `writes` would cost the user something:
+    the report of another kind of study, a file of their own, or one whose SHA-256 the case `reads`.
     """
-    folder = Path(folder)
+    folder, writes = as_path(folder, "The folder"), list(writes)
     check_writable(folder)
     for other in RESULT_KINDS.values():
         if other.stem != stem and (folder / other.json_file).is_file():
@@ -83,11 +103,42 @@ def check_folder(folder: str | Path, stem: str, *, reads: Collection[Path] = ())
                 f"{folder} holds another study's results ({other.json_file}), and has room for one "
                 f"{REPORT_FILE}. Choose another folder, such as {folder / stem}."
             )
+    own = own_files(folder, RESULT_KINDS[stem])
     for name in RESULT_KINDS[stem].files:
-        if (folder / name).resolve() in reads:
-            raise InputError(
-                f"Results in {folder} would overwrite {name}, which the case reads. Choose another folder."
-            )
+        if (name in own or name in writes) and not sha256_of([folder / name]).isdisjoint(reads):
+            if name in writes:
+                raise InputError(
+                    f"Results in {folder} would overwrite {name}, which the case reads. "
+                    "Choose another folder."
+                )
+            del own[name]
+    check_free(folder, writes, own)
+    return own
+
+
+def own_files(folder: Path, kind: ResultKind) -> dict[str, str]:
+    """Return the digests of the files in `folder` that are as results of this kind were saved."""
+    if (listed := listed_files(folder, kind.files)) is not None:
+        return listed
+    if not (folder / kind.json_file).is_file():
+        return {}
+    from planner.results.recognition import recognised_files
+
+    return digests_of(folder, recognised_files(folder, kind))
+
+
+def sha256_of(files: Iterable[Path]) -> set[str]:
+    """Return the SHA-256 of each file that can be read. Content finds a file under any name or link."""
+    found = set()
+    for file in filter(os.path.isfile, files):
+        with suppress(OSError), file.open("rb") as content:
+            found.add(hashlib.file_digest(content, "sha256").hexdigest())
+    return found
+
+
+def _says(file: Path, text: str) -> bool:
+    """Whether a JSON file says what `text` does, whatever its spacing."""
+    return json.loads(file.read_bytes()) == json.loads(text)
 
 
 class Provenance(WithNotices):
@@ -153,19 +204,24 @@ class Result(Provenance):
     def save(self, folder: str | Path, *, xlsx: bool = False) -> None:
         """Write the JSON file, the tables as CSV and `report.html`, and on request a workbook.
 
-        Earlier results of the same kind are replaced whole. A folder that holds another kind is refused.
+        Earlier results of the same kind are replaced whole, and no other file is touched. If one is in the
+        way, or the folder holds another kind of results, nothing is written.
         """
-        check_folder(folder, self.kind.stem)
-        tables = self.tables()
-        # Without earlier results here, a file that has the name of one of our tables is the user's.
-        earlier = self.kind.files if Path(folder, self.kind.json_file).exists() else ()
-        with output_folder(folder, replaces=earlier) as out:
-            for name, text in self._json_files().items():
+        folder, tables, texts = as_path(folder, "folder"), self.tables(), self._json_files()
+        xlsx = bool(xlsx and tables)
+        absent = set(self.kind.other_files) - set(texts)
+        writes = [name for name in self.kind.files_with(tables, xlsx=xlsx) if name not in absent]
+        own = check_folder(folder, self.kind.stem, writes=writes, reads=self.inputs.values())
+        # A loaded simulation lacks its hours. Saved where it came from, it must not lose them.
+        file = folder / self.kind.json_file
+        keeps_hours = {_HOURLY_FILE, file.name} <= own.keys() and _says(file, texts[file.name])
+        with listed_folder(folder, own, keep=[_HOURLY_FILE] * keeps_hours) as out:
+            for name, text in texts.items():
                 out.text(name, text)
             for name, table in tables.items():
                 out.csv(f"{name}.csv", table)
             out.text(REPORT_FILE, self.report().html())
-            if xlsx and tables:
+            if xlsx:
                 out.workbook(self.kind.workbook, tables)
 
     @abstractmethod

@@ -1,16 +1,24 @@
 """The stochastic program as a file for any solver."""
 
+import hashlib
+import re
+from functools import partial
 from pathlib import Path
 
 from planner.case import Case
 from planner.errors import InputError
 from planner.notices import Notice
-from planner.output import check_writable
-from planner.output.files import as_input_error, put_in_place, staging_folder
+from planner.output.files import as_path, check_replaceable, output_file
 from planner.studies.common.context import StudyContext
 
 METHODS = ("stochastic", "stochastic-days")
 FORMATS = (".lp", ".mps")
+
+_COMMENT_MARKS = {".lp": b"\\", ".mps": b"*"}
+# How an export opens that has no seal.
+_UNSEALED = re.compile(
+    rb"\\\* Source Pyomo model name=microplan \*|\* Source: +Pyomo MPS.*?\nNAME microplan\s", re.DOTALL
+)
 
 
 def export_program(
@@ -26,14 +34,13 @@ def export_program(
     from planner.sizing.stochastic.formulation import simplifications
     from planner.sizing.stochastic.method import program_on_days, program_on_years
 
-    path = Path(path)
+    path = as_path(path, "path")
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path} names no format for the program. End it in {' or '.join(FORMATS)}.")
     if method not in METHODS:
         raise InputError(f'The method "{method}" has no program to export. Choose {" or ".join(METHODS)}.')
-    if path.resolve() in case.files:
-        raise InputError(f"{path} is one of the case's own files. Choose another, so that it is not lost.")
-    check_writable(path, folder=False)
+    check = partial(check_replaceable, path, command="export", is_own=_is_exported, reads=case.files)
+    check()
 
     label = wind_model or case.wind_model_labels[0]
     context = StudyContext(case, [label])
@@ -41,10 +48,27 @@ def export_program(
     model = extensive_form(
         program_on_years(problem) if method == "stochastic" else program_on_days(problem)[0]
     )
-    target, ending = path.resolve(), path.suffix.lower()
-    with as_input_error(path), staging_folder(target.parent) as staging:
-        ready = staging / f"program{ending}"
+    ending = path.suffix.lower()
+    with output_file(path) as ready:
         markers = {"int_marker": True} if ending == ".mps" else {}  # not every solver reads integer bounds
-        model.write(str(ready), io_options={"symbolic_solver_labels": True}, **markers)
-        put_in_place(ready, target)
+        model.write(str(ready), format=ending[1:], io_options={"symbolic_solver_labels": True}, **markers)
+        program = ready.read_bytes()
+        with ready.open("wb") as file:
+            file.writelines([_COMMENT_MARKS[ending] + _seal(program), program])
+        check()
     return (*context.inputs.warnings, *context.warnings, *simplifications(problem))
+
+
+def _seal(program: bytes) -> bytes:
+    """Return the text of the first line, a comment by which a later export knows an unchanged file."""
+    digest = hashlib.sha256(program.replace(b"\r", b"")).hexdigest()
+    return f" microplan {digest}\n".encode()
+
+
+def _is_exported(file: Path) -> bool:
+    with file.open("rb") as content:
+        if _UNSEALED.match(content.read(200)):
+            return True
+        content.seek(1)
+        first = content.readline(100).replace(b"\r", b"")
+        return first.startswith(b" microplan ") and first == _seal(content.read())

@@ -1,5 +1,8 @@
 """A case's wind as plain tables, measured or generated, and what its turbines make of any wind."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -11,6 +14,8 @@ from planner.errors import InputError, did_you_mean
 from planner.inputs import WindRecords, read_wind, sited_turbine
 from planner.studies.common.wind_models import best_reference, fit_wind, one_model, require_memory_for_wind
 from scenarios import WindModel
+
+_GENERATED_ROW = re.compile(rb"\d+,\d{4}-\d\d-\d\dT[-+:.\d]+,[-+.\de]*\r?\n")
 
 
 def generate(case: Case, wind_model: str | WindModel, *, years: int | None = None) -> pd.DataFrame:
@@ -32,6 +37,13 @@ def generate(case: Case, wind_model: str | WindModel, *, years: int | None = Non
     table = pd.DataFrame({"realisation": numbers, "time": speed.index, "wind_speed": speed.to_numpy()})
     table.attrs["warnings"] = (*records.warnings, *fitted.warnings)
     return table
+
+
+def is_generated(file: Path) -> bool:
+    """Whether a file has, line for line, the form in which the command `generate` writes its table."""
+    with file.open("rb") as lines:
+        heading = lines.readline(100).rstrip()
+        return heading == b"realisation,time,wind_speed" and all(map(_GENERATED_ROW.fullmatch, lines))
 
 
 def measured_wind(case: Case) -> pd.DataFrame:

@@ -1,32 +1,18 @@
 """Draw a report again from what a command saved. No data file is opened."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from planner.errors import InputError
 from planner.notices import Notice
-from planner.output import output_folder
-from planner.results.backtest import load_backtest
-from planner.results.mcp import McpSummary
-from planner.results.reduction import load_reduction
-from planner.results.result import REPORT_FILE, VIEWS_FILE, Result
-from planner.results.stored import load_saved, load_table
-from planner.results.study import Results, load_results
-from planner.results.sweep import load_sweep
-from planner.results.validation import Validation
-
-_LOADERS: dict[str, Callable[[Path], Result]] = {
-    "results.json": load_results,
-    "backtest.json": load_backtest,
-    "sweep.json": load_sweep,
-    "mcp.json": partial(load_saved, McpSummary, name="mcp.json", command="mcp"),
-    "validation.json": partial(load_saved, Validation, name="validation.json", command="validate"),
-    "reduction.json": load_reduction,
-}
+from planner.output.files import as_path
+from planner.output.manifest import check_free, listed_folder
+from planner.results.loading import LOADERS, saved_tables
+from planner.results.result import REPORT_FILE, VIEWS_FILE, Result, own_files
+from planner.results.stored import load_table
+from planner.results.study import Results
 
 
 @dataclass(frozen=True)
@@ -39,8 +25,10 @@ class Redrawn:
 
 def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
     """Write `report.html`, and on request the workbook, beside saved results. Other files are untouched."""
-    file = _saved_results(Path(folder))
-    results = _LOADERS[file.name](file)
+    file = _saved_results(as_path(folder, "The folder"))
+    results = LOADERS[file.name](file)
+    own = own_files(file.parent, results.kind)
+    check_free(file.parent, [REPORT_FILE, *[results.kind.workbook] * xlsx], own)
     tables, warnings = _workbook_tables(results, file) if xlsx else ({}, [])
     if isinstance(results, Results) and results.views is None:
         views = file.with_name(VIEWS_FILE)
@@ -49,7 +37,7 @@ def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
             "of wind. Run the study again to get them."
         )
         warnings.append(Notice(sentence, kind="results", about=str(views)))
-    with output_folder(file.parent) as out:
+    with listed_folder(file.parent, own, keep=own) as out:
         out.text(REPORT_FILE, results.report().html())
         if tables:
             out.workbook(results.kind.workbook, tables)
@@ -59,10 +47,10 @@ def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
 def _saved_results(path: Path) -> Path:
     if not path.exists():
         raise InputError(f"{path} does not exist. Give the folder that a command wrote with --out.")
-    files = [path / name for name in _LOADERS] if path.is_dir() else [path]
-    files = [file for file in files if file.name in _LOADERS and file.is_file()]
+    files = [path / name for name in LOADERS] if path.is_dir() else [path]
+    files = [file for file in files if file.name in LOADERS and file.is_file()]
     if not files:
-        raise InputError(f"{path} has none of {', '.join(_LOADERS)}. Give a folder that a command wrote.")
+        raise InputError(f"{path} has none of {', '.join(LOADERS)}. Give a folder that a command wrote.")
     if len(files) > 1:
         raise InputError(
             f"{path} holds {' and '.join(file.name for file in files)}, and has room for one report. "
@@ -73,10 +61,7 @@ def _saved_results(path: Path) -> Path:
 
 def _workbook_tables(results: Result, file: Path) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
     """Return the tables, with the series that only the CSV files hold, and a warning of each that is lost."""
-    tables, warnings = results.tables(), []
-    series = ["long_term", "filled"] if isinstance(results, McpSummary) else []
-    if isinstance(results, Results) and results.advice is None and results.plans:  # a simulation
-        tables["cash_flow"], series = results.plans[0].cash_flow, ["hourly"]
+    (tables, series), warnings = saved_tables(results), []
     for name in series:
         try:
             table = load_table(file, name, command=results.kind.command).set_index("time")

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from planner.errors import InputError
 from planner.output import check_writable
+from planner.output.files import as_input_error
 from planner.results.sweep import SweepRow
 from planner.studies.sweep.jobs import Job
 
@@ -50,7 +51,8 @@ def open_store(folder: Path | None) -> Iterator[Store]:
     """Yield the folder's store, and keep other sweeps out until the block ends. Without one, use memory."""
     if folder:
         check_writable(folder)
-        folder.mkdir(parents=True, exist_ok=True)
+        with as_input_error(folder):
+            folder.mkdir(parents=True, exist_ok=True)
     place = folder.absolute() / FILE if folder else ":memory:"
     try:
         with closing(sqlite3.connect(place, timeout=_WAIT_SECONDS)) as database:
@@ -66,6 +68,9 @@ def _claim(database: sqlite3.Connection, place: Path | str) -> None:
         database.execute("BEGIN EXCLUSIVE")
         database.execute("PRAGMA locking_mode = EXCLUSIVE")
         (found,) = database.execute("PRAGMA user_version").fetchone()
+        tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+        if tables and not (found and "rows" in tables):
+            raise InputError(f"{place} is a database that no sweep wrote. Move it, or choose another folder.")
         if found > FORMAT:
             raise InputError(
                 f"{place} is of format {found}, and this version reads {FORMAT}. "

@@ -18,7 +18,7 @@ from planner.execution import Executor, open_executor
 from planner.notices import Notice
 from planner.output import json_text
 from planner.progress import ProgressCallback, tracking
-from planner.results.result import check_folder, provenance
+from planner.results.result import check_folder, provenance, sha256_of
 from planner.results.sweep import SweepResults, SweepRow
 from planner.studies.common.wind_models import WindModels
 from planner.studies.sweep.jobs import Job, Variants
@@ -55,7 +55,8 @@ def sweep(
     A `Progress` can also cancel the sweep, which keeps its finished points in `out`.
     """
     if out is not None:
-        check_folder(out, "sweep", reads=case.files)
+        writes = SweepResults.kind.files_with(["sweep"], xlsx=xlsx)
+        check_folder(out, "sweep", writes=writes, reads=sha256_of(case.files))
     table = _sweep_table(case, vary, sampling=sampling, samples=samples, link=link)
     case = case.with_changes({"sweep": None} | ({} if methods is None else {"study.methods": methods}))
     variants = Variants(case, points_of(case, table), wind_models)

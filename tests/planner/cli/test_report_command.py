@@ -7,7 +7,9 @@ import pytest
 from openpyxl import load_workbook
 
 import planner
+from planner.output.manifest import MANIFEST
 from planner.report.page import Chart
+from planner.results.result import own_files
 from tests.planner.report.villages import village
 from tests.planner.village import microplan
 from tests.scenarios.mcp.records import site_of, windy
@@ -96,9 +98,19 @@ def test_the_workbook_of_mcp_gets_its_series_from_the_folder(saved):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_study_saves_only_the_files_listed_for_it_and_titles_its_charts(studies, command):
     folder, found = studies
-    assert {file.name for file in (folder / command).iterdir()} <= set(found[command].kind.files)
+    assert {file.name for file in (folder / command).iterdir()} <= {*found[command].kind.files, MANIFEST}
     blocks = [block for section in found[command].report().sections for block in section.blocks]
     assert [block.name for block in blocks if isinstance(block, Chart) and not block.title] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_without_a_manifest_our_files_are_known_by_their_content(saved, studies, command):
+    folder, kind = saved(command), studies[1][command].kind
+    (folder / MANIFEST).unlink()
+    assert set(own_files(folder, kind)) == {file.name for file in folder.iterdir()}
+    for file in folder.glob("*.csv"):
+        file.write_bytes(file.read_bytes() + file.read_bytes().splitlines(keepends=True)[-1])
+    assert not [name for name in own_files(folder, kind) if name.endswith(".csv") and command != "reduce"]
 
 
 def test_a_folder_keeps_to_one_kind_of_study(saved, studies):
