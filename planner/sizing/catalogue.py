@@ -1,6 +1,5 @@
 """Turn a case's tables into the simulator's equipment and the cost model's terms, and warn of odd ones."""
 
-from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -10,6 +9,8 @@ from models.system import Battery, Generator, GridLink, Inverter, Reserve, Sourc
 from planner.case import Case
 from planner.case.table import CaseTable
 from planner.errors import InputError
+from planner.inputs import Inputs
+from planner.inputs.slips import find_slips
 from planner.notices import Notice
 
 T = TypeVar("T")
@@ -84,48 +85,11 @@ def _built(model: type[T], table: CaseTable, /, **given: Any) -> T:
     return model(**{name: stated[name] for name in names if name in stated} | given)
 
 
-def input_warnings(case: Case) -> list[Notice]:
-    """Return a warning for each setting that is valid, but gives an answer that its author hardly meant."""
-    return [*_unused_batteries(case), *_free_shedding(case), *_profitable_salvage(case)]
+def input_warnings(case: Case, inputs: Inputs | None = None) -> list[Notice]:
+    """Return a warning for each setting that is valid, but gives an answer that its author hardly meant.
 
-
-def _unused_batteries(case: Case) -> Iterator[Notice]:
-    charges = (
-        case.turbines
-        or case.pv
-        or case.dispatch.backup_soc
-        or "cycle-charging" in case.dispatch.strategies
-        or any(generator.min_load_fraction for generator in case.generators.values())
-    )
-    if case.batteries and not charges:
-        remedies = ["set dispatch.backup_soc, to charge it from the grid for outages"] * bool(case.grid)
-        remedies += ['set dispatch.strategy = "cycle-charging"'] * bool(case.generators)
-        yield Notice(
-            f"Nothing charges the battery, as there is never a surplus. To use it, {' or '.join(remedies)}.",
-            kind="setting",
-            about="batteries",
-        )
-
-
-def _free_shedding(case: Case) -> Iterator[Notice]:
-    reliability = case.reliability
-    limited = reliability.max_lost_load_hours, reliability.max_capacity_shortage_fraction
-    if reliability.max_unserved_fraction == 1 and not reliability.unserved_price and limited == (None, None):
-        yield Notice(
-            "reliability.max_unserved_fraction = 1 lets all the load go unserved, at no cost. For 1 %, write "
-            "0.01; to price what is unserved, set reliability.unserved_price.",
-            kind="setting",
-            about="reliability.max_unserved_fraction",
-        )
-
-
-def _profitable_salvage(case: Case) -> Iterator[Notice]:
+    Those that only the case's data betray need its `inputs`.
+    """
     finance = finance_of(case)
-    for (key, table), part in zip(case.components.values(), system_of(case).components, strict=True):
-        if unit_cost(part, finance) < -1e-9 * part.replacement and table.count_range[1] > table.existing:
-            yield Notice(
-                f"{key} earns more as salvage, which goes by its replacement price, than it costs to buy and "
-                "keep. Check its capital and replacement, or set economics.salvage = false.",
-                kind="setting",
-                about=f"{key}.replacement",
-            )
+    unit_costs = {part.name: unit_cost(part, finance) for part in system_of(case).components}
+    return find_slips(case, inputs, unit_costs=unit_costs)

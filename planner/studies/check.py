@@ -27,5 +27,5 @@ def check(case: Case) -> Inputs | WindRecords:
         for label in filter(None, [*case.wind_model_labels, case.trust.wind_model]):
             require_records(label, case.wind_model(label), records)
     if isinstance(inputs, Inputs):
-        return replace(inputs, warnings=(*inputs.warnings, *input_warnings(case)))
+        return replace(inputs, warnings=(*inputs.warnings, *input_warnings(case, inputs)))
     return inputs

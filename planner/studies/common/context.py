@@ -29,7 +29,7 @@ class StudyContext:
         self.models = wind_models_of(case, wind_models)
         require_memory(case, self.models.values())
         self.inputs = inputs or read_inputs(case)
-        self.warnings = input_warnings(case)
+        self.warnings = input_warnings(case, self.inputs)
         self._fits: dict[str, FittedWind] = {}
         self._scenarios: dict[str, ScenarioSeries] = {}
         self._problems: dict[str, Problem] = {}
