@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.formatting import fixed, money, percent, with_unit
+from planner.formatting import Formats, chance, fixed, money, percent, rating, with_unit
 from planner.report.charts import INK, figure, level, model_colours, translucent
 from planner.report.page import (
     Block,
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 _size = partial(percent, decimals=1)
 _signed = partial(percent, decimals=1, signed=True)
-_share = partial(percent, decimals=0)
 
 _TITLES = {
     "storage_error": "How far off the storage is",
@@ -48,7 +47,7 @@ def backtest_page(backtest: "Backtest") -> Page:
     """Return the ranking, the spread of each model's errors, and every trial."""
     table, columns = ranking_table(backtest)
     ranking: list[Block] = [
-        Headlines(_headlines(backtest.ranking[0])),
+        Headlines(_headlines(backtest.ranking[0], Formats.of(backtest.case))),
         *map(Paragraph, backtest.sentences),
         Table(table, columns, caption=_LEGEND, highlight=table["rank"] == 1),
         Warnings(backtest.warnings),
@@ -63,7 +62,7 @@ def backtest_page(backtest: "Backtest") -> Page:
     return Page(backtest.name, subtitle, sections, footer=f"microplan {backtest.version}")
 
 
-def _headlines(best: "ModelRanking") -> list[Headline]:
+def _headlines(best: "ModelRanking", formats: Formats) -> list[Headline]:
     if not best.designs:
         return []
     errors = {"Its error in storage": best.storage_error, "Its error in NPC": best.npc_error}
@@ -74,13 +73,13 @@ def _headlines(best: "ModelRanking") -> list[Headline]:
             for label, error in errors.items()
             if error is not None
         ),
-        Headline("Really unserved", percent(best.unserved_fraction), "by its designs, on average"),
+        Headline("Really unserved", formats.unserved(best.unserved_fraction), "by its designs, on average"),
     ]
 
 
 def ranking_table(backtest: "Backtest") -> tuple[pd.DataFrame, list[Column]]:
     """Return a row for each wind model, and the columns that have something to say."""
-    table = backtest.to_frame()
+    table, unserved = backtest.to_frame(), Formats.of(backtest.case).unserved
     columns = [
         Column("wind_model", "Wind model"),
         Column("rank", "Rank"),
@@ -88,10 +87,10 @@ def ranking_table(backtest: "Backtest") -> tuple[pd.DataFrame, list[Column]]:
         Column("storage_bias", "Storage bias", _signed),
         Column("npc_error", "NPC error", _size),
         Column("npc_bias", "NPC bias", _signed),
-        Column("unserved_fraction", "Unserved", percent),
-        Column("worst_unserved_fraction", "In worst trial", percent),
-        Column("target_missed", "Trials missed", _share),
-        Column("years_missed", "Years missed", _share),
+        Column("unserved_fraction", "Unserved", unserved),
+        Column("worst_unserved_fraction", "In worst trial", unserved),
+        Column("target_missed", "Trials missed", chance),
+        Column("years_missed", "Years missed", chance),
     ]
     if (table["designs"] < len(backtest.years)).any():
         columns.append(Column("designs", "Designs"))
@@ -134,22 +133,25 @@ def _spread(
     caption: str,
 ) -> Chart | None:
     colours = model_colours(ranked.wind_model for ranked in backtest.ranking)
+    write = Formats.of(backtest.case).unserved if name == "unserved" else _signed
     traces: list[dict[str, Any]] = []
     for model, colour in colours.items():
         own = (trial for trial in backtest.trials if trial.wind_model == model)
-        if values := {trial.year: 100 * value for trial in own if (value := measure(trial)) is not None}:
+        if values := {trial.year: value for trial in own if (value := measure(trial)) is not None}:
             dots = {
-                "x": list(values.values()),
+                "x": [100 * value for value in values.values()],
                 "y": [model] * len(values),
                 "text": list(values),
                 "marker": {"color": translucent(colour, 0.55), "size": 9},
-                "hovertemplate": "%{y}, from %{text}: %{x:.2f} %<extra></extra>",
+                "hovertext": list(map(write, values.values())),
+                "hovertemplate": "%{y}, from %{text}: %{hovertext}<extra></extra>",
             }
             bar = {
-                "x": [median(values.values())],
+                "x": [100 * median(values.values())],
                 "y": [model],
                 "marker": {"symbol": "line-ns", "size": 20, "line": {"color": colour, "width": 3}},
-                "hovertemplate": "%{y}, median: %{x:.2f} %<extra></extra>",
+                "hovertext": [write(median(values.values()))],
+                "hovertemplate": "%{y}, median: %{hovertext}<extra></extra>",
             }
             traces += [{"type": "scatter", "mode": "markers"} | trace for trace in (dots, bar)]
     if not traces:
@@ -199,7 +201,7 @@ def _whiskers(trials: list["Trial"], field: str, title: str, colour: str) -> Any
         "width": 0,
     }
     common = {"type": "scatter", "x": [trial.year for trial in trials]}
-    traces = [
+    traces: list[dict[str, Any]] = [
         common
         | {"name": "Sized", "y": sized, "mode": "markers", "error_y": whiskers, "marker_color": colour},
         common
@@ -210,6 +212,9 @@ def _whiskers(trials: list["Trial"], field: str, title: str, colour: str) -> Any
             "line": {"color": INK, "dash": "dash", "width": 1, "shape": "hvh"},
         },
     ]
+    for trace in traces:
+        trace["hovertext"] = list(map(money if field == "npc" else rating, trace["y"]))
+        trace["hovertemplate"] = "%{fullData.name}, %{x}: %{hovertext}<extra></extra>"
     return figure(traces, y_title=title, xaxis={"type": "category"})
 
 
@@ -220,11 +225,11 @@ def _trial_tables(backtest: "Backtest") -> list[Block]:
         Column("wind_model", "Wind model"),
         Column("year", "Fitted on"),
         *(Column(name, name, fixed) for name in design),
-        Column("storage_kwh", "Storage (kWh)", fixed),
+        Column("storage_kwh", "Storage (kWh)", rating),
         Column("storage_error", "Storage error", _signed),
         Column("npc", "NPC", money),
         Column("npc_error", "NPC error", _signed),
-        Column("replay.unserved_fraction", "Unserved", percent),
+        Column("replay.unserved_fraction", "Unserved", Formats.of(backtest.case).unserved),
         Column("replay.years_missed", "Years missed", fixed),
         Column("failure", "Why there is no design"),
     ]

@@ -1,15 +1,28 @@
 """The tables that compare plans and programs, the same in the terminal and in the report."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from models.operation.flows import flows_with
-from planner.formatting import energy, fixed, money, number, percent, with_unit
+from planner.formatting import (
+    Formats,
+    energy,
+    energy_price,
+    fixed,
+    money,
+    number,
+    percent,
+    rating,
+    typed,
+    with_unit,
+)
 from planner.notices import Notice, as_notice
 from planner.report.columns import Column
 from planner.report.page import Paragraph, Section, Table
+from planner.results.advice import Advice
 from planner.results.plan import Plan, ProgramResult, describe_design
 
 if TYPE_CHECKING:
@@ -28,7 +41,7 @@ def plan_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
         *_design_columns(results, plans),
     ]
     if table["search.gap"].notna().any():
-        columns.append(Column("search.gap", "GA gap", lambda gap: percent(gap, decimals=2)))
+        columns.append(Column("search.gap", "GA gap", gap_text))
     if any(plan.program for plan in plans):
         table["program.npc"] = [plan.program and plan.program.npc for plan in plans]
         table["program.lower_bound"] = [plan.program and plan.program.lower_bound for plan in plans]
@@ -41,6 +54,11 @@ def plan_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
     return table, columns
 
 
+def gap_text(gap: float) -> str:
+    """Return how far the GA ended above the proven optimum."""
+    return percent(gap, decimals=2)
+
+
 def architecture_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
     """Return the architectures, cheapest first."""
     table = pd.DataFrame(found.summary() for found in results.architectures)
@@ -49,21 +67,25 @@ def architecture_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
     if plans:
         columns += [
             *_design_columns(results, plans),
-            Column("operation.renewable_fraction", "Renewable", percent),
+            Column("operation.renewable_fraction", "Renewable", Formats.of(results.case).renewable),
         ]
     if len(plans) < len(table):
         columns.append(Column("feasible", "Feasible"))
     return table, columns
 
 
-def figure_table(plan: Plan, currency: str) -> pd.DataFrame:
-    """Return the figures of one plan in words, leaving out the equipment that it does not have."""
-    rows = {"Capital": money(plan.costs.capital, currency)}
-    rows |= energy_figures(plan) | running_figures(plan) | baseline_figures(plan, currency)
+def figure_table(plan: Plan, currency: str, formats: Formats | None = None) -> pd.DataFrame:
+    """Return the figures of one plan in words, leaving out the equipment that it does not have.
+
+    Without the `formats` of its case, no limit is known.
+    """
+    formats = formats or Formats.of({"economics": {"currency": currency}})
+    rows = {"Capital": formats.capital(plan.costs.capital)}
+    rows |= energy_figures(plan, formats) | running_figures(plan, formats) | baseline_figures(plan, formats)
     return pd.DataFrame(rows.items(), columns=["Figure", "Value"])
 
 
-def energy_figures(plan: Plan) -> dict[str, str]:
+def energy_figures(plan: Plan, formats: Formats) -> dict[str, str]:
     """Return where a year's energy comes from and where it goes."""
     year = plan.operation
     flows = (flow for flow in flows_with("renewable", "bought", "surplus") if flow.kept != "never")
@@ -71,16 +93,18 @@ def energy_figures(plan: Plan) -> dict[str, str]:
     return {
         "Load a year": energy(year.load_kwh),
         **{f"{name} a year": energy(kwh) for name, kwh in optional.items() if round(kwh)},
-        "Renewable share": percent(plan.renewable_fraction),
+        "Renewable share": formats.renewable(plan.renewable_fraction),
     }
 
 
-def running_figures(plan: Plan) -> dict[str, str]:
+def running_figures(plan: Plan, formats: Formats) -> dict[str, str]:
     """Return the outages, and how hard the battery and the generators work."""
     year = plan.operation
     rows = {"Unserved a year": "none"}
     if year.unserved_kwh:
-        rows["Unserved a year"] = f"{energy(year.unserved_kwh)} in {number(year.lost_load_hours)} h"
+        rows["Unserved a year"] = (
+            f"{energy(year.unserved_kwh)} in {formats.lost_load(year.lost_load_hours)} h"
+        )
         rows["Longest outage"] = f"{fixed(plan.longest_outage_hours)} h"
     if year.shortage_kwh > year.unserved_kwh + 0.5:
         rows["Capacity shortage a year"] = energy(year.shortage_kwh)
@@ -93,18 +117,18 @@ def running_figures(plan: Plan) -> dict[str, str]:
         )
         rows["Fuel a year"] = f"{fixed(float(f'{year.fuel_l:.3g}'))} l"
     if year.co2_kg:
-        rows["CO₂ a year"] = f"{number(year.co2_kg / 1000)} t"
+        rows["CO₂ a year"] = f"{formats.co2(year.co2_kg)} kg"
     return rows
 
 
-def baseline_figures(plan: Plan, currency: str) -> dict[str, str]:
+def baseline_figures(plan: Plan, formats: Formats) -> dict[str, str]:
     """Return the plan against doing without it, or nothing where there is no other way to serve the load."""
     base = plan.baseline
     if base is None or base.design == plan.design:
         return {}
-    rows = {f"NPC of {base.kind}": money(base.npc, currency)}
+    rows = {f"NPC of {base.kind}": formats.money(base.npc)}
     if base.unserved_fraction > plan.unserved_fraction + 1e-9:
-        rows[f"Unserved with {base.kind}"] = percent(base.unserved_fraction)
+        rows[f"Unserved with {base.kind}"] = formats.unserved(base.unserved_fraction)
     rows["Payback"] = "none" if base.payback_years is None else f"{base.payback_years:.1f} years"
     return rows | {"IRR": percent(base.irr)}
 
@@ -114,7 +138,33 @@ def failure_lines(results: "Results") -> list[str]:
     methods: dict[tuple[str, str], list[str]] = {}
     for failure in results.failures:
         methods.setdefault((failure.wind_model, failure.reason), []).append(failure.method)
-    return [f"{model} by {' and '.join(names)}: {reason}" for (model, reason), names in methods.items()]
+    lines = [f"{model} by {' and '.join(names)}: {reason}" for (model, reason), names in methods.items()]
+    if not results.plans and results.advice and results.advice.cheaper_dispatch:
+        # A study without a plan shows nothing but its failures, so the advice's last word joins them.
+        lines[-1] += f" {results.advice.sentences[-1]}"
+    return lines
+
+
+def dispatch_table(advice: Advice, currency: str) -> tuple[pd.DataFrame, list[Column]]:
+    """Return the design under the cheaper dispatch, below the recommended one if there is one."""
+    other = advice.cheaper_dispatch
+    assert other
+    table = pd.DataFrame(
+        {"dispatch": name, "design": describe_design(plan.design)}
+        | {"storage_kwh": plan.storage_kwh, "npc": plan.npc, "saving": saving}
+        for name, plan, saving in (
+            ("As the case sets it", advice.plan, None),
+            (other.setting_text, other, other.saving),
+        )
+        if plan
+    )
+    return table, [
+        Column("dispatch", "Dispatch"),
+        Column("design", "Design"),
+        *([Column("storage_kwh", "Storage (kWh)", rating)] if table["storage_kwh"].any() else []),
+        Column("npc", with_unit("NPC", currency), money),
+        *([Column("saving", with_unit("Saving", currency), money)] if advice.plan else []),
+    ]
 
 
 def _design_columns(results: "Results", plans: tuple[Plan, ...]) -> list[Column]:
@@ -124,20 +174,21 @@ def _design_columns(results: "Results", plans: tuple[Plan, ...]) -> list[Column]
         columns.append(Column("strategy", "Strategy"))
     return [
         *columns,
-        Column("storage_kwh", "Storage (kWh)", fixed),
+        Column("storage_kwh", "Storage (kWh)", rating),
         Column("npc", with_unit("NPC", currency), money),
         Column(
             "lcoe",
             f"LCOE ({currency}/kWh)" if currency else "LCOE (per kWh)",
-            lambda lcoe: money(lcoe, digits=3),
+            energy_price,
         ),
-        Column("unserved_fraction", "Unserved", percent),
+        Column("unserved_fraction", "Unserved", Formats.of(results.case).unserved),
     ]
 
 
 def program_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
     """Return a row for each plan of a stochastic program. Without one, the table is empty."""
     table = pd.DataFrame(_row(plan, program) for plan, program in _programs(results.plans))
+    unserved = Formats.of(results.case).unserved
     columns = [
         Column("wind_model", "Wind model"),
         Column("method", "Method"),
@@ -146,9 +197,9 @@ def program_table(results: "Results") -> tuple[pd.DataFrame, list[Column]]:
         Column("expected_npc", "Expected NPC", money),
         Column("cost_cvar", "CVaR", money),
         Column("replayed_npc", "Replayed NPC", money),
-        Column("unserved", "Unserved", percent),
-        Column("unserved_cvar", "CVaR of unserved", percent),
-        Column("replayed_unserved", "Replayed", percent),
+        Column("unserved", "Unserved", unserved),
+        Column("unserved_cvar", "CVaR of unserved", unserved),
+        Column("replayed_unserved", "Replayed", unserved),
         Column("vss", "VSS", money),
         Column("evpi", "EVPI", money),
     ]
@@ -166,9 +217,10 @@ def program_lines(results: "Results") -> list[str]:
     for plan, program in programs:
         lines += [sentence for sentence in program.simplifications if sentence not in plan.warnings]
         if cvar := program.cvar:
+            tail = typed(float(1 - Decimal(str(cvar.level))), per_cent=True)
             lines.append(
                 f"CVaR is the mean {'NPC' if cvar.of == 'cost' else 'unserved share'} of the worst "
-                f"{percent(1 - cvar.level)} of scenarios, and has a weight of {cvar.weight:g} in the "
+                f"{tail} of scenarios, and has a weight of {typed(cvar.weight)} in the "
                 f"{'objective' if cvar.of == 'cost' else 'limit'}."
             )
         if known := program.information:

@@ -1,12 +1,13 @@
 """Where a design's money goes, and when."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from models.economics.costs import COST_KINDS, CostKind
-from planner.formatting import MISSING, counted, money, with_unit
+from planner.formatting import MISSING, Formats, counted, money, percent, typed, with_unit
 from planner.report.charts import FLOW_COLOURS, INK, colour_of, figure
 from planner.report.comparison import baseline_figures
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
@@ -32,35 +33,40 @@ def cost_section(results: "Results") -> Section:
     if plan is None or not kinds:
         return Section("Cost", [])
     parts, years = _parts(plan), _by_year(plan)
-    by_kind = [Column(kind.name, kind.label, _amount) for kind in kinds]
+    formats = Formats.of(results.case)
+    outlay = formats.bare_capital  # the first row of the cash flow is the capital, in each of its columns
+    by_kind = [
+        Column(kind.name, kind.label, _unless_zero(outlay if kind.name == "capital" else money))
+        for kind in kinds
+    ]
     total = pd.DataFrame([{"name": "Total", **plan.costs.model_dump(), "total": plan.npc}])
     blocks: list[Block] = [
         Paragraph(_terms(results, plan)),
-        _component_chart(parts, kinds, currency),
+        _component_chart(parts, kinds, formats),
         Table(
             pd.concat([parts, total], ignore_index=True),
             [Column("name", "Component"), *by_kind, Column("total", with_unit("Total", currency), money)],
             highlight=[False] * len(parts) + [True],
         ),
-        _cash_flow_chart(years, kinds, currency),
+        _cash_flow_chart(years, kinds, formats),
         Table(
             years,
             [
                 Column("year", "Year"),
                 *by_kind,
-                Column("total", "Total", money),
-                Column("present_value", "Present value", money),
+                Column("total", "Total", outlay),
+                Column("present_value", "Present value", outlay),
             ],
             caption=with_unit("The cash flow by year", currency),
             folded=True,
         ),
     ]
-    if plan.baseline and (against := baseline_figures(plan, currency)):
+    if plan.baseline and (against := baseline_figures(plan, formats)):
         means = "generators" if plan.baseline.kind == "diesel-only" else "the grid"
         blocks += [
             Paragraph(
                 f"Against serving the load with {means} alone, the design's net present cost is "
-                f"{money(abs(plan.baseline.npc - plan.npc), currency, digits=3)} "
+                f"{money(abs(plan.baseline.npc - plan.npc), currency)} "
                 f"{'lower' if plan.npc <= plan.baseline.npc else 'higher'}. IRR is the real rate of return."
             ),
             Headlines([Headline(label, value) for label, value in against.items()]),
@@ -68,20 +74,24 @@ def cost_section(results: "Results") -> Section:
     return Section("Cost", blocks)
 
 
-def _amount(value: float) -> str:
-    return money(value) if value else MISSING
+def _unless_zero(write: Callable[[float], str]) -> Callable[[float], str]:
+    return lambda value: write(value) if value else MISSING
 
 
 def _terms(results: "Results", plan: Plan) -> str:
-    last = plan.payments[-1]
-    rate = last.discount_factor ** (-1 / last.year) - 1
+    last, given = plan.payments[-1], results.case["economics"]["discount_rate"]
+    rate = (
+        percent(last.discount_factor ** (-1 / last.year) - 1)
+        if given is None
+        else typed(given, per_cent=True)
+    )
     salvage = (
         " Salvage is the worth of the life left in the equipment at the end." if plan.costs.salvage else ""
     )
     return (
         f"Over {counted(results.case['economics']['years'], 'year')}, the design's net present cost is "
         f"{money(plan.npc, results.currency)}. Prices are in today's money, and later payments are "
-        f"discounted at a real rate of {100 * rate:z.3g} % a year.{salvage}"
+        f"discounted at a real rate of {rate} a year.{salvage}"
     )
 
 
@@ -108,19 +118,26 @@ def _by_year(plan: Plan) -> pd.DataFrame:
     return flow.assign(year=np.ceil(flow["year"]).astype(int)).groupby("year", as_index=False).sum()
 
 
-def _bar(kind: CostKind, **data: Any) -> dict[str, Any]:
-    colour = colour_of(kind.name, _COLOURS)
-    return {"type": "bar", "name": kind.label, "marker": {"color": colour}, **data}
+def _bar(kind: CostKind, table: pd.DataFrame, axis: str, formats: Formats) -> dict[str, Any]:
+    """Return the bars of one kind of cost, whose amounts in `table` go along `axis`."""
+    write = formats.bare_capital if kind.name == "capital" else money
+    return {
+        "type": "bar",
+        "name": kind.label,
+        "marker": {"color": colour_of(kind.name, _COLOURS)},
+        axis: table[kind.name].to_numpy(),
+        "hovertext": list(map(write, table[kind.name])),
+    }
 
 
-def _component_chart(parts: pd.DataFrame, kinds: list[CostKind], currency: str) -> Chart:
-    rows, hover = np.arange(len(parts)), "%{fullData.name}: %{x:,.0f}<extra></extra>"
+def _component_chart(parts: pd.DataFrame, kinds: list[CostKind], formats: Formats) -> Chart:
+    rows, hover = np.arange(len(parts)), "%{fullData.name}: %{hovertext}<extra></extra>"
     chart = figure(
         [
-            _bar(kind, orientation="h", y=rows, x=parts[kind.name].to_numpy(), hovertemplate=hover)
+            _bar(kind, parts, "x", formats) | {"orientation": "h", "y": rows, "hovertemplate": hover}
             for kind in kinds
         ],
-        x_title=with_unit("Present value", currency),
+        x_title=with_unit("Present value", formats.currency),
         barmode="relative",
         showlegend=True,
         xaxis={"showgrid": True, "tickformat": ",~r"},
@@ -136,22 +153,23 @@ def _component_chart(parts: pd.DataFrame, kinds: list[CostKind], currency: str) 
     return Chart("cost_by_component", chart, title="Cost by component")
 
 
-def _cash_flow_chart(years: pd.DataFrame, kinds: list[CostKind], currency: str) -> Chart:
+def _cash_flow_chart(years: pd.DataFrame, kinds: list[CostKind], formats: Formats) -> Chart:
     common = {
         "x": years["year"].to_numpy(),
-        "hovertemplate": "%{fullData.name}, year %{x}: %{y:,.0f}<extra></extra>",
+        "hovertemplate": "%{fullData.name}, year %{x}: %{hovertext}<extra></extra>",
     }
     so_far = {
         "type": "scatter",
         "mode": "lines",
         "name": "Present cost so far",
         "y": years["present_value"].cumsum().to_numpy(),
+        "hovertext": list(map(money, years["present_value"].cumsum())),
         "line": {"color": INK},
     }
     chart = figure(
-        [*(_bar(kind, y=years[kind.name].to_numpy(), **common) for kind in kinds), so_far | common],
+        [*(_bar(kind, years, "y", formats) | common for kind in kinds), so_far | common],
         x_title="Year of the project",
-        y_title=with_unit("Cost", currency),
+        y_title=with_unit("Cost", formats.currency),
         barmode="relative",
         xaxis={"dtick": 1 if len(years) < 32 else 5, "zeroline": False},
         yaxis={"tickformat": ",~r"},

@@ -4,9 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.formatting import fixed, money, percent, with_unit
+from planner.formatting import Formats, money, rating, with_unit
 from planner.report.charts import ACCENT, figure, level
-from planner.report.comparison import architecture_table, failure_lines, plan_table, split_warnings
+from planner.report.comparison import (
+    architecture_table,
+    dispatch_table,
+    failure_lines,
+    plan_table,
+    split_warnings,
+)
 from planner.report.page import Block, Chart, Column, Paragraph, Section, Table, Warnings
 from planner.results.plan import Plan, describe_design
 
@@ -45,8 +51,11 @@ def designs_section(results: "Results", colours: dict[str, str]) -> Section:
 
 
 def alternatives_section(results: "Results") -> Section:
-    """Return the architectures and the front, where the study has them."""
+    """Return a cheaper dispatch, the architectures and the front, where the study has them."""
     blocks: list[Block] = []
+    if results.advice and results.advice.cheaper_dispatch:
+        caption = "What a run recommends under another dispatch."
+        blocks.append(Table(*dispatch_table(results.advice, results.currency), caption=caption))
     if results.architectures:
         winds = {found.plan.wind_model for found in results.architectures if found.plan}
         on = f', on the wind of "{winds.pop()}"' if winds and len(results.wind_models) > 1 else ""
@@ -61,10 +70,10 @@ def _spread(plans: list[Plan], currency: str) -> list[Block]:
     if len({plan.wind_model for plan in plans}) < 2:
         return []
     costs, sizes = (sorted(getattr(plan, field) for plan in plans) for field in ("npc", "storage_kwh"))
-    least, most = (money(cost, currency, digits=3) for cost in (costs[0], costs[-1]))
+    least, most = (money(cost, currency) for cost in (costs[0], costs[-1]))
     ranges = [f"cost from {least} to {most}" if least != most else f"all cost {least}"]
     if sizes[0] != sizes[-1]:
-        ranges.append(f"have from {fixed(sizes[0])} to {fixed(sizes[-1])} kWh of storage")
+        ranges.append(f"have from {rating(sizes[0])} to {rating(sizes[-1])} kWh of storage")
     opening = "A wind model is one account of the site's long-term wind, and the microgrid was sized on each."
     subject = "The designs that meet the requirements on their own wind"
     return [Paragraph(f"{opening} {subject} {' and '.join(ranges)}.")]
@@ -95,7 +104,8 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
                 "opacity": [1 if plan.feasible else 0.3 for plan in own],
                 "pattern": pattern,
             },
-            "hovertemplate": "%{y} by %{fullData.name}: %{x:,.0f}<extra></extra>",
+            "hovertext": [(money if field == "npc" else rating)(getattr(plan, field)) for plan in own],
+            "hovertemplate": "%{y} by %{fullData.name}: %{hovertext}<extra></extra>",
             "showlegend": False,
         }
         # The legend tells the patterns apart, so it must not take the colour of any one wind model.
@@ -122,12 +132,15 @@ def _bars(plans: tuple[Plan, ...], currency: str, colours: dict[str, str]) -> li
 
 def _front(results: "Results") -> list[Block]:
     front, cost = results.front, with_unit("Net present cost", results.currency)
+    formats = Formats.of(results.case)
     if results.case["study"]["front"] == "co2":
         what, title, values = "CO₂", "CO₂ (t a year)", [point.co2_kg / 1000 for point in front]
+        notes = [f"{formats.co2(point.co2_kg)} kg" for point in front]
         limit = (results.case["limits"]["max_co2_kg_per_year"] or 0) / 1000
     else:
         what, title = "unserved energy", "Unserved (% of the load)"
         values = [100 * point.unserved_fraction for point in front]
+        notes = [formats.unserved(point.unserved_fraction) for point in front]
         limit = 100 * results.case["reliability"]["max_unserved_fraction"]
     designs = [describe_design(point.design) for point in front]
     if len(front) == 1:
@@ -141,7 +154,10 @@ def _front(results: "Results") -> list[Block]:
         "line": {"color": ACCENT, "width": 1},
         "marker": {"size": 5},
         "cliponaxis": False,
-        "hovertemplate": "%{text}<br>%{x:,.3~r}, at a cost of %{y:,.0f}<extra></extra>",
+        "hovertext": [
+            f"{note}, at a cost of {money(point.npc)}" for note, point in zip(notes, front, strict=True)
+        ],
+        "hovertemplate": "%{text}<br>%{hovertext}<extra></extra>",
     }
     axis: dict[str, Any] = {"rangemode": "tozero"}
     if what != "CO₂" and limit and max(values) > 10 * limit:  # the far end is a microgrid that serves nothing
@@ -155,8 +171,8 @@ def _front(results: "Results") -> list[Block]:
     columns = [
         Column("design", "Design"),
         Column("npc", cost, money),
-        Column("unserved_fraction", "Unserved", percent),
-        *([Column("co2_kg", "CO₂ (kg a year)", fixed)] if table["co2_kg"].any() else []),
+        Column("unserved_fraction", "Unserved", formats.unserved),
+        *([Column("co2_kg", "CO₂ (kg a year)", formats.co2)] if table["co2_kg"].any() else []),
     ]
     some = table.iloc[:: -(-len(table) // 30)]
     listed = "The designs" if len(some) == len(table) else f"{len(some)} of the {len(table)} designs"

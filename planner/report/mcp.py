@@ -89,7 +89,7 @@ def headlines(results: "McpSummary") -> list[Headline]:
     shifted = f", shifted {results.shift_hours:+g} h" if results.shift_hours else ""
     figures = [
         Headline("Reference", verdict.grade, f"{verdict.name}{shifted}, r = {verdict.r:.2f}"),
-        Headline("Best method", results.method, f"RMSE {rmse_m_s:.2f} m/s"),
+        Headline("Best method", results.method, f"RMSE {_THREE(rmse_m_s)} m/s"),
         Headline(
             "Long-term mean wind",
             f"{results.mean_m_s:.2f} m/s",

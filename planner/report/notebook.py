@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.formatting import counted, fixed, money, percent
+from planner.formatting import Formats, counted, energy_price, money, percent, rating
 from planner.report.columns import Column, written_columns
 from planner.report.comparison import failure_lines, figure_table, plan_table
 from planner.report.page import Headlines, Page, Table, Warnings
@@ -25,7 +25,7 @@ def results_html(results: "Results") -> str:
     if results.advice:
         parts.append(_line(results.advice.sentences[0]))
     elif results.plans:
-        parts.append(_table(figure_table(results.plans[0], results.currency)))
+        parts.append(_table(figure_table(results.plans[0], results.currency, Formats.of(results.case))))
     return _framed(results.name, parts, [*failure_lines(results), *results.warnings])
 
 
@@ -33,8 +33,8 @@ def plan_html(plan: Plan) -> str:
     """Return a plan's chief figures. It does not know its currency."""
     chief = {
         "Net present cost": money(plan.npc),
-        "Cost of a kWh": money(plan.lcoe, digits=3),
-        "Storage": f"{fixed(plan.storage_kwh)} kWh",
+        "Cost of a kWh": energy_price(plan.lcoe),
+        "Storage": f"{rating(plan.storage_kwh)} kWh",
         "Load unserved": percent(plan.unserved_fraction),
     }
     rest = figure_table(plan, "")

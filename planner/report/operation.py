@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.operation.flows import Flow, Role, flows_with
-from planner.formatting import counted, energy, percent
+from planner.formatting import Formats, LimitedFormat, counted, energy
 from planner.report.charts import FLOW_COLOURS, INK, colour_of, figure, level, translucent
 from planner.report.comparison import energy_figures, running_figures
 from planner.report.page import Block, Chart, Paragraph, Section, Table
@@ -32,10 +32,11 @@ def operation_section(results: "Results", colours: dict[str, str]) -> Section:
     if plan is None:
         return Section(title, [])
     hours, years = results.views.hours if results.views else None, len(plan.unserved_by_year)
+    formats = Formats.of(results.case)
     blocks: list[Block] = [
         Paragraph(_basis(results, plan, hours)),
-        Table(pd.DataFrame(energy_figures(plan).items(), columns=["Energy", ""]), half=True),
-        Table(pd.DataFrame(running_figures(plan).items(), columns=["Running", ""]), half=True),
+        Table(pd.DataFrame(energy_figures(plan, formats).items(), columns=["Energy", ""]), half=True),
+        Table(pd.DataFrame(running_figures(plan, formats).items(), columns=["Running", ""]), half=True),
     ]
     if hours and hours.monthly_kw:
         blocks.append(_months(hours))
@@ -55,9 +56,10 @@ def operation_section(results: "Results", colours: dict[str, str]) -> Section:
     if hours and hours.charge:
         blocks.append(_charge_map(hours.charge, hours.zone, plan))
     if years > 1 and any(plan.unserved_by_year):
-        target = results.case["reliability"]["max_unserved_fraction"]
         blocks.append(
-            _unserved_by_year(plan, target, colours[plan.wind_model], hours.part_years if hours else ())
+            _unserved_by_year(
+                plan, formats.unserved, colours[plan.wind_model], hours.part_years if hours else ()
+            )
         )
     return Section(title, blocks)
 
@@ -213,16 +215,22 @@ def _days(start: datetime, count: int) -> np.ndarray:
     return pd.date_range(start, periods=count, freq="D").to_numpy() + np.timedelta64(12, "h")
 
 
-def _unserved_by_year(plan: Plan, target: float, colour: str, part_years: tuple[int, ...]) -> Chart:
+def _unserved_by_year(plan: Plan, unserved: LimitedFormat, colour: str, part_years: tuple[int, ...]) -> Chart:
+    target = unserved.limit or 0
     shares = pd.Series(plan.unserved_by_year, range(1, len(plan.unserved_by_year) + 1))
     whole = shares.drop(list(part_years)) if len(part_years) < len(shares) else shares
     many, limited = len(shares) > _MOST_BARS, 0 < target < 1
-    trace: dict[str, Any] = {"marker": {"color": colour}, "hovertemplate": "%{x}: %{y:.3~r} %<extra></extra>"}
+    trace: dict[str, Any] = {
+        "marker": {"color": colour},
+        "hovertemplate": "%{x}: %{hovertext}<extra></extra>",
+    }
     if many:
-        ranked = 100 * np.sort(whole)[::-1]
-        trace |= {"mode": "lines", "fill": "tozeroy", "x": np.arange(len(ranked)) + 1, "y": ranked}
+        ranked = np.sort(whole)[::-1]
+        trace |= {"mode": "lines", "fill": "tozeroy", "x": np.arange(len(ranked)) + 1, "y": 100 * ranked}
+        trace["hovertext"] = list(map(unserved, ranked))
     else:
         trace |= {"type": "bar", "x": shares.index.to_numpy(), "y": 100 * shares.to_numpy()}
+        trace["hovertext"] = list(map(unserved, shares))
         trace["marker"]["opacity"] = [1 if year in whole.index else 0.35 for year in shares.index]
     chart = figure(
         [trace],
@@ -232,9 +240,9 @@ def _unserved_by_year(plan: Plan, target: float, colour: str, part_years: tuple[
         shapes=[level(100 * target)] if limited else [],
         height=300,
     )
-    caption = f"The worst year leaves {percent(whole.max())} unserved."
+    caption = f"The worst year leaves {unserved(whole.max())} unserved."
     if limited:
-        missed = int((whole > target + 1e-12).sum()) or "none"
+        missed = sum(map(unserved.is_violated_by, whole)) or "none"
         caption += f" The dashed line is the target, exceeded in {missed} of {counted(len(whole), 'year')}."
     if len(whole) < len(shares):
         caption += f" Parts of a year are {'left out' if many else 'pale, and not counted'}."

@@ -112,7 +112,7 @@ def _profile_chart(result: "ScenarioSet", quantity: str) -> Chart:
             {
                 "type": "scatter",
                 "mode": "lines",
-                "name": f"{row.scenario} ({percent(row.probability, decimals=0)})",
+                "name": f"{row.scenario} ({percent(row.probability, decimals=1)})",
                 "x": np.arange(profiles.shape[1]) + (not by_day),
                 "y": profiles[row.scenario - 1],
                 "line": {"color": SERIES_COLOURS[colour], "dash": _DASHES[dash], "width": width},

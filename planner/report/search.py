@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from planner.formatting import counted, money, percent, with_unit
+from planner.formatting import Formats, counted, with_unit
 from planner.report.charts import ACCENT, FLOW_COLOURS, INK, SEQUENTIAL, figure
+from planner.report.comparison import gap_text
 from planner.report.page import Block, Chart, Paragraph, Section
 from planner.results.plan import Plan
 from planner.results.views import Surface
@@ -27,17 +28,17 @@ def search_section(results: "Results", colours: dict[str, str]) -> Section:
             Paragraph(f'The method "{plan.method}" simulated {designs} to find this one, and {proof}.')
         )
     if plan and results.views and results.views.surface:
-        blocks.append(_surface(results.views.surface, plan, results.currency))
+        blocks.append(_surface(results.views.surface, plan, Formats.of(results.case)))
     searched = [found for found in (*results.plans, plan) if found and found.search and found.search.history]
     if searched:
         blocks.append(_progress({found.wind_model: found for found in searched}, colours))
     return Section("The search", blocks)
 
 
-def _surface(surface: Surface, plan: Plan, currency: str) -> Chart:
-    names, cost = list(surface.counts), with_unit("Net present cost", currency)
+def _surface(surface: Surface, plan: Plan, formats: Formats) -> Chart:
+    names, cost = list(surface.counts), with_unit("Net present cost", formats.currency)
     notes = [
-        f"{money(npc, currency)}, {percent(unserved)} unserved"
+        f"{formats.money(npc)}, {formats.unserved(unserved)} unserved"
         for npc, unserved in zip(surface.npc, surface.unserved_fraction, strict=True)
     ]
     flat = len(names) == 1
@@ -125,6 +126,6 @@ def _progress(plans: dict[str, Plan], colours: dict[str, str]) -> Chart:
     caption = "The best design after each generation, by wind model."
     if gaps := [plan.search.gap for plan in plans.values() if plan.search and plan.search.gap is not None]:
         worst = max(gaps)
-        where = f"at most {percent(worst)} above" if worst > 1e-9 else "on"
+        where = f"at most {gap_text(worst)} above" if worst > 1e-9 else "on"
         caption += f" Where the exact method ran too, it ended {where} the proven optimum."
     return Chart("ga_progress", chart, caption, title="The genetic algorithm's progress")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from planner.case.equipment import COMPONENT_KINDS
-from planner.formatting import MISSING, counted, fixed, money, number, percent, with_unit
+from planner.formatting import MISSING, Formats, counted, energy_price, fixed, number, rating, with_unit
 from planner.report.charts import model_colours
 from planner.report.comparison import program_section, split_warnings
 from planner.report.costs import cost_section
@@ -93,24 +93,26 @@ def _figures(results: "Results", plan: Plan) -> list[Block]:
 
 def _plan_headlines(results: "Results", plan: Plan) -> list[Headline]:
     """Return the cost and reliability. The advice adds its intervals, and its chance of a bad year."""
-    currency, case = results.currency, results.case
+    case, formats = results.case, Formats.of(results.case)
     years = counted(case["economics"]["years"], "year")
-    autonomy = f"carries the mean load for {number(plan.autonomy_hours, digits=2)} h"
+    autonomy = f"carries the mean load for {number(plan.autonomy_hours)} h"
     figures = [
-        Headline("Net present cost", money(plan.npc, currency, digits=3), f"over {years}"),
-        Headline("Capital", money(plan.costs.capital, currency, digits=3), "to pay at the start"),
-        Headline("Cost of energy", money(plan.lcoe, currency, digits=3), "per kWh served"),
-        *([Headline("Storage", f"{fixed(plan.storage_kwh)} kWh", autonomy)] if plan.storage_kwh else []),
+        Headline("Net present cost", formats.money(plan.npc), f"over {years}"),
+        Headline("Capital", formats.capital(plan.costs.capital), "to pay at the start"),
+        Headline("Cost of energy", energy_price(plan.lcoe, formats.currency), "per kWh served"),
+        *([Headline("Storage", f"{rating(plan.storage_kwh)} kWh", autonomy)] if plan.storage_kwh else []),
         Headline(
             "Load unserved",
-            percent(plan.unserved_fraction),
-            f"the target allows {100 * case['reliability']['max_unserved_fraction']:g} %",
+            formats.unserved(plan.unserved_fraction),
+            f"the target allows {formats.unserved.quoted}",
         ),
     ]
     if plan.operation.generator_kwh or plan.operation.import_kwh:
-        figures.append(Headline("Renewable share", percent(plan.renewable_fraction), "of the energy used"))
+        figures.append(
+            Headline("Renewable share", formats.renewable(plan.renewable_fraction), "of the energy used")
+        )
     by_label = {figure.label: figure for figure in figures}
-    for figure in advice_headlines(results.advice, currency) if results.advice else ():
+    for figure in advice_headlines(results.advice, formats.currency) if results.advice else ():
         if figure.note:
             by_label[figure.label] = figure
     return list(by_label.values())
@@ -126,7 +128,7 @@ def _equipment(results: "Results", plan: Plan) -> Table:
         Column("each", "Each", numeric=True),
         Column("total", "In all", numeric=True),
         Column("life", "Life (years)", lambda years: f"{round(years, 1):g}"),
-        Column("capital", with_unit("Capital", results.currency), money),
+        Column("capital", with_unit("Capital", results.currency), Formats.of(results.case).bare_capital),
     ]
     return Table(pd.DataFrame(rows), columns)
 
@@ -141,16 +143,16 @@ def _equipment_row(results: "Results", plan: Plan, name: str) -> dict[str, Any]:
     if size is None and results.views:  # a turbine that is known by its curve alone
         size, unit = results.views.peak_kw[name], "kW peak"
 
-    def rating(units: int) -> str:
-        return f"{number(size * units).removesuffix('.00').removesuffix('.0')} {unit}" if size else MISSING
+    def size_of(units: int) -> str:
+        return f"{rating(size * units)} {unit}" if size else MISSING
 
     return {
         "kind": kind,
         "name": name,
         "count": count,
         "existing": table["existing"],
-        "each": rating(1),
-        "total": rating(count),
+        "each": size_of(1),
+        "total": size_of(count),
         "life": plan.life_years[name],
         "capital": plan.costs_by_component[name].capital,
     }

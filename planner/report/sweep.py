@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.formatting import energy, fixed, money, percent, with_unit
+from planner.formatting import Formats, energy_price, fixed, money, rating, with_unit
 from planner.report.page import (
     Block,
     Chart,
@@ -60,14 +60,28 @@ def row_table(results: SweepResults) -> tuple[pd.DataFrame, list[Column]]:
         ("Wind model", None),
         ("Method", None),
         *((name, fixed) for name in results.components),
-        ("Storage (kWh)", fixed),
+        ("Storage (kWh)", rating),
         (_npc_title(results), money),
-        ("LCOE (per kWh)", lambda lcoe: money(lcoe, digits=3)),
-        ("Unserved", percent),
+        ("LCOE (per kWh)", energy_price),
+        ("Unserved", None),
         ("Status", None),
     ]
     table = table.iloc[:, : len(columns)].set_axis(range(len(columns)), axis="columns")
-    return table, [Column(place, heading, write) for place, (heading, write) in enumerate(columns)]
+    unserved = len(columns) - 2
+    table[unserved] = [_unserved(results, row) for row in results.rows]
+    return table, [
+        Column(place, heading, write, numeric=place == unserved)
+        for place, (heading, write) in enumerate(columns)
+    ]
+
+
+def _unserved(results: SweepResults, row: SweepRow) -> str | None:
+    """Return a row's unserved energy beside its own target, which the sweep may vary."""
+    point, reliability = results.points[row.point], results.case["reliability"]
+    reliability = point.get("reliability", reliability) or {}
+    target = point.get("reliability.max_unserved_fraction", reliability.get("max_unserved_fraction"))
+    formats = Formats.of({"reliability": {"max_unserved_fraction": target or 0}})
+    return formats.unserved(row.plan.unserved_fraction) if row.plan else None
 
 
 def swing_table(series: SweepSeries) -> tuple[pd.DataFrame, list[Column]]:
@@ -103,10 +117,10 @@ def _headlines(chief: SweepSeries) -> list[Block]:
         return [Paragraph("No point has a design.")]
     costs, storage = [plan.npc for plan in plans], [plan.storage_kwh for plan in plans]
     winner, wins = Counter(plan.architecture for plan in plans).most_common(1)[0]
-    most_npc, most_storage = money(max(costs), results.currency), energy(max(storage))
+    most_npc, most_storage = money(max(costs), results.currency), f"{rating(max(storage))} kWh"
     figures = [
         Headline("Least net present cost", money(min(costs), results.currency), note=f"up to {most_npc}"),
-        Headline("Least storage", energy(min(storage)), note=f"up to {most_storage}"),
+        Headline("Least storage", f"{rating(min(storage))} kWh", note=f"up to {most_storage}"),
         Headline("Commonest architecture", winner, note=f"at {wins:,} of {len(chief.rows):,} points"),
     ]
     whose = Paragraph(f'These figures and the tornado charts are for "{chief.name}".')

@@ -1,9 +1,10 @@
 """The charts of a sweep: tornado, lines, and the map of architectures."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from planner.case.keys import as_text
-from planner.formatting import money
+from planner.formatting import money, rating, typed
 from planner.report.charts import DIVERGING, INK, MUTED, SERIES_COLOURS, figure, model_colours
 from planner.results.plan import describe_design
 from planner.results.sweep import SweepRow
@@ -20,10 +21,12 @@ _MOST_MARKERS = 40
 _TEXT_ONLY = "%{text}<extra>%{fullData.name}</extra>"
 
 
-def value_text(value: Any, *, digits: int = 6) -> str:
-    """Return a key's value for a label."""
+def value_text(value: Any, *, digits: int = 4) -> str:
+    """Return a key's value for a label: as it was typed, or to `digits` figures if it was drawn."""
     if isinstance(value, float):
-        return f"{float(f'{value:.{digits}g}'):,.12g}"
+        short = float(f"{value:.12g}")
+        is_typed = math.isclose(short, value, rel_tol=1e-15)  # the steps of a range carry some noise
+        return typed(short if is_typed else float(f"{value:.{digits}g}"))
     return f"{value:,}" if is_number(value) else "not set" if value is None else as_text(value)
 
 
@@ -31,7 +34,7 @@ def level_text(level: AxisLevel) -> str:
     """Return the value, or the range of samples, at which a figure was found."""
     if level.first == level.last:
         return value_text(level.first)
-    return f"{value_text(level.first, digits=3)} to {value_text(level.last, digits=3)}"
+    return f"{value_text(level.first)} to {value_text(level.last)}"
 
 
 def axis_name(axis: Axis, separator: str = "\nwith ") -> str:
@@ -63,8 +66,8 @@ def tornado(series: SweepSeries, name: str, *, title: str) -> "go.Figure":
                 "text": [level_text(lv) if x else "" for lv, x in zip(levels, lengths, strict=True)],
                 "textposition": "outside",
                 "cliponaxis": False,
-                "customdata": [level.figure for level in levels],
-                "hovertemplate": "%{customdata:,.0f}<extra>%{text}</extra>",
+                "hovertext": [(rating if name == "storage_kwh" else money)(level.figure) for level in levels],
+                "hovertemplate": "%{hovertext}<extra>%{text}</extra>",
                 "marker": {"color": colour},
             }
         )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.formatting import fixed, money, percent, with_unit
+from planner.formatting import Formats, LimitedFormat, chance, money, rating, with_unit
 from planner.report.charts import ACCENT, DIVERGING, INK, MUTED, figure, level, model_colours, translucent
 from planner.report.page import Block, Chart, Column, Headline, Section, Table
 from planner.results.advice import Advice, DesignCheck, Interval, Range, Replay
@@ -21,12 +21,13 @@ def trust_section(results: "Results") -> Section:
     """Return the evidence: the interval, the cross-check and the measured years, as far as there is any."""
     advice, blocks = results.advice, []
     if advice and advice.checks:
-        target = results.case["reliability"]["max_unserved_fraction"]
+        unserved = Formats.of(results.case).unserved
+        advice = advice.model_copy(update={"max_unserved_fraction": unserved.limit})  # older files lack it
         blocks = [
             *_interval_blocks(advice, results.currency),
-            *_cross_check_blocks(advice, target),
+            *_cross_check_blocks(advice, unserved.limit or 0),
             *_risk_blocks(advice),
-            *_measured_blocks(advice, target),
+            *_measured_blocks(advice, unserved),
         ]
     return Section("How far to trust it", blocks)
 
@@ -38,14 +39,12 @@ def advice_headlines(advice: Advice, currency: str) -> list[Headline]:
         return []
     figures = [Headline("Design", describe_design(plan.design))]
     if plan.storage_kwh:
-        note = _range_note(interval.storage_kwh if interval else None, fixed)
-        figures.append(Headline("Storage", f"{fixed(plan.storage_kwh)} kWh", note))
-    note = _range_note(interval.npc if interval else None, lambda npc: money(npc, digits=3))
-    figures.append(Headline("Net present cost", money(plan.npc, currency, digits=3), note))
+        note = _range_note(interval.storage_kwh if interval else None, rating)
+        figures.append(Headline("Storage", f"{rating(plan.storage_kwh)} kWh", note))
+    note = _range_note(interval.npc if interval else None, money)
+    figures.append(Headline("Net present cost", money(plan.npc, currency), note))
     if check.miss_chance is not None:
-        figures.append(
-            Headline("Chance of missing the target", _chance(check.miss_chance), "in a given year")
-        )
+        figures.append(Headline("Chance of missing the target", chance(check.miss_chance), "in a given year"))
     return figures
 
 
@@ -55,16 +54,16 @@ def cross_check_table(advice: Advice) -> tuple[pd.DataFrame, list[Column]]:
     winds = list(_replays(advice, next(iter(checks.values()))))
     rows = [
         {"name": name, "recommended": check.recommended, "storage_kwh": check.storage_kwh}
-        | dict(enumerate(map(_marked, _replays(advice, check).values())))  # a wind may have any name
+        | dict(enumerate(_marked(advice, check)))  # a wind may have any name
         | {"miss_chance": check.miss_chance}
         for name, check in checks.items()
     ]
     columns = [Column("name", "Design of")]
     if any(check.storage_kwh for check in advice.checks):
-        columns.append(Column("storage_kwh", "Storage (kWh)", fixed))
+        columns.append(Column("storage_kwh", "Storage (kWh)", rating))
     columns += [Column(number, wind) for number, wind in enumerate(winds)]
     if any(check.miss_chance is not None for check in advice.checks):
-        columns.append(Column("miss_chance", "Chance of a missed year", _chance))
+        columns.append(Column("miss_chance", "Chance of a missed year", chance))
     return pd.DataFrame(rows), columns
 
 
@@ -88,12 +87,13 @@ def _replays(advice: Advice, check: DesignCheck) -> dict[str, Replay]:
     return check.under | ({_ALL_MEASURED: check.measured} if check.measured and not repeated else {})
 
 
-def _marked(replay: Replay) -> str:
-    return percent(replay.unserved_fraction) + ("" if replay.meets_requirements else " *")
-
-
-def _chance(chance: float) -> str:
-    return "<1 %" if 0 < chance < 0.01 else percent(chance, decimals=0)
+def _marked(advice: Advice, check: DesignCheck) -> list[str]:
+    """Return the load unserved under each wind, with a star where the design violates the requirements."""
+    unserved = Formats.of({"reliability": {"max_unserved_fraction": advice.max_unserved_fraction}}).unserved
+    return [
+        unserved(replay.unserved_fraction) + ("" if replay.meets_requirements else " *")
+        for replay in _replays(advice, check).values()
+    ]
 
 
 def _range_note(ends: Range | None, show: Callable[[float], str]) -> str:
@@ -132,7 +132,8 @@ def _interval_figure(advice: Advice, interval: Interval, field: str, title: str)
     colours = model_colours(check.wind_model for check in advice.checks)
     values = [getattr(check, field) for check in checks.values()]
     climates = [getattr(optimum, field) for optimum in interval.optima if optimum]
-    dots = {"type": "scatter", "mode": "markers", "hovertemplate": "%{y}: %{x:,.0f}<extra></extra>"}
+    dots = {"type": "scatter", "mode": "markers", "hovertemplate": "%{y}: %{hovertext}<extra></extra>"}
+    write = money if field == "npc" else rating
     marker = {
         "color": [colours[check.wind_model] for check in checks.values()],
         "size": [14 if check.recommended else 10 for check in checks.values()],
@@ -140,11 +141,12 @@ def _interval_figure(advice: Advice, interval: Interval, field: str, title: str)
         "opacity": 1,
     }
     traces = [
-        dots | {"x": values, "y": list(checks), "marker": marker},
+        dots | {"x": values, "y": list(checks), "hovertext": list(map(write, values)), "marker": marker},
         dots
         | {
             "x": climates,
             "y": ["plausible climates"] * len(climates),
+            "hovertext": list(map(write, climates)),
             "marker": {"color": translucent(MUTED, 0.55), "size": 7},
         },
     ]
@@ -180,7 +182,7 @@ def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
         "x": list(replays[0]),
         "y": list(checks),
         "z": [[_shade(replay, target) for replay in row.values()] for row in replays],
-        "text": [[_marked(replay) for replay in row.values()] for row in replays],
+        "text": [_marked(advice, check) for check in checks.values()],
         "texttemplate": "%{text}",
         "textfont": {"color": INK},
         "hovertemplate": "The design of %{y} on %{x}: %{text}<extra></extra>",
@@ -210,21 +212,36 @@ def _risk_blocks(advice: Advice) -> list[Block]:
             "design": describe_design(check.design),
             "miss_chance": check.miss_chance,
             "climates_met": check.climates_met,
-            "years_missed": check.measured and f"{check.measured.years_missed} of {check.measured.years}",
+            "years_missed": _years_missed(check.measured),
             "recommended": check.recommended,
         }
         for name, check in _distinct(advice).items()
     )
     risks = [
-        Column("miss_chance", "Chance of a missed year", _chance),
-        Column("climates_met", "Climates in which it meets the target", _chance),
-        Column("years_missed", "Measured years missed", numeric=True),
+        Column("miss_chance", "Chance of a missed year", chance),
+        Column("climates_met", "Climates in which it meets the requirements", chance),
+        Column("years_missed", "Years missed on the measured wind", numeric=True),
     ]
     if not (risks := [column for column in risks if table[column.key].notna().any()]):
         return []
     caption = "A year is missed if more of its load goes unserved than the target allows."
+    if _repeats_weather(advice):
+        caption += (
+            " The years are the project's, which differ by growth or ageing and take the wind's in turn."
+        )
     columns = [Column("name", "Design of"), Column("design", "Design"), *risks]
     return [Table(table, columns, caption=caption, highlight=table["recommended"])]
+
+
+def _years_missed(replay: Replay | None) -> str | None:
+    return f"{replay.years_missed:,} of {replay.years:,}" if replay and replay.years else None
+
+
+def _repeats_weather(advice: Advice) -> bool:
+    """Whether a measured year is simulated more than once, at several ages of the project."""
+    return any(
+        check.measured.years > check.measured.years_of_weather for check in advice.checks if check.measured
+    )
 
 
 def _shade(replay: Replay, target: float) -> float:
@@ -243,7 +260,7 @@ def _best_of_each_model(advice: Advice) -> list[DesignCheck]:
     ]
 
 
-def _measured_blocks(advice: Advice, target: float) -> list[Block]:
+def _measured_blocks(advice: Advice, unserved: LimitedFormat) -> list[Block]:
     years = [year for year in advice.measured_years if year.whole]
     if len(years) < 2:
         return []
@@ -254,7 +271,8 @@ def _measured_blocks(advice: Advice, target: float) -> list[Block]:
             "name": check.wind_model,
             "x": [year.label for year in years],
             "y": [100 * check.unserved_by_measured_year[year.label] for year in years],
-            "hovertemplate": "%{fullData.name}, %{x}: %{y:.2f} %<extra></extra>",
+            "hovertext": [unserved(check.unserved_by_measured_year[year.label]) for year in years],
+            "hovertemplate": "%{fullData.name}, %{x}: %{hovertext}<extra></extra>",
         }
         colour = colours[check.wind_model]
         if check.recommended:
@@ -266,11 +284,13 @@ def _measured_blocks(advice: Advice, target: float) -> list[Block]:
     chart = figure(
         traces,
         y_title="Unserved (% of the load)",
-        shapes=[level(100 * target)],
+        shapes=[level(100 * (unserved.limit or 0))],
         xaxis={"type": "category"},
         showlegend=True,
     )
     caption = "Each wind model's cheapest design in each whole measured year. The dashed line is the target."
+    if _repeats_weather(advice):
+        caption += " Each figure is the mean of the project's years that have that wind."
     if any(year.held_out for year in years):
         seen = ", ".join(year.label for year in advice.measured_years if not year.held_out)
         caption += f" The wind models saw only {seen}."

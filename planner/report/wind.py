@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from planner.formatting import fixed
+from planner.formatting import fixed, typed
 from planner.report.charts import INK, MUTED, SEQUENTIAL, figure
 from planner.report.page import Block, Chart, Column, Paragraph, Section, Table
 from planner.results.views import WIND_YEARS, Curve, Gappy, Rose, ScatterView, SeriesView
@@ -43,8 +43,8 @@ def wind_section(results: "Results", colours: dict[str, str]) -> Section:
         return Chart(f"wind_{field}", lines, caption, title=title, half=half)
 
     wind = results.case["wind"]
-    height = f"{wind['height_m']:g} m" if wind["height_m"] else "the height of measurement"
-    scaled = f", times {wind['scale']:g} as the case asks" if wind["scale"] != 1 else ""
+    height = f"{typed(wind['height_m'])} m" if wind["height_m"] else "the height of measurement"
+    scaled = f", times {typed(wind['scale'])} as the case asks" if wind["scale"] != 1 else ""
     cut = any(found.years > WIND_YEARS - 0.1 for found in views.models.values())
     blocks: list[Block] = [
         Paragraph(

@@ -4,6 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
+from planner.formatting import typed
 from planner.results.plan import Plan
 from planner.results.stored import Stored
 
@@ -30,6 +31,28 @@ class Optimum(Stored):
         return cls(design=plan.design, storage_kwh=plan.storage_kwh, npc=plan.npc)
 
 
+class CheaperDispatch(Stored):
+    """What `run` recommends once the case has these `settings`, which `Case.with_changes` takes.
+
+    `saving` is against the recommended design, and is None where the case's own dispatch gives none.
+    """
+
+    settings: dict[str, str | float]
+    design: dict[str, int]
+    strategy: str
+    storage_kwh: float
+    npc: float
+    saving: float | None
+
+    @property
+    def setting_text(self) -> str:
+        """The settings as a case file has them: `dispatch.backup_soc = 0.5`."""
+        return " and ".join(
+            f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {typed(value)}"
+            for key, value in self.settings.items()
+        )
+
+
 class Interval(Stored):
     """Where the storage and NPC of the best design for the true long-term weather lie, 4 times in 5.
 
@@ -44,13 +67,22 @@ class Interval(Stored):
 
 
 class Replay(Stored):
-    """A design on one wind. Of its whole `years`, `years_missed` leave more unserved than the target."""
+    """A design on one wind. Of its whole `years`, `years_missed` leave more unserved than the target.
+
+    These are simulated years. With growth or ageing they take the wind's `weather_years` in turn.
+    """
 
     unserved_fraction: float
     npc: float
     meets_requirements: bool
     years: int
     years_missed: int
+    weather_years: int | None = None
+
+    @property
+    def years_of_weather(self) -> int:
+        """`weather_years`, or where that was not stored, the `years` that were counted in its place."""
+        return self.years if self.weather_years is None else self.weather_years
 
 
 class MeasuredYear(Stored):
@@ -89,6 +121,8 @@ class Advice(Stored):
 
     `plan` was sized `on_the_side` if it is none of the study's plans. `wind_model` is the wind that was
     trusted most. `sentences` say it all in words, and the first gives the design.
+    `max_unserved_fraction` is the target that the checks go by. `cheaper_dispatch` is there if another
+    strategy or backup charge would cost much less, or would give a design where there is none.
     """
 
     plan: Plan | None
@@ -98,6 +132,8 @@ class Advice(Stored):
     interval: Interval | None = None
     checks: tuple[DesignCheck, ...] = ()
     measured_years: tuple[MeasuredYear, ...] = ()
+    max_unserved_fraction: float | None = None
+    cheaper_dispatch: CheaperDispatch | None = None
 
     @property
     def check(self) -> DesignCheck | None:
@@ -129,6 +165,9 @@ class Advice(Stored):
         for name in ("storage_kwh", "npc"):
             if ends := self.interval and getattr(self.interval, name):
                 row |= {f"advice.{name}.low": ends.low, f"advice.{name}.high": ends.high}
+        if other := self.cheaper_dispatch:
+            figures = {"settings": other.setting_text, "npc": other.npc, "saving": other.saving}
+            row |= {f"advice.cheaper_dispatch.{name}": value for name, value in figures.items()}
         return row
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from models.economics.costs import Costs
 from models.operation.flows import Operation
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, whole_or_all
 from planner.case import Case
-from planner.formatting import number, percent
+from planner.formatting import Formats, LimitedFormat, typed
 
 ROUNDING = 1e-12  # of a requirement's scale: summing a million hours leaves this much
 
@@ -24,7 +24,8 @@ class Requirement:
     limit: float
     measure: Callable[[Operation, Costs], Floats]
     scale: float = 1  # what makes an excess comparable with a share of the load
-    show: Callable[[float], str] = percent
+    show: LimitedFormat
+    unit: str = ""
     at_least: bool = False
     needs_detail: bool = False
 
@@ -33,8 +34,9 @@ class Requirement:
         return np.where(excess > ROUNDING, excess, 0)
 
     def describe(self, value: float) -> str:
-        shown, limit = self.show(value), self.show(self.limit)
-        if shown == limit:
+        """Say how `value` violates the limit."""
+        shown, limit = self.show(value) + self.unit, self.show.quoted + self.unit
+        if not self.show.is_violated_by(value):  # a solver may refuse a value for its own tolerance
             shown = f"just {'under' if self.at_least else 'over'} {limit}"
         return f"{self.what} is {shown}, where {self.key} {'asks for' if self.at_least else 'allows'} {limit}"
 
@@ -47,17 +49,22 @@ def unserved_in_bad_year(unserved_by_year: Floats, span_hours: Ints, share_of_ye
 
 def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
     """Return the case's requirements, for a simulation whose years have `span_hours`."""
-    reliability, limits = case.reliability, case.limits
+    reliability, limits, formats = case.reliability, case.limits, Formats.of(dict(case))
     found = [
         Requirement(
             key="reliability.max_unserved_fraction",
             what="unserved energy",
             limit=reliability.max_unserved_fraction,
             measure=lambda operation, _: operation.unserved_fraction,
+            show=formats.unserved,
         )
     ]
     if share := reliability.years_meeting_target:
-        year = "the worst year" if share == 1 else f"the worst of the best {percent(share)} of years"
+        year = (
+            "the worst year"
+            if share == 1
+            else f"the worst of the best {typed(share, per_cent=True)} of years"
+        )
         found.append(
             Requirement(
                 key="reliability.years_meeting_target",
@@ -66,6 +73,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 measure=lambda operation, _: unserved_in_bad_year(
                     operation.unserved_by_year, span_hours, share
                 ),
+                show=formats.unserved,
             )
         )
     if reliability.max_lost_load_hours is not None:
@@ -76,7 +84,8 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 limit=reliability.max_lost_load_hours,
                 measure=lambda operation, _: operation.lost_load_hours.mean(axis=1),
                 scale=HOURS_PER_YEAR,
-                show=lambda hours: f"{number(hours)} hours a year",
+                show=formats.lost_load,
+                unit=" hours a year",
                 needs_detail=True,
             )
         )
@@ -87,6 +96,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 what="capacity shortage",
                 limit=reliability.max_capacity_shortage_fraction,
                 measure=lambda operation, _: operation.share_of_load(operation.shortage_kwh),
+                show=formats.shortage,
                 needs_detail=True,
             )
         )
@@ -97,6 +107,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 what="the renewable share",
                 limit=limits.min_renewable_fraction,
                 measure=lambda operation, _: operation.renewable_fraction,
+                show=formats.renewable,
                 at_least=True,
             )
         )
@@ -108,7 +119,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 limit=limits.max_capital,
                 measure=lambda _, costs: costs.parts["capital"].sum(axis=1),
                 scale=max(limits.max_capital, 1),
-                show="{:,.0f}".format,
+                show=formats.capital,
             )
         )
     if limits.max_co2_kg_per_year is not None:
@@ -119,7 +130,8 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 limit=limits.max_co2_kg_per_year,
                 measure=lambda operation, _: operation.co2_kg.mean(axis=1),
                 scale=max(limits.max_co2_kg_per_year, 1000),
-                show=lambda kg: f"{kg:,.0f} kg a year",
+                show=formats.co2,
+                unit=" kg a year",
             )
         )
     return tuple(found)

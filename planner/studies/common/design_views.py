@@ -162,8 +162,9 @@ def view_surface(problem: Problem, plan: Plan) -> Surface | None:
     scores = problem.score(problem.design_of(plan.design | change, plan.strategy) for change in changes)
     return Surface(
         counts={name: axes[name] for name in chosen},
-        npc=rounded([score.npc for score in scores], digits=6),
-        unserved_fraction=rounded([score.unserved_fraction for score in scores], digits=3),
+        # In full: rounded twice, the plan's own figures could read differently here than in the tables.
+        npc=tuple(score.npc for score in scores),
+        unserved_fraction=tuple(score.unserved_fraction for score in scores),
         feasible=tuple(not score.violation for score in scores),
     )
 

@@ -3,22 +3,25 @@
 The wind that the site's file holds beyond `wind.period` is read only once the design is chosen, to check it.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 
 import pandas as pd
 
-from models.timeline import is_whole_year
+from models.timeline import HOURS_PER_YEAR, Timeline, is_whole_year
+from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import build_scenario, read_wind
 from planner.inputs.coverage import split_years, year_label
 from planner.notices import Notice
-from planner.results.advice import Advice, DesignCheck, Interval, MeasuredYear, Replay
+from planner.results.advice import Advice, CheaperDispatch, DesignCheck, Interval, MeasuredYear, Replay
 from planner.results.plan import Failure, Plan
-from planner.sizing.methods import cheapest
+from planner.sizing.dispatch_search import best_other_dispatch, with_dispatch
+from planner.sizing.methods import attempt, cheapest, gave_up
 from planner.sizing.problem import Problem
-from planner.sizing.resizing import replay
+from planner.sizing.replaying import replay
 from planner.studies.common.context import StudyContext
 from planner.studies.common.interval import (
     FEWEST_YEARS,
@@ -33,6 +36,10 @@ from scenarios import WindDataError
 from scenarios.registry import model_class
 
 LONG_RECORD_YEARS = 10
+MUCH_CHEAPER = 0.05  # the share of the NPC that another dispatch must save to be named
+
+Problems = Callable[[str], Problem]
+"""The sizing problem on the wind of each label."""
 
 
 def trusted_wind(context: StudyContext, labels: Sequence[str]) -> TrustedWind:
@@ -71,31 +78,32 @@ def _built_in(context: StudyContext, name: str) -> str:
 
 
 def choose(
-    context: StudyContext, trusted: TrustedWind, plans: Sequence[Plan], failures: Sequence[Failure]
+    problem_of: Problems, trusted: TrustedWind, plans: Sequence[Plan], failures: Sequence[Failure]
 ) -> Plan | Failure:
     """Return the plan to recommend, or why there is none. It never violates a requirement on its own wind."""
     if not plans:  # a design that is sized beside the study would contradict the study's verdict
         return next((failure for failure in failures if failure.wind_model == trusted.label), failures[0])
     feasible = [plan for plan in plans if plan.feasible]
     if trusted.label is None and feasible:
-        return _most_robust(context, feasible)
+        return _most_robust(problem_of, feasible)
     label = trusted.label or plans[0].wind_model
     if own := [plan for plan in feasible if plan.wind_model == label]:
-        if all(plan.method == "stochastic-days" for plan in own) and not context.case.stochastic.cvar_weight:
+        averse = problem_of(label).case.stochastic.cvar_weight
+        if all(plan.method == "stochastic-days" for plan in own) and not averse:
             # A few typical days can oversize by as much as they can undersize.
-            own += [found for found in [cheapest(context.problem(label))] if isinstance(found, Plan)]
+            own += [found for found in [cheapest(problem_of(label))] if isinstance(found, Plan)]
         return min(own, key=_cost)
     for failure in failures:
         searched = failure.method in ("exact", "ga") and failure.status == "infeasible"
         if searched and failure.wind_model == label:
             return failure
-    return cheapest(context.problem(label))
+    return cheapest(problem_of(label))
 
 
-def _most_robust(context: StudyContext, plans: list[Plan]) -> Plan:
+def _most_robust(problem_of: Problems, plans: list[Plan]) -> Plan:
     """Return the plan that meets the requirements under most of the plans' winds, the cheapest of equals."""
     winds = dict.fromkeys(plan.wind_model for plan in plans)
-    replays = [replay(context.problem(label), plans) for label in winds]
+    replays = [replay(problem_of(label), plans) for label in winds]
     violations = [
         sum(not found.summary.meets_requirements for found in row) for row in zip(*replays, strict=True)
     ]
@@ -104,6 +112,51 @@ def _most_robust(context: StudyContext, plans: list[Plan]) -> Plan:
 
 def _cost(plan: Plan) -> tuple[float, bool]:
     return plan.npc, plan.method != "exact"
+
+
+def cheaper_dispatch(
+    context: StudyContext, trusted: TrustedWind, studied: Sequence[str], chosen: Plan | Failure
+) -> CheaperDispatch | None:
+    """Return what a study of the `studied` winds would recommend with a much cheaper dispatch, if any."""
+    if gave_up(chosen):  # then it is not known what there is to beat
+        return None
+    npc, start = (chosen.npc, chosen) if isinstance(chosen, Plan) else (None, chosen.nearest)
+
+    def saves(other_npc: float, share: float) -> bool:
+        return npc is None or npc - other_npc > share * abs(npc)
+
+    problem = context.problem(trusted.label or chosen.wind_model)
+    trial = best_other_dispatch(problem, problem.design_of(start.design, start.strategy) if start else None)
+    # The full sizing may well beat the quick one, so half of the saving is reason enough for it.
+    if trial is None or trial.score.violation or not saves(trial.score.npc, MUCH_CHEAPER / 2):
+        return None
+    case = with_dispatch(context.case, trial.settings)
+    problem_of = cache(lambda label: Problem(case, context.scenario(label).timeline, wind_model=label))
+    plan = _choose_afresh(problem_of, trusted, studied)
+    if isinstance(plan, Failure) or not saves(plan.npc, MUCH_CHEAPER):
+        return None
+    return CheaperDispatch(
+        settings=trial.settings,
+        **plan.model_dump(include={"design", "strategy", "storage_kwh", "npc"}),
+        saving=None if npc is None else npc - plan.npc,
+    )
+
+
+def _choose_afresh(problem_of: Problems, trusted: TrustedWind, studied: Sequence[str]) -> Plan | Failure:
+    """Return what a whole study would choose, sizing only on the winds that bear on its choice."""
+    outcomes: list[Plan | Failure] = []
+    for label in sorted(dict.fromkeys(studied), key=lambda label: label != trusted.label):
+        problem = problem_of(label)
+        methods = problem.case.study.methods
+        # No method beats a proof, and a tie goes to it.
+        proof = [attempt(problem, "exact")] if "exact" in methods else []
+        outcomes += proof
+        if not any(isinstance(found, Plan) for found in proof):
+            outcomes += [attempt(problem, method) for method in methods if method != "exact"]
+        if trusted.label and any(isinstance(found, Plan) for found in outcomes):
+            break
+    plans = [found for found in outcomes if isinstance(found, Plan)]
+    return choose(problem_of, trusted, plans, [found for found in outcomes if isinstance(found, Failure)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +177,7 @@ def advise(
 ) -> Advice:
     """Return the advice on a study's plans. `step` is called after each climate of the interval."""
     case = context.case
-    chosen = choose(context, trusted, plans, failures)
+    chosen = choose(context.problem, trusted, plans, failures)
     plan = chosen if isinstance(chosen, Plan) else None
     on_the_side = plan is not None and plan not in plans
     checked = [*plans, plan] if plan and on_the_side else list(plans)
@@ -133,7 +186,8 @@ def advise(
     interval: Interval | None = None
     in_climates: list[list[Replay]] = [[] for _ in checked]
     if plan and case.trust.interval and (climates := _climates(context, plan.wind_model)):
-        interval, in_climates = find_interval(case, climates, plan, plans=checked, step=step)
+        timelines = _replayed(case, climates.timelines, checked, in_climates)
+        interval, _ = find_interval(case, replace(climates, timelines=timelines), plan, step=step)
 
     # The design is chosen by now, so the years outside wind.period may be looked at.
     measured = all_measured(context) if checked else None
@@ -148,12 +202,14 @@ def advise(
         interval=interval,
         checks=checks,
         measured_years=tuple(year for year in years if year.label in checks[0].unserved_by_measured_year),
+        max_unserved_fraction=case.reliability.max_unserved_fraction,
+        cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
     )
     facts = AdviceFacts(
         case=case,
         trusted=trusted,
         listed=chosen.wind_model in studied,
-        years=round(context.problem(chosen.wind_model).timeline.hours / 8766),
+        years=_years_of_weather(context.problem(chosen.wind_model)),
         basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
             context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
@@ -161,6 +217,22 @@ def advise(
     )
     sentences = explain(advice, facts) if isinstance(chosen, Plan) else explain_none(advice, chosen, facts)
     return advice.model_copy(update={"sentences": sentences})
+
+
+def _years_of_weather(problem: Problem) -> int:
+    """Return how many of the timeline's years are simulated, which growth and ageing keep to whole ones."""
+    hours = problem.timeline.year_hours[list(set(problem.years.weather_year))].sum()
+    return max(round(hours / (HOURS_PER_YEAR + 6)), 1)
+
+
+def _replayed(
+    case: Case, timelines: Iterator[Timeline], plans: list[Plan], replays: list[list[Replay]]
+) -> Iterator[Timeline]:
+    """Yield the timelines, which are made only once, and add each plan's replay on them to `replays`."""
+    for timeline in timelines:
+        for own, found in zip(replays, replay(Problem(case, timeline), plans), strict=True):
+            own.append(found.summary)
+        yield timeline
 
 
 def _climates(context: StudyContext, label: str) -> Climates | None:
@@ -204,8 +276,10 @@ def _checks(
 
 
 def _miss_chance(replays: Sequence[Replay]) -> float | None:
-    years = sum(found.years for found in replays)
-    return sum(found.years_missed for found in replays) / years if years >= FEWEST_YEARS else None
+    """Return the share of the simulated years that are missed, if they have enough different weather."""
+    if sum(found.years_of_weather for found in replays) < FEWEST_YEARS:
+        return None
+    return sum(found.years_missed for found in replays) / sum(found.years for found in replays)
 
 
 def all_measured(context: StudyContext) -> MeasuredWind | None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planner.case import Case
-from planner.formatting import counted, fixed, money, percent
-from planner.results.advice import Advice, DesignCheck, Range
+from planner.formatting import Formats, chance, counted, rating
+from planner.results.advice import Advice, CheaperDispatch, DesignCheck, Range, Replay
 from planner.results.plan import Failure, Plan, describe_design
 from planner.studies.common.interval import FEWEST_YEARS
 
 _OFTEN = 0.2  # a chance of a bad year at which the remedy is worth naming
+_ANOTHER = "a requirement other than the overall limit on unserved energy"
 
 Reason = Literal["no-wind-speed", "asked-for", "long-record", "modelled", "most-robust"]
 
@@ -40,12 +41,13 @@ class AdviceFacts:
     typical_year: bool
 
     @property
-    def target(self) -> str:
-        limit = self.case.reliability.max_unserved_fraction
-        return f"more than {100 * limit:g} % of the load" if limit else "some load"
+    def formats(self) -> Formats:
+        return Formats.of(dict(self.case))
 
-    def money(self, amount: float, *, digits: int = 3) -> str:
-        return money(amount, self.case.economics.currency if self.case.economics else "", digits=digits)
+    @property
+    def target(self) -> str:
+        unserved = self.formats.unserved
+        return f"more than {unserved.quoted} of the load" if unserved.limit else "some load"
 
 
 def explain(advice: Advice, facts: AdviceFacts) -> tuple[str, ...]:
@@ -53,13 +55,14 @@ def explain(advice: Advice, facts: AdviceFacts) -> tuple[str, ...]:
     plan, check = advice.plan, advice.check
     assert plan and check
     sentences = (
-        _what(plan, facts),
+        f"Build {_equipment(plan, facts, strategy=len(facts.case.dispatch.strategies) > 1)}.",
         _why(plan, facts),
+        _other_dispatch(advice.cheaper_dispatch, facts),
         facts.basis,
         _TYPICAL_YEAR if facts.typical_year else "",
         _how_sure(advice, facts),
         _bad_years(check, facts),
-        _other_designs(advice, plan),
+        _other_designs(advice, plan, facts),
         _on_the_record(advice, check, facts),
     )
     return tuple(filter(None, sentences))
@@ -74,9 +77,9 @@ def explain_none(advice: Advice, failure: Failure, facts: AdviceFacts) -> tuple[
         least = min(found.unserved_fraction for found in replays)
         sentences.append(
             f"The designs of this study do not meet the requirements{' on that wind' * bool(where)}: "
-            f"the most reliable leaves {percent(least)} of the load unserved."
+            f"the most reliable leaves {facts.formats.unserved(least)} of the load unserved."
         )
-    return tuple(sentences)
+    return tuple(filter(None, [*sentences, _other_dispatch(advice.cheaper_dispatch, facts)]))
 
 
 _TYPICAL_YEAR = (
@@ -84,16 +87,26 @@ _TYPICAL_YEAR = (
 )
 
 
-def _what(plan: Plan, facts: AdviceFacts) -> str:
+def _equipment(plan: Plan | CheaperDispatch, facts: AdviceFacts, *, strategy: bool) -> str:
+    """Return what to buy and what it costs, with the `strategy` if there is a choice."""
     existing = {name: table.existing for name, (_, table) in facts.case.components.items()}
     bought = {name: count - existing[name] for name, count in plan.design.items()}
-    parts = [f"Build {describe_design(bought)}"]
+    parts = [describe_design(bought)]
     if any(existing.values()):
         parts.append(f" beside the existing {describe_design(existing)}")
-    if len(facts.case.dispatch.strategies) > 1:
+    if strategy:
         parts.append(f", run as {plan.strategy}")
-    storage = f"{fixed(plan.storage_kwh)} kWh of storage, at " if plan.storage_kwh else ""
-    return f"{''.join(parts)}: {storage}a net present cost of {facts.money(plan.npc, digits=4)}."
+    storage = f"{rating(plan.storage_kwh)} kWh of storage, at " if plan.storage_kwh else ""
+    return f"{''.join(parts)}: {storage}a net present cost of {facts.formats.money(plan.npc)}"
+
+
+def _other_dispatch(other: CheaperDispatch | None, facts: AdviceFacts) -> str:
+    if other is None:
+        return ""
+    gain = "meets the requirements" if other.saving is None else f"saves {facts.formats.money(other.saving)}"
+    has_choice = len(facts.case.dispatch.strategies) > 1 and "dispatch.strategy" not in other.settings
+    equipment = _equipment(other, facts, strategy=has_choice)
+    return f"Another dispatch {gain}. Set {other.setting_text}, and build {equipment}."
 
 
 def _why(plan: Plan, facts: AdviceFacts) -> str:
@@ -123,9 +136,9 @@ def _how_sure(advice: Advice, facts: AdviceFacts) -> str:
     interval = advice.interval
     if interval is None:
         return f"There is no interval on it, as {_why_no_interval(advice, facts)}."
-    cost = f"costs {_between(interval.npc, facts.money)}"
+    cost = f"costs {_between(interval.npc, facts.formats.money)}"
     if interval.storage_kwh and interval.storage_kwh.high != 0:
-        cost = f"has {_between(interval.storage_kwh, fixed)} kWh of storage and {cost}"
+        cost = f"has {_between(interval.storage_kwh, rating)} kWh of storage and {cost}"
     unknown = "what the record leaves unknown"
     if interval.source == "resampled-years":
         unknown = "the chance of which years the record has"
@@ -161,8 +174,9 @@ def _bad_years(check: DesignCheck, facts: AdviceFacts) -> str:
         return ""
     if not check.miss_chance:
         return f"In no simulated year does it leave {facts.target} unserved."
-    chance = percent(max(check.miss_chance, 0.01), decimals=0)
-    sentence = f"The chance that it leaves {facts.target} unserved in a given year is about {chance}"
+    share = chance(check.miss_chance)
+    about = "" if share.startswith(("<", ">")) else "about "
+    sentence = f"The chance that it leaves {facts.target} unserved in a given year is {about}{share}"
     reliability = facts.case.reliability
     if (
         check.miss_chance > _OFTEN
@@ -173,7 +187,7 @@ def _bad_years(check: DesignCheck, facts: AdviceFacts) -> str:
     return f"{sentence}."
 
 
-def _other_designs(advice: Advice, plan: Plan) -> str:
+def _other_designs(advice: Advice, plan: Plan, facts: AdviceFacts) -> str:
     # A design that fails on its own wind shows a fault of its method, and says nothing of the wind model.
     others = [
         check
@@ -190,9 +204,11 @@ def _other_designs(advice: Advice, plan: Plan) -> str:
     shares = {check.under[plan.wind_model].unserved_fraction for check in violating}
     names = list(dict.fromkeys(check.wind_model for check in violating))
     subject = "designs of {} violate" if len(names) > 1 else "design of {} violates"
+    unserved = facts.formats.unserved
+    what = "the requirements" if unserved.is_violated_by(max(shares)) else _ANOTHER
     return (
-        f"On this wind the {subject.format(_listed(names))} the requirements, with "
-        f"{'up to ' if len(shares) > 1 else ''}{percent(max(shares))} of the load unserved."
+        f"On this wind the {subject.format(_listed(names))} {what}, with "
+        f"{'up to ' if len(shares) > 1 else ''}{unserved(max(shares))} of the load unserved."
     )
 
 
@@ -201,13 +217,19 @@ def _on_the_record(advice: Advice, check: DesignCheck, facts: AdviceFacts) -> st
     held_out = sum(year.held_out and year.whole for year in advice.measured_years)
     if found is None or (facts.trusted.reason == "long-record" and not held_out):
         return ""
-    record, single_years = "the measured wind", ""
-    if found.years > 1:
+    record, years = "the measured wind", found.years_of_weather
+    parts = sum(not year.whole for year in advice.measured_years)
+    if years > 1:
         unseen = f", {held_out} of which played no part in choosing it" if held_out else ""
-        record = f"the {found.years} whole measured years{unseen}"
-        single_years = f" ({facts.target} in {found.years_missed or 'none'} of them)"
-    verdict = "meets the requirements." if found.meets_requirements else "violates the requirements."
-    if not found.meets_requirements and found.years < FEWEST_YEARS:
+        rest = f", and on {counted(parts, 'incomplete year')}" if parts else ""
+        record = f"the {years:,} whole measured years{unseen}{rest}"
+    if found.meets_requirements:
+        verdict = "and so meets the requirements."
+    elif facts.formats.unserved.is_violated_by(found.unserved_fraction):
+        verdict = "and so violates the requirements."
+    else:
+        verdict = f"but violates {_ANOTHER}."
+    if not found.meets_requirements and years < FEWEST_YEARS:
         # Only the trusted model gives reason to doubt the record rather than the model.
         verdict += (
             " So short a record may be poorer than the long term."
@@ -216,8 +238,18 @@ def _on_the_record(advice: Advice, check: DesignCheck, facts: AdviceFacts) -> st
         )
     if held_out > 1:
         verdict += " Remove wind.period to size on all these years."
-    unserved = f"{percent(found.unserved_fraction)} of the load unserved{single_years}"
-    return f"Replayed on {record}, it leaves {unserved}, and so {verdict}"
+    unserved = f"{facts.formats.unserved(found.unserved_fraction)} of the load unserved"
+    return f"Replayed on {record}, it leaves {unserved}{_single_years(found, facts, parts=parts)}, {verdict}"
+
+
+def _single_years(found: Replay, facts: AdviceFacts, *, parts: int) -> str:
+    """Return how many years are missed, and of which. The record has `parts` incomplete years too."""
+    if found.years <= 1:
+        return ""
+    among = "the whole ones" if parts else "them"
+    if found.years != found.years_of_weather:
+        among = f"the {found.years:,} project years simulated"
+    return f" ({facts.target} in {found.years_missed or 'none'} of {among})"
 
 
 def _listed(names: Iterable[str]) -> str:

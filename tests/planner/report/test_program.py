@@ -9,7 +9,7 @@ from tests.planner.sizing.stochastic.small_programs import by_hand, unit
 
 def results_of(method, **tables):
     case = {"turbines": {"wind": READY | unit(1000, count=[0, 20])}} | tables
-    return SimpleNamespace(plans=(size(by_hand(case, [12, 12], years=2, wind=[4, 2]), method),))
+    return SimpleNamespace(case={}, plans=(size(by_hand(case, [12, 12], years=2, wind=[4, 2]), method),))
 
 
 def cells(results):
@@ -24,7 +24,7 @@ def test_the_table_has_what_was_asked_for_and_no_more():
         stochastic={"cvar_weight": 0.5, "value_of_information": True},
     )
     assert cells(results).items() >= {"CVaR": "6,000", "VSS": "15,520", "EVPI": "1,500"}.items()
-    assert "worst 10.0 % of scenarios" in program_lines(results)[0]
+    assert "worst 10 % of scenarios" in program_lines(results)[0]
 
 
 def test_a_mean_design_that_fails_is_named():
@@ -35,7 +35,7 @@ def test_a_mean_design_that_fails_is_named():
 def test_an_open_gap_is_marked():
     (plan,) = results_of("stochastic").plans
     program = plan.program.model_copy(update={"gap": 0.25, "proven": False})
-    results = SimpleNamespace(plans=(plan.model_copy(update={"program": program}),))
+    results = SimpleNamespace(case={}, plans=(plan.model_copy(update={"program": program}),))
     assert cells(results)["Gap"] == "25.0 %, NOT PROVEN"
 
 

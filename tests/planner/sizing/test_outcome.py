@@ -16,7 +16,7 @@ def test_no_design_names_the_nearest_what_it_reaches_and_the_range_to_widen(meth
     ample = {"wind": {**READY, "count": [0, 900], "capital": 1, "life_years": 20}}
     case = tables(turbines=ample, pv={}, batteries={"store": battery(count=[0, 2])})
     with pytest.raises(
-        NoDesignError, match=r"2 store\), unserved energy is .* allows 5.00 %. Raise batteries.store.count"
+        NoDesignError, match=r"2 store\), unserved energy is .* allows 5 %. Raise batteries.store.count"
     ) as error:
         size(problem_of(case), method)
     assert error.value.nearest.unserved_fraction > 0.05

@@ -24,7 +24,7 @@ HYBRID = WIND | {"generators": {"set": diesel(co2_kg_per_l=1)}}
         ),
         (
             WIND | {"reliability": {"max_unserved_fraction": 0.2, "years_meeting_target": 1}},
-            "in the worst scenario is 25.0 %, where reliability.years_meeting_target allows 20.0 %",
+            "in the worst scenario is 25.0 %, where reliability.years_meeting_target allows 20 %",
         ),
         (HYBRID | {"limits": {"max_co2_kg_per_year": 1000}}, "CO₂ is 1,314 kg a year, where limits.max_co2"),
         (

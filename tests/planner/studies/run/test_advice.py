@@ -124,7 +124,7 @@ def test_a_users_model_is_checked_and_can_be_asked_for(case):
 def test_a_plan_that_misses_is_never_recommended(case):
     context = StudyContext(case, ["measured"])
     small = simulate(case, {"mill": 1, "store": 1}).plan
-    chosen = choose(context, TrustedWind(label="measured", reason="asked-for"), [small], [])
+    chosen = choose(context.problem, TrustedWind(label="measured", reason="asked-for"), [small], [])
     assert small.misses and chosen.feasible and chosen.npc > small.npc
 
 

@@ -1,0 +1,50 @@
+"""Replay designs on other winds than their own, and count the years in which they violate the target."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from models.system import Designs
+from models.timeline import is_whole_year
+from planner.results.advice import Replay
+from planner.results.plan import Plan
+from planner.sizing.problem import Problem
+from planner.sizing.requirements import ROUNDING
+
+
+class ReplayedPlan(NamedTuple):
+    """`unserved_by_year` is the share of the load unserved, by the timeline's years counted from 0.
+
+    Where the project's years differ, a year of weather is simulated at several ages, and this is their mean.
+    """
+
+    summary: Replay
+    unserved_by_year: dict[int, float]
+
+
+def replay(problem: Problem, plans: Sequence[Plan]) -> list[ReplayedPlan]:
+    """Return how the design of each plan fares on the problem's timeline."""
+    if not plans:
+        return []
+    designs = [problem.design_of(plan.design, plan.strategy) for plan in plans]
+    unserved = problem.simulator.run(Designs.of(designs)).unserved_by_year
+    weather_year, whole = problem.years.weather_year, is_whole_year(problem.years.span_hours)
+    missed = unserved[:, whole] > problem.case.reliability.max_unserved_fraction + ROUNDING
+    return [
+        ReplayedPlan(
+            Replay(
+                unserved_fraction=score.unserved_fraction,
+                npc=score.npc,
+                meets_requirements=not score.violation,
+                years=missed.shape[1],
+                years_missed=missed[row].sum(),
+                weather_years=len(np.unique(weather_year[whole])),
+            ),
+            {
+                int(year): float(unserved[row, weather_year == year].mean())
+                for year in np.unique(weather_year)
+            },
+        )
+        for row, score in enumerate(problem.score(designs))
+    ]
