@@ -124,6 +124,11 @@ def standard_pressure_pa(altitude_m: float) -> float:
     return 101_325 * ((standard_temp_air_c(altitude_m) + _KELVIN) / (15 + _KELVIN)) ** 5.25588
 
 
+def pressure_altitude_m(pressure_pa: float) -> float:
+    """Return the altitude at which the standard atmosphere has this pressure."""
+    return (15 + _KELVIN) * (1 - (pressure_pa / 101_325) ** (1 / 5.25588)) / 0.0065
+
+
 def standard_density_kg_m3(altitude_m: float) -> float:
     """Return the density of the standard atmosphere."""
     temp_air_c, pressure_pa = standard_temp_air_c(altitude_m), standard_pressure_pa(altitude_m)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from models.system import Battery, Generator
 from planner.case.table import CaseTable, Efficiency, Fraction, NonNegative, Positive, refuse_beside, stated
@@ -29,6 +29,7 @@ def _check_count(value: Any) -> int | tuple[int, int]:
 
 
 Count = Annotated[int | tuple[int, int], BeforeValidator(_check_count)]
+ReadyOutput = Annotated[ColumnTable, AfterValidator(lambda table: table.holding("output_per_kw"))]
 
 
 class ComponentTable(CaseTable):
@@ -84,8 +85,9 @@ class TurbineTable(CalendarLifeTable):
     """The hub's height above ground. Needed unless `output_per_kw` is given."""
     derating: Efficiency = 1
     """The share of output left after wakes, downtime and cables: 0.9 is 10 % of losses."""
-    output_per_kw: ColumnTable | None = None
-    """A ready series of kW per rated kW, in place of a curve and the wind."""
+    output_per_kw: ReadyOutput | None = None
+    """A ready series in place of a curve and the wind: kW per rated kW, or one unit's power if its heading
+    or `units` says so."""
 
     @model_validator(mode="after")
     def _has_one_curve(self) -> Self:
@@ -135,8 +137,9 @@ class PvArrayTable(CalendarLifeTable):
     """The share of light that the ground reflects."""
     degradation_per_year: Annotated[float, Field(ge=0, le=0.2)] = 0
     """The share of output lost with each year of age: 0.005 is 0.5 %."""
-    output_per_kw: ColumnTable | None = None
-    """A ready series of kW per rated kW, in place of `[solar]`."""
+    output_per_kw: ReadyOutput | None = None
+    """A ready series in place of `[solar]`: kW per rated kW, or one unit's power if its heading or `units`
+    says so."""
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

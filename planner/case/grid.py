@@ -16,15 +16,13 @@ Hours = Annotated[int, Field(ge=1, le=8760)]
 def _check_price(value: Any) -> Any:
     """Tell the three forms apart here, so that a mistake gets one message and not three."""
     if isinstance(value, dict | ColumnTable):
-        return ColumnTable.model_validate(value)
+        return ColumnTable.model_validate(value).holding("price")
     prices = value if isinstance(value, tuple) else (value,)
-    if not all(type(price) in (int, float) and math.isfinite(price) for price in prices):
+    if not all(type(price) in (int, float) and abs(price) < math.inf for price in prices):
         raise ValueError('must be a number, 24 numbers, or { file = "...", column = "..." }')
     if isinstance(value, tuple) and len(value) != 24:
         raise ValueError(f"needs 24 values, one for each hour from midnight, and has {len(value)}")
-    if min(prices) < 0:
-        raise ValueError("must not be negative")
-    check_magnitude(max(prices))
+    check_magnitude(max(map(abs, prices)))
     return value
 
 
@@ -77,7 +75,7 @@ class GridTable(CaseTable):
     import_price: Price
     """The price of a kWh bought: a number, 24 numbers by local hour, or `{ file, column }`."""
     export_price: Price = 0
-    """The price of a kWh sold, in the same forms."""
+    """The price of a kWh sold, in the same forms. Nothing is sold while it is negative."""
     co2_kg_per_kwh: NonNegative = 0
     """The emissions of a kWh bought."""
     fixed_per_year: NonNegative = 0

@@ -1,23 +1,43 @@
 """Work on a case's plain tables by dotted key."""
 
 import json
+import os
+import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import PurePath
 from typing import Any
 
+from planner.case.data_file import DataFile, is_pandas
 from planner.errors import InputError
 
+# The keys whose tables name a file.
+_SERIES_KEY = re.compile(
+    r"(sweep\.vary\.)?(wind|solar|load|reference(\.\d+)?|grid\.(im|ex)port_price|.*\.output_per_kw)"
+)
 
-def frozen(value: Any) -> Any:
-    """Return a copy of TOML-like data as the schema takes it: tuples for lists, plain Python numbers."""
+
+def frozen(value: Any, key: str = "") -> Any:
+    """Return a copy of TOML-like data as the schema takes it: tuples for lists, plain Python numbers.
+
+    `key` is where it stands in the case. Data from pandas become a file wherever a file can stand.
+    """
     if isinstance(value, Mapping):
-        return {key: frozen(item) for key, item in value.items() if item is not None}
+        return {
+            name: frozen(item, f"{key}.{name}".lstrip("."))
+            for name, item in value.items()
+            if item is not None
+        }
     if isinstance(value, list | tuple):
-        return tuple(map(frozen, value))
-    if isinstance(value, PurePath):
-        return str(value)
-    return frozen(value.tolist()) if hasattr(value, "tolist") else value
+        return tuple(frozen(item, key) for item in value)
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if is_pandas(value):
+        if re.search(r"\.file(\.\d+)?$", key):
+            return DataFile.of(value, key=key)
+        by_hour = key.endswith("_price") and value.shape == (24,)
+        if _SERIES_KEY.fullmatch(key) and not by_hour:
+            return {"file": DataFile.of(value, key=key)}
+    return frozen(value.tolist(), key) if hasattr(value, "tolist") else value
 
 
 def split_key(key: str) -> list[str]:
@@ -76,8 +96,13 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return a copy of `tables` with each dotted key set. A number in a key counts into a list, from 0."""
+    if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
+        raise InputError(
+            'Changes must be a dictionary by dotted key, as in {"economics.discount_rate": 0.06}.'
+        )
     for key, value in changes.items():
-        tables = _with(tables, split_key(key), value, key)
+        parts = split_key(key)
+        tables = _with(tables, parts, frozen(value, ".".join(parts)), key)
     return frozen(tables)
 
 
@@ -104,7 +129,7 @@ def file_keys(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
     elif isinstance(node, tuple):
         for item in node:
             yield from file_keys(item, key)
-    elif isinstance(node, str) and key.endswith((".file", ".curve")):
+    elif isinstance(node, str) and not isinstance(node, DataFile) and key.endswith((".file", ".curve")):
         yield key, node
 
 

@@ -1,5 +1,6 @@
 """The case as a whole."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -77,8 +78,16 @@ class Case(CaseTable):
     ) -> Self:
         """Check the tables of a case file, and raise one `InputError` that lists every fault.
 
-        Paths are relative to `folder`. `source` is what messages call the case.
+        Paths are relative to `folder`. `source` is what messages call the case. A pandas Series or DataFrame
+        may stand for a `file`, or for a whole table that needs no other key.
         """
+        if not isinstance(tables, Mapping):
+            raise InputError(
+                f"{source}: the tables must be a dictionary, not a {type(tables).__name__}. "
+                "For a case file, use load_case."
+            )
+        if not isinstance(folder, str | os.PathLike):
+            raise InputError(f"{source}: folder must be a path, not a {type(folder).__name__}.")
         tables = frozen(tables)
         faults = wind_model_faults(tables)
         try:

@@ -4,12 +4,19 @@ import os
 import re
 from datetime import UTC, date, timedelta, timezone, tzinfo
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field, Strict, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    Strict,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
-from planner.case.quantities import QUANTITIES, UNITS, find_unit
+from planner.case.quantities import ALL_UNITS, QUANTITIES, find_unit
 from planner.case.table import CaseTable
 from planner.errors import did_you_mean, nearest
 
@@ -57,6 +64,13 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _column_as_text(column: Any) -> Any:
+    if not isinstance(column, int | str) or isinstance(column, bool):
+        raise ValueError("must be a column's heading in quotes, or its number from 1")
+    return str(column) if isinstance(column, str) or abs(column) < 1e9 else column
+
+
+Column = Annotated[str, BeforeValidator(_column_as_text)]
 Day = Annotated[date, Strict(False)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 
@@ -65,13 +79,15 @@ class SeriesTable(CaseTable):
     """A time series in a file."""
 
     file: str | tuple[str, ...] | None = None
-    """The file, or several that make one series, relative to the case file."""
+    """The file, or several that make one series, relative to the case file. From Python, also a pandas
+    Series or DataFrame."""
     sheet: str | None = None
     """The sheet of a workbook, or the file in a zip archive, where more than one could be meant."""
-    columns: dict[str, str] = Field(default_factory=dict)
+    columns: dict[str, Column] = Field(default_factory=dict)
     """The column of a quantity, `time`, `wind_u` or `wind_v`: its heading, its number, or empty for none."""
     units: dict[str, str] = Field(default_factory=dict)
-    """The unit of each quantity, where the file does not say."""
+    """The unit of each quantity, where the file does not say: `{ load = "kWh" }`, `{ price = "EUR/MWh" }`,
+    `{ output_per_kw = "kW" }`."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where numbers such as `1,234` could be read both ways."""
     missing: tuple[str | float, ...] = ()
@@ -89,12 +105,20 @@ class SeriesTable(CaseTable):
     max_gap_hours: float = Field(default=3, ge=0, le=744)
     """The longest gap that is filled by a straight line. Longer gaps stay missing."""
     keep_suspect: bool = False
-    """Keep spikes and values from a sensor that seems stuck or iced. They are still counted."""
+    """Keep spikes and values from a sensor that seems stuck or iced. They are still counted. A net
+    meter's negative load is then taken as 0."""
 
-    @field_validator("file")
+    @field_validator("file", mode="wrap")
     @classmethod
-    def _names_a_file(cls, file: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
-        if file is not None and not (file and all(file)):
+    def _names_a_file(cls, file: Any, _: ValidatorFunctionWrapHandler) -> str | tuple[str, ...] | None:
+        """Check it here alone, since pydantic would make a plain `str` of a `DataFile`."""
+        names = file if isinstance(file, tuple) else () if file is None else (file,)
+        if not all(isinstance(name, str) for name in names):
+            raise ValueError(
+                "must be a file's name in quotes, or a list of them. From Python it may also be a pandas "
+                "Series or DataFrame."
+            )
+        if file is not None and not (names and all(names)):
             raise ValueError("is empty. Name a file.")
         return file
 
@@ -111,12 +135,12 @@ class SeriesTable(CaseTable):
     @classmethod
     def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
         for quantity, unit in units.items():
-            if quantity not in UNITS:
+            if quantity not in QUANTITIES:
                 raise ValueError(
-                    f'"{quantity}" is not a quantity with units. {did_you_mean(quantity, UNITS)}'
+                    f'"{quantity}" is not a quantity with units. {did_you_mean(quantity, QUANTITIES)}'
                 )
             if find_unit(quantity, unit) is None:
-                names = ", ".join(known.name for known in UNITS[quantity])
+                names = ", ".join(known.name for known in ALL_UNITS[quantity])
                 raise ValueError(f'"{unit}" is not a unit of {quantity}. Choose from {names}.')
         return units
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from planner.case.series import SeriesTable, Zone
+from planner.case.series import Column, SeriesTable, Zone
 from planner.case.table import CaseTable, NonNegative, Positive, refuse_beside, stated
 
 Height = Annotated[float, Field(ge=1, le=500)]
@@ -58,10 +58,11 @@ class WindTable(SeriesTable):
     """The wind measured at the site. Only a `weibull` model from monthly means can do without a file."""
 
     height_m: Height | None = None
-    """The height of the measurement above ground. Default: what the file says."""
+    """The height of the measurement above ground. Default: what the file says, and of several heights
+    the one nearest the first turbine's hub."""
     shear: Annotated[float, Field(ge=-0.5, le=1)] | None = None
     """The exponent of the power law that takes the wind to hub height. Default: as measured between the
-    file's heights, else 1/7."""
+    file's heights around each hub, else 1/7."""
     roughness_m: Annotated[float, Field(gt=0, le=5)] | None = None
     """The roughness length, to use the logarithmic law in place of the power law."""
     air_density_kg_m3: Annotated[float, Field(ge=0.5, le=1.7)] | None = None
@@ -149,8 +150,16 @@ class LoadTable(SeriesTable):
 class ColumnTable(SeriesTable):
     """One column of a time series in a file. It takes the other keys of a series too, such as `timezone`."""
 
-    column: str | None = None
-    """The column's name, where the file has several."""
+    column: Column | None = None
+    """The column's heading or its number from 1, where the file has several."""
+
+    def holding(self, quantity: str) -> Self:
+        """Return the table, unless its units are of another quantity and so would be passed over."""
+        if others := [name for name in self.units if name != quantity]:
+            raise ValueError(
+                f'has units.{others[0]}, but holds {quantity}. Write units = {{ {quantity} = "..." }}'
+            )
+        return self
 
     def as_series(self, quantity: str) -> SeriesTable:
         """Return the series table that reads this column as `quantity`."""
@@ -162,8 +171,6 @@ class ColumnTable(SeriesTable):
     def _names_one_column(self) -> Self:
         if self.file is None:
             raise ValueError("needs file")
-        if self.units:
-            raise ValueError("has units, but its values are taken as they are. Remove units")
         if self.column is not None and set(self.columns) - {"time"}:
             raise ValueError("has both column and columns. Beside column, columns may name only the time")
         return self

@@ -17,10 +17,20 @@ from planner.errors import InputError, did_you_mean
 from planner.inputs.records import package_folder
 from planner.notices import Notes
 from planner.readers import read_pairs
+from planner.readers.written_units import unsupported_unit
 
 _LARGEST_TURBINE_KW = 30_000
 _STORM_SPEED = 20
-_SHARES = {"-": 1, "pu": 1, "p.u.": 1, "normalised": 1, "normalized": 1, "%": 0.01}
+_SHARES = {
+    "-": 1,
+    "pu": 1,
+    "p.u.": 1,
+    "normalised": 1,
+    "normalized": 1,
+    "%": 0.01,
+    "percent": 0.01,
+    "pct": 0.01,
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,6 +126,8 @@ def _unit_factor(heading: str, quantity: str, *, file: str) -> float | None:
     if unit and unit.per_interval:
         wanted = UNITS[quantity][0].name
         raise InputError(f'{file}: "{heading}" is an energy. A power curve lists power, in {wanted}.')
+    if not unit and (other := unsupported_unit(heading, quantity)) and other not in _SHARES:
+        raise InputError(f'{file}: "{heading}" is in "{other}". Convert it to {UNITS[quantity][0].name}.')
     return unit.factor if unit else None
 
 

@@ -1,6 +1,7 @@
 """Read and check everything that a case's components use."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import tzinfo
 
@@ -29,6 +30,8 @@ from planner.inputs.sun import DEFAULT_TEMP_AIR_C, Sun, check_monthly_means
 from planner.notices import Notes, Notice
 from planner.readers import Record, sun_at_night_warning
 from planner.readers.intervals import same_hours, standard_zone
+
+_BESIDE_GHI = ("dni", "dhi", "temp_air", "pressure")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -77,7 +80,9 @@ def read_inputs(case: Case, reader: TableReader | None = None) -> Inputs:
     if wind and case.wind:
         check_wind_record(wind, notes)
         if case.wind.air_density_kg_m3 is None:
-            density = find_density(records, altitude_m=site.altitude_m, notes=notes)
+            air = _unused_solar_air(case, records, reader, zone)
+            sha256 |= air["solar"].sha256 if air else {}
+            density = find_density(records | air, altitude_m=site.altitude_m, notes=notes)
         for name, curve in curves.items():  # for its checks and notes
             turbine_on_site(case, name, curve=curve, record=records.get("wind"), density=density, notes=notes)
     series = _repeating_series(case, records, site, notes)
@@ -165,9 +170,8 @@ def _read_records(
 ) -> dict[str, Record]:
     records = {}
     if _uses_sun(case) and case.solar and case.solar.file:
-        optional = ("dni", "dhi", "temp_air", "pressure")
         records["solar"] = reader.read(
-            case, case.solar, "solar", required="ghi", optional=optional, clock=clock
+            case, case.solar, "solar", required="ghi", optional=_BESIDE_GHI, clock=clock
         )
     if case.load and case.load.file:
         records["load"] = reader.read(
@@ -179,6 +183,19 @@ def _read_records(
             case, column.as_series(quantity), key, required=quantity, clock=clock, move=key in moved
         )
     return records
+
+
+def _unused_solar_air(
+    case: Case, records: dict[str, Record], reader: TableReader, zone: tzinfo
+) -> dict[str, Record]:
+    """Return the solar file that no array uses, if it has air that the wind file lacks."""
+    lacking = {"temp_air", "pressure"} - set(records["wind"].table if "wind" in records else ())
+    if lacking and case.solar and case.solar.file and "solar" not in records:
+        with suppress(InputError):  # The turbines can do without it.
+            record = reader.read(case, case.solar, "solar", required="ghi", optional=_BESIDE_GHI, clock=zone)
+            if lacking & set(record.table):
+                return {"solar": record}
+    return {}
 
 
 def _first_by_local_hour(case: Case) -> str | None:
@@ -246,7 +263,7 @@ def _sun(case: Case, records: dict[str, Record], site: SiteTable, zone: tzinfo, 
     temperature = None
     if case.solar.monthly_temp_air_c:
         temperature = RepeatingSeries.of_wall_clock(by_month(case.solar.monthly_temp_air_c), zone=zone)
-    elif found := find_temperature(records, "solar", "wind"):
+    elif found := find_temperature(records, "solar", "wind", notes=notes):
         temperature = found[1]
     else:
         notes.choices.append(f"PV stands in air of {DEFAULT_TEMP_AIR_C} °C, as no temperature is given.")

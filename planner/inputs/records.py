@@ -16,7 +16,7 @@ from planner.case.weather import ReferenceTable
 from planner.errors import InputError
 from planner.inputs.calendar import standard_zone
 from planner.notices import Notice
-from planner.readers import Record, read_record
+from planner.readers import Purpose, Record, read_record
 
 _PACKAGE = "package:"
 _RECORDS_KEPT = 12
@@ -54,11 +54,27 @@ class TableReader:
             "step_minutes": step_minutes,
             "clock": clock,
             "move": move,
+            "purpose": _purpose(case, key),
         }
         asked = repr((series.model_dump(include={*SeriesTable.model_fields, "height_m"}), how))
         record = self._records.pop(asked, None) or read_record(series, **how)
         self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
         return record
+
+
+def _purpose(case: Case, key: str) -> Purpose:
+    if key == "wind" and case.first_turbine:
+        return Purpose(hub_height_m=case.turbines[case.first_turbine].hub_height_m)
+    if key == "load" and case.load:
+        return Purpose(shape_only=case.load.mean_kw is not None)
+    if key.startswith("grid.") and case.economics:
+        return Purpose(currency=case.economics.currency)
+    ratings = {
+        f"{kind}.{name}.output_per_kw": table.rated_kw
+        for kind in ("turbines", "pv")
+        for name, table in getattr(case, kind).items()
+    }
+    return Purpose(rated_kw=ratings.get(key))
 
 
 def _located(series: SeriesTable, key: str, folder: Path) -> tuple[SeriesTable, Path]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 
+import numpy as np
 import pandas as pd
 
 from models.resources.turbine import (
@@ -13,23 +14,31 @@ from models.resources.turbine import (
     air_density_kg_m3,
     log_law_ratio,
     power_law_ratio,
+    pressure_altitude_m,
     standard_density_kg_m3,
     standard_pressure_pa,
+    standard_temp_air_c,
 )
+from models.timeline import HOURS_PER_YEAR
 from planner.case.schema import Case
 from planner.case.series import parse_zone
 from planner.case.weather import SiteTable
 from planner.errors import InputError
-from planner.inputs.calendar import RepeatingSeries, standard_zone
+from planner.inputs.calendar import RepeatingSeries, standard_zone, utc_hours
 from planner.notices import Notes
 from planner.readers import Record
+from planner.readers.shear import PLAUSIBLE_SHEAR
 
 _FAR_DEGREES = 1
 _FAR_HOURS = 2.5  # few civil clocks stand further from the sun
 
 _PRESSURE_TOLERANCE = 0.025  # more than climate moves a yearly mean; about 200 m of altitude
 
+_AIR_TABLES = ("wind", "solar")
+_FEWEST_TEMPERATURE_HOURS = 168
+
 DEFAULT_SHEAR = 1 / 7
+_LEAST_HEIGHT_RATIO = 1.2  # between two anemometers whose shear is more than their errors
 
 
 def locate(site: SiteTable, records: Mapping[str, Record], notes: Notes) -> SiteTable:
@@ -101,59 +110,106 @@ class Density:
     relative: RepeatingSeries | None = None
 
 
-def find_temperature(records: Mapping[str, Record], *keys: str) -> tuple[str, RepeatingSeries] | None:
-    """Return the first of the tables `keys` that has air temperature all the year round, and that series."""
-    for key in keys:
-        if key in records and "temp_air" in records[key].table:
-            found = RepeatingSeries.of(_hourly(records[key], "temp_air"), typical=records[key].typical_year)
-            if found.covers_the_year:
-                return key, found
-    return None
+def find_temperature(
+    records: Mapping[str, Record], *keys: str, notes: Notes
+) -> tuple[str, RepeatingSeries] | None:
+    """Return the first of the tables `keys` with air temperature all the year round, or else the fullest."""
+    found = {
+        key: RepeatingSeries.of(hourly, typical=records[key].typical_year)
+        for key in keys
+        if key in records and "temp_air" in records[key].table
+        if (hourly := _hourly(records[key], "temp_air")).count() >= _FEWEST_TEMPERATURE_HOURS
+    }
+    if not found:
+        return None
+    key = min(found, key=lambda key: 0 if found[key].covers_the_year else found[key].lacking_hours)
+    if not found[key].covers_the_year:
+        notes.warn(
+            f"{key}.file lacks the temperature in {found[key].lacking_hours:,} hours of the year, which take "
+            f"the mean of the others, {found[key].series.mean():.1f} °C.",
+            kind="data",
+            about=f"{key}.file",
+        )
+    return key, _all_year(found[key])
 
 
 def find_density(records: Mapping[str, Record], *, altitude_m: float | None, notes: Notes) -> Density | None:
     """Return the density from what is known of temperature, pressure and altitude; None if nothing is."""
-    found = find_temperature(records, "wind", "solar")
-    if found is None:
+    temperature = find_temperature(records, *_AIR_TABLES, notes=notes)
+    pressure = _find_pressure(records, altitude_m=altitude_m, notes=notes)
+    measured = dict(filter(None, (pressure, temperature)))
+    if not measured:
         if altitude_m is None:
             notes.choices.append("Air density is 1.225 kg/m³, as neither temperature nor altitude is known.")
             return None
         notes.choices.append(f"Air density is that of the standard atmosphere at {altitude_m:g} m.")
         return Density(mean_kg_m3=standard_density_kg_m3(altitude_m))
-    key, temperature = found
-    pressure_pa = _measured_pressure(records[key], key=key, altitude_m=altitude_m, notes=notes)
-    source = "its pressure"
-    if pressure_pa is None:
-        pressure_pa = standard_pressure_pa(altitude_m or 0)
-        source = (
+    # The wind's own hours come first, so that its air is paired with it by instant.
+    leading = measured[min(measured, key=_AIR_TABLES.index)]
+    hours = utc_hours(leading.series.index)
+    if pressure:
+        pressure_pa = pressure[1].at(hours)
+        pressure_from = (
+            "its pressure"
+            if temperature and temperature[0] == pressure[0]
+            else f"the pressure in {pressure[0]}.file"
+        )
+    else:
+        pressure_pa = np.full(len(hours), standard_pressure_pa(altitude_m or 0))
+        pressure_from = (
             "sea level (see site.altitude_m)" if altitude_m is None else f"an altitude of {altitude_m:g} m"
         )
-    density = air_density_kg_m3(temp_air_c=temperature.series, pressure_pa=pressure_pa)
-    hourly = pd.Series(density, temperature.series.index)
+    if temperature:
+        temp_air_c, temperature_from = temperature[1].at(hours), f"the temperature in {temperature[0]}.file"
+    else:
+        standard_c = standard_temp_air_c(
+            pressure_altitude_m(pressure_pa.mean()) if altitude_m is None else altitude_m
+        )
+        temp_air_c, temperature_from = (
+            np.full(len(hours), standard_c),
+            f"the standard atmosphere's {standard_c:.1f} °C",
+        )
+    hourly = pd.Series(
+        air_density_kg_m3(temp_air_c=temp_air_c, pressure_pa=pressure_pa), leading.series.index
+    )
     mean = float(hourly.mean())
     notes.choices.append(
-        f"Air density averages {mean:.3f} kg/m³, from the temperature in {key}.file and {source}."
+        f"Air density averages {mean:.3f} kg/m³, from {temperature_from} and {pressure_from}."
     )
-    return Density(mean_kg_m3=mean, relative=RepeatingSeries.of(hourly / mean, typical=temperature.typical))
+    return Density(mean_kg_m3=mean, relative=RepeatingSeries.of(hourly / mean, typical=leading.typical))
 
 
-def _measured_pressure(
-    record: Record, *, key: str, altitude_m: float | None, notes: Notes
-) -> pd.Series | None:
-    if "pressure" not in record.table:
-        return None
-    pressure_pa = _hourly(record, "pressure")
-    mean_pa = pressure_pa.mean()
-    # Stations often report pressure reduced to sea level, which would hide the site's thin air.
-    if altitude_m is not None and abs(mean_pa / standard_pressure_pa(altitude_m) - 1) > _PRESSURE_TOLERANCE:
+def _find_pressure(
+    records: Mapping[str, Record], *, altitude_m: float | None, notes: Notes
+) -> tuple[str, RepeatingSeries] | None:
+    for key in _AIR_TABLES:
+        if key not in records or "pressure" not in records[key].table:
+            continue
+        pressure_pa = _hourly(records[key], "pressure")
+        mean_pa = pressure_pa.mean()
+        # Stations often report pressure reduced to sea level, which would hide the site's thin air.
+        if altitude_m is None or abs(mean_pa / standard_pressure_pa(altitude_m) - 1) <= _PRESSURE_TOLERANCE:
+            return key, _all_year(
+                RepeatingSeries.of(pressure_pa.fillna(mean_pa), typical=records[key].typical_year)
+            )
         notes.warn(
             f"{key}.file has a mean pressure of {mean_pa / 100:.0f} hPa, which does not fit an altitude of "
             f"{altitude_m:g} m, and is left unused. Check site.altitude_m.",
             kind="setting",
             about="site.altitude_m",
         )
-        return None
-    return pressure_pa.fillna(mean_pa)
+    return None
+
+
+def _all_year(air: RepeatingSeries) -> RepeatingSeries:
+    """Return the series with its mean in the seasons that it lacks, where one day would stand for months."""
+    if air.covers_the_year:
+        return air
+    hourly = air.series
+    index = pd.date_range(
+        hourly.index[0], periods=max(len(hourly), HOURS_PER_YEAR), freq="h", unit=hourly.index.unit
+    )
+    return RepeatingSeries.of(hourly.reindex(index).fillna(hourly.mean()), typical=air.typical)
 
 
 def _hourly(record: Record, quantity: str) -> pd.Series:
@@ -187,6 +243,14 @@ def _speed_ratio(case: Case, name: str, *, record: Record | None, notes: Notes) 
             )
         return log_law_ratio(height_m=height_m, hub_height_m=hub_height_m, roughness_m=wind.roughness_m)
     shear = wind.shear
+    if shear is None and record and record.profile and abs(height_m - (record.height_m or 0)) <= 0.5:
+        ratio, source = _profile_ratio(record, hub_height_m)
+        if hub_height_m != record.height_m:
+            notes.choices.append(
+                f"turbines.{name}: the wind at the hub is {ratio:.3f} times that at {height_m:g} m, "
+                f"{source}. wind.shear sets another."
+            )
+        return ratio
     if shear is None:
         measured = record.shear if record else None
         shear = DEFAULT_SHEAR if measured is None else measured
@@ -194,6 +258,27 @@ def _speed_ratio(case: Case, name: str, *, record: Record | None, notes: Notes) 
             source = "usual over open ground" if measured is None else "measured between the file's heights"
             notes.choices.append(f"Wind shear is {shear:.3f}, as {source}. wind.shear sets another.")
     return power_law_ratio(height_m=height_m, hub_height_m=hub_height_m, shear=shear)
+
+
+def _profile_ratio(record: Record, hub_height_m: float) -> tuple[float, str]:
+    """Return the wind at the hub over the record's, and in words how it follows from the mast's heights.
+
+    The power law runs from the nearest height through the one on the hub's other side. Beyond the mast it
+    runs through the next, unless that shear is not plausible.
+    """
+    profile = record.profile
+    nearest, *others = sorted(profile, key=lambda height: abs(height - hub_height_m))
+    if nearest == hub_height_m:
+        return profile[nearest], f"as measured at {nearest:g} m"
+    across = [height for height in others if (height > hub_height_m) != (nearest > hub_height_m)]
+    apart = [height for height in others if max(height / nearest, nearest / height) >= _LEAST_HEIGHT_RATIO]
+    other = (across or apart or others)[0]
+    shear = float(np.log(profile[other] / profile[nearest]) / np.log(other / nearest))
+    between = f"{min(nearest, other):g} and {max(nearest, other):g} m"
+    if not across and not PLAUSIBLE_SHEAR[0] <= shear <= PLAUSIBLE_SHEAR[1]:
+        shear, between = record.shear or 0, "all the file's heights"
+    ratio = profile[nearest] * power_law_ratio(height_m=nearest, hub_height_m=hub_height_m, shear=shear)
+    return ratio, f"by the shear of {shear:.3f} measured between {between}"
 
 
 def _measurement_height_m(stated_m: float | None, record: Record | None, notes: Notes) -> float:

@@ -6,9 +6,10 @@ Every file passes through the same stages:
 2. Text to a `Sheet` of cells: `cells`, `layout`.
 3. Its source format and its site: `sources`, `metadata`.
 4. The `Intervals` of its rows: `rows`, which calls `stamps`, `dates` and `intervals`.
-5. Each quantity's column: `columns`, `headings`; and its numbers in our units: `values`.
+5. Each quantity's column: `columns`, `headings`; its unit: `units`, `written_units`; its numbers: `values`.
+6. The wind's rise with height: `shear`.
 
-`parsing` takes one text through stages 2 to 5, to a `ParsedFile`, and `raw_series` joins those into a
+`parsing` takes one text through stages 2 to 6, to a `ParsedFile`, and `raw_series` joins those into a
 `RawSeries`. `inspection` shows that as it is, for `microplan read`. For a case, `record` cleans it (`flags`)
 and puts it on an even grid (`intervals`), which gives a `Record`; `sun` checks its zone against the sun.
 `pairs` reads tables without time, such as power curves. All stages share `request` and `limits`.
@@ -18,6 +19,7 @@ A new heading belongs in `headings`, a new format in `sources`, and a new unit i
 
 from planner.readers.pairs import read_pairs
 from planner.readers.record import Quality, Record, read_record
+from planner.readers.request import Purpose
 from planner.readers.sun import sun_at_night_warning
 
-__all__ = ["Quality", "Record", "read_pairs", "read_record", "sun_at_night_warning"]
+__all__ = ["Purpose", "Quality", "Record", "read_pairs", "read_record", "sun_at_night_warning"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from planner.case.quantities import UNITLESS, fold
+from planner.case.quantities import COLUMN_UNITS, fold
 from planner.errors import did_you_mean
 from planner.readers.cells import CellKind
 from planner.readers.headings import (
@@ -173,7 +173,7 @@ def _wind_columns(
     heights = {column.height_m for column in speeds}
     if "wind_speed" not in given:
         heights |= {u.height_m for u, _ in pairs}
-    height = request.height_m if request.height_m in heights else max(heights, default=0.0)
+    height = nearest_height(heights - {0.0}, request.height_m or request.purpose.hub_height_m)
     found = {}
     if speed := _best([column for column in speeds if column.height_m == height], "wind_speed"):
         found["wind_speed"] = speed
@@ -185,6 +185,13 @@ def _wind_columns(
     if pair and len(found) < 2:
         found |= dict(zip(COMPONENTS, pair, strict=True))
     return found
+
+
+def nearest_height(heights_m: Collection[float], wanted_m: float | None) -> float:
+    """Return the height nearest to `wanted_m`; of equals, or if none is wanted, the highest."""
+    return min(
+        heights_m, key=lambda height: (abs(height - wanted_m) if wanted_m else 0, -height), default=0.0
+    )
 
 
 def _component_pairs(
@@ -228,7 +235,7 @@ def _by_elimination(
         return None
     label, name = sheet.labels[numeric[0].place], sheet.names[numeric[0].place]
     vague = (not numeric[0].heading.match or len(letters(label)) == 1) and (label or not name)
-    return numeric[0] if quantity in UNITLESS or vague else None
+    return numeric[0] if quantity in COLUMN_UNITS or vague else None
 
 
 def _is_counter(sheet: Sheet, place: int) -> bool:

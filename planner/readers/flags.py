@@ -22,10 +22,12 @@ POSSIBLE: dict[str, tuple[float, float]] = {
 }
 _SPIKE = {"wind_speed": 20, "temp_air": 15, "pressure": 3000}
 _STUCK_HOURS = {"wind_direction": 72, "ghi": 24, "dni": 24, "dhi": 24, "temp_air": 72}
+_FEWEST_EXPORTS = 5
 _CALM_M_S = 1.0
 _ICED_M_S = 3.0  # Ice slows the cups.
 _MEANINGS = {
     "impossible": "outside what is possible",
+    "export": "below zero, as from a net meter that goes negative while PV or a turbine exports",
     "spike": "far from both neighbours",
     "stuck": "in a long run of one value, as from a stuck sensor",
     "iced": "in a run of one value in frost, as from an iced sensor",
@@ -60,7 +62,8 @@ def find_flags(table: pd.DataFrame, seconds: np.ndarray) -> list[Flag]:
         low, high = POSSIBLE[quantity]
         impossible = (values < low) | (values > high)
         values[impossible] = np.nan
-        found = [("impossible", impossible, True), ("spike", _spikes(quantity, values), quantity != "load")]
+        found = [("export", _exports(table["load"]), False)] if quantity == "load" else []
+        found += [("impossible", impossible, True), ("spike", _spikes(quantity, values), quantity != "load")]
         found += _runs_of_one_value(quantity, values, seconds, table)
         taken = np.zeros(len(values), dtype=bool)
         for kind, mask, faulty in found:
@@ -68,6 +71,19 @@ def find_flags(table: pd.DataFrame, seconds: np.ndarray) -> list[Flag]:
                 flags.append(Flag(quantity, kind, np.flatnonzero(mask & ~taken), faulty))
             taken |= mask
     return flags
+
+
+def _exports(load: pd.Series) -> np.ndarray:
+    """Mark a negative load that gathers at noon, or is frequent, varied and in runs, as faults are not."""
+    values = load.to_numpy()
+    negative = values < 0
+    if negative.sum() < _FEWEST_EXPORTS or not (values > 0).any():
+        return np.zeros(len(values), dtype=bool)
+    from_noon_h = np.abs(load.index[negative].hour.to_numpy() - 12)
+    by_day = np.mean(from_noon_h <= 4) >= 0.8
+    in_runs = np.count_nonzero(negative[1:] & negative[:-1]) >= negative.sum() / 3
+    frequent = negative.mean() > 0.01 and len(np.unique(values[negative])) > 2
+    return negative & (by_day or (frequent and in_runs))
 
 
 def _spikes(quantity: str, values: np.ndarray) -> np.ndarray:

@@ -74,11 +74,9 @@ _EXCLUDING_WORDS = {
 _NOT_ELECTRIC = "gas|heat|cool|therm|water|fuel|warme|kalte|chaleur|calor"
 _POWER = "power|energy|leistung|energie|puissance|potencia|energia|bezug|import"
 _GENERATION = "pv|solar|wind|gen|prod|export|einspeis|erzeug|batt|diesel|output"
-_UNSUPPORTED_UNITS = (
-    "amps?|amperes?|kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
-)
+UNSUPPORTED_UNITS = "amps?|amperes?|kva|mva|va|kvah|kvar|kvarh|bft|beaufort|pu|mv|hz|psi|btu|kbtu|mj|gj|gwh|%"
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(met(?:er|re|ro)s?|m(?!in|/s|ph|w|bar|ax|ean|oy|itt)|ft|feet)")
-_AROUND_UNIT = re.compile(
+AROUND_UNIT = re.compile(
     r"^(in|en) |(/|\b(per|pro|par|por) )(interval\w*|step|period)$|\b(avg|mean|ac)\b|(@|\bat )? ?[\d.]+ ?m$"
 )
 # Only units that cannot be mistaken for a word are sought in the middle of a heading. "5 MW" is a rating.
@@ -213,7 +211,7 @@ def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
     qualifiers = [p.strip() for pair in re.findall(brackets, text) for p in re.split(", |;", "".join(pair))]
     name, unit = _split_last_unit(re.sub(brackets, " ", text).strip())
     for qualifier in qualifiers:
-        if is_unit(stated := _AROUND_UNIT.sub("", qualifier).strip("/ ")):
+        if is_unit(stated := AROUND_UNIT.sub("", qualifier).strip("/ ")):
             return (
                 name,
                 stated,
@@ -223,7 +221,7 @@ def _split_unit(text: str) -> tuple[str, str | None, list[str]]:
 
 
 def _looks_like_unit(qualifier: str) -> bool:
-    signs = re.search(rf"[/%°]|^({_UNSUPPORTED_UNITS}|k?j)$|^(kilo|mega)", qualifier) and qualifier not in {
+    signs = re.search(rf"[/%°]|^({UNSUPPORTED_UNITS}|k?j)$|^(kilo|mega)", qualifier) and qualifier not in {
         "vent/cor",
         "n/a",
     }
@@ -239,7 +237,7 @@ def _split_last_unit(text: str) -> tuple[str, str | None]:
         for spelling in (unit, unit.replace("_", "/"), unit.replace(" ", "/")):
             # W after a height is the west boom, and C a third sensor.
             boom = len(unit) == 1 and (not start or re.search(r"(spe?e?d|ws|dir|wd).*\d ?m.$", stem[:start]))
-            if (is_unit(spelling) or re.fullmatch(_UNSUPPORTED_UNITS, spelling)) and not boom:
+            if (is_unit(spelling) or re.fullmatch(UNSUPPORTED_UNITS, spelling)) and not boom:
                 return stem[:start] + text[len(stem) :], spelling
     suffixed = next(filter(None, (re.fullmatch(pattern, stem) for pattern in _UNIT_SUFFIXES)), None)
     return (suffixed[1], suffixed[2]) if suffixed else (text, None)

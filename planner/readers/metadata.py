@@ -15,6 +15,7 @@ from planner.readers.cells import CellKind, kind_of
 from planner.readers.dates import ZONE_HOURS
 from planner.readers.headings import is_unit, letters
 from planner.readers.layout import Sheet
+from planner.readers.written_units import unsupported_unit
 
 _KEYS = {
     "latitude": "lat|latitude?|breite|breitengrad|sitelatitude",
@@ -113,7 +114,7 @@ def stated_unit(sheet: Sheet, column: int, quantity: str) -> str | None:
         patterns = (rf"^[^\w\n]*{name}[ :=\t].*\(([^()\n]+)\)[\s,;\"]*$", rf"\b{name} in ([^\s,;\"]+)")
         for pattern in patterns:
             match = re.search(pattern, sheet.remarks, re.IGNORECASE | re.MULTILINE)
-            if match and is_unit(match[1]):
+            if match and (is_unit(match[1]) or _may_be_of(quantity, match[1])):
                 return match[1]
     for other, heading in enumerate(sheet.names):
         if _item_called(heading) == "unit":
@@ -126,7 +127,12 @@ def stated_unit(sheet: Sheet, column: int, quantity: str) -> str | None:
 def _applies_to_all_columns(sheet: Sheet, written: list[str], quantity: str) -> bool:
     """Say whether a column of units is the table's only one, and has a unit of `quantity`."""
     alone = [_item_called(heading) for heading in sheet.names].count("unit") == 1
-    return alone and any(find_unit(quantity, unit) for unit in written)
+    return alone and any(_may_be_of(quantity, unit) for unit in written)
+
+
+def _may_be_of(quantity: str, unit: str) -> bool:
+    """Say whether `unit` is one of `quantity`, or one that a load is often given in and cannot have."""
+    return bool(find_unit(quantity, unit) or (quantity == "load" and unsupported_unit(f"({unit})", quantity)))
 
 
 def unit_in_title(sheet: Sheet, quantity: str) -> Unit | None:

@@ -10,18 +10,17 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.readers.columns import FileColumn, choose_columns, value_columns
-from planner.readers.headings import Match, is_time_name
+from planner.readers.headings import is_time_name
 from planner.readers.intervals import Intervals, bearing
 from planner.readers.layout import Sheet, find_table
 from planner.readers.metadata import SiteMetadata, read_site
 from planner.readers.request import FileNotes, Request, quote
 from planner.readers.rows import dated_rows, undated_rows
+from planner.readers.shear import Mast, read_mast
 from planner.readers.sources import recognise
 from planner.readers.stamps import find_time_columns
 from planner.readers.unpack import FileText
 from planner.readers.values import ColumnReader
-
-_MIN_SHEAR_ROWS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class ParsedFile:
     intervals: Intervals
     site: SiteMetadata
     height_m: float | None
-    shear: float | None
+    mast: Mast
     rows_read: int
     names: list[str]
     member: str | None
@@ -60,17 +59,17 @@ def parse_file(file_text: FileText, request: Request, *, file: str) -> ParsedFil
     values = _with_wind_from_components({name: reader.read(name, column) for name, column in chosen.items()})
     if "wind_direction" in values:
         values["wind_direction"][np.isin(values["wind_direction"], source.no_direction)] = np.nan
-    height_m = shear = None
+    height_m, mast = None, Mast()
     if speed := chosen.get("wind_speed") or chosen.get("wind_u"):
         height_m = speed.height_m or source.height_m
         # What only supports the wanted columns is read quietly, and is left out if it cannot be read.
         quiet = replace(reader, notes=notes.muted())
-        with suppress(InputError):
-            shear = _mast_shear(quiet, columns, {speed.height_m: values["wind_speed"]}, notes)
+        if speed.height_m:
+            mast = read_mast(quiet, columns, values["wind_speed"], height_m=speed.height_m, notes=notes)
         with suppress(InputError):
             values = _icing_inputs(sheet, columns, quiet, values) | values
     return ParsedFile(
-        values, intervals, site, height_m, shear, rows_read, sheet.names, file_text.member, notes
+        values, intervals, site, height_m, mast, rows_read, sheet.names, file_text.member, notes
     )
 
 
@@ -108,50 +107,3 @@ def _icing_inputs(
     request = replace(reader.request, required=(), optional=wanted)
     chosen = choose_columns(sheet, columns, request, reader.notes) if wanted else {}
     return {name: reader.read(name, column) for name, column in chosen.items() if name in wanted}
-
-
-def _mast_shear(
-    reader: ColumnReader, columns: list[FileColumn], speeds: dict[float, np.ndarray], notes: FileNotes
-) -> float | None:
-    """Return the shear between the chosen speed and the first speed at each other height."""
-    if 0 in speeds:  # The chosen speed's height is not known.
-        return None
-    named = [column for column in columns if column.height_m and column.heading.match > Match.BY_UNIT]
-    for column in named:
-        if column.height_m in speeds:
-            continue
-        if column.heading.quantity == "wind_speed":
-            speeds[column.height_m] = reader.read("wind_speed", column)
-        elif column.heading.quantity == "wind_u":
-            north = [c for c in named if c.heading.quantity == "wind_v" and c.height_m == column.height_m]
-            if north:
-                speeds[column.height_m] = np.hypot(
-                    reader.read("wind_u", column), reader.read("wind_v", north[0])
-                )
-    shear = _shear_exponent(speeds)
-    if shear is None:
-        return None
-    found = (
-        f"the speeds at {', '.join(f'{height:g}' for height in sorted(speeds))} m give a shear of {shear:g}"
-    )
-    if not 0 <= shear <= 0.6:
-        notes.warn(f"{found}, which is not plausible and is not used. Check the sensors and their heights.")
-        return None
-    notes.choose(f"{found}.")
-    return shear
-
-
-def _shear_exponent(speeds_by_height_m: dict[float, np.ndarray], *, above_m_s: float = 3) -> float | None:
-    """Return α in v ∝ z^α: the least-squares slope of ln(mean speed) on ln(height).
-
-    Only rows with every speed above `above_m_s` count, as is usual in wind resource work: lighter winds
-    give no power, and an anemometer that is iced or at rest then does not distort the profile.
-    """
-    if len(speeds_by_height_m) < 2:
-        return None
-    speeds = np.array(list(speeds_by_height_m.values()))
-    usable = ((speeds > above_m_s) & (speeds < 75)).all(axis=0)
-    if usable.sum() < _MIN_SHEAR_ROWS:
-        return None
-    slope, _ = np.polyfit(np.log(list(speeds_by_height_m)), np.log(speeds[:, usable].mean(axis=1)), 1)
-    return round(float(slope), 4)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timezone, tzinfo
 from itertools import combinations
 from pathlib import Path
@@ -15,11 +15,14 @@ from planner.errors import InputError
 from planner.formatting import counted
 from planner.notices import Notice
 from planner.readers import limits
+from planner.readers.columns import nearest_height
 from planner.readers.dates import DAY_S, YEAR_S
 from planner.readers.intervals import from_epoch_seconds
 from planner.readers.parsing import ParsedFile, no_column_error, parse_file
-from planner.readers.request import FileNotes, NoSeriesError, Request, quote
+from planner.readers.request import FileNotes, NoSeriesError, Request
 from planner.readers.unpack import load_bytes, unpack
+
+_SOUND_SHARE = 0.8  # of the rows that the best of a mast's anemometers has
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +38,8 @@ class SeriesMetadata:
     altitude_m: float | None
     height_m: float | None
     shear: float | None
+    profile: dict[float, float]
+    """By height in metres, the mean wind speed over that at `height_m`. Empty if there is no shear."""
     sha256: dict[str, str]
     """The digest of each file, by its name as the user gave it."""
 
@@ -69,20 +74,24 @@ def read_series(request: Request, folder: Path) -> RawSeries:
         raise InputError(f"{request.key}.file is missing. Name the file that holds the series.")
     files = [file] if isinstance(file, str) else list(dict.fromkeys(file))
     if len(files) == 1:
-        notes = FileNotes(files[0], about=files[0])
+        notes = FileNotes(str(files[0]), about=str(files[0]))
     else:
         name = f"{files[0]} and {counted(len(files) - 1, 'more file')}"
         notes = FileNotes(name, about=f"{request.key}.file" if request.key else files[0])
     parsed_files, sha256 = _read_files(files, folder, request, notes)
+    parsed_files = _at_best_height(parsed_files, files, folder, request, notes)
     _check_compatible(parsed_files, request, notes)
     table, seconds, conflicts = _join(parsed_files, request, notes)
     site = next(
         (parsed.site for parsed in parsed_files if parsed.site.latitude is not None), parsed_files[0].site
     )
-    shears = {parsed: parsed.shear for parsed in parsed_files if parsed.shear is not None}
-    shear = (
-        np.average(list(shears.values()), weights=[parsed.rows_read for parsed in shears]) if shears else None
-    )
+    shear = _mean_of_files({parsed: parsed.mast.shear for parsed in parsed_files})
+    heights = sorted({height for parsed in parsed_files for height in parsed.mast.profile})
+    profile = {
+        height: ratio
+        for height in heights
+        if (ratio := _mean_of_files({parsed: parsed.mast.profile.get(height) for parsed in parsed_files}))
+    }
     all_notes = [*(parsed.notes for parsed in parsed_files), notes]
     return RawSeries(
         name=notes.name,
@@ -95,7 +104,8 @@ def read_series(request: Request, folder: Path) -> RawSeries:
         longitude=site.longitude,
         altitude_m=site.altitude_m,
         height_m=next((float(parsed.height_m) for parsed in parsed_files if parsed.height_m), None),
-        shear=None if shear is None else round(float(shear), 4),
+        shear=None if shear is None else round(shear, 4),
+        profile=profile,
         rows_read=sum(parsed.rows_read for parsed in parsed_files),
         dropped=dict(sum((each.dropped for each in all_notes), Counter())),
         conflicts=conflicts,
@@ -105,6 +115,43 @@ def read_series(request: Request, folder: Path) -> RawSeries:
     )
 
 
+def _mean_of_files(values: dict[ParsedFile, float | None]) -> float | None:
+    known = {parsed: value for parsed, value in values.items() if value is not None}
+    weights = [parsed.rows_read for parsed in known]
+    return float(np.average(list(known.values()), weights=weights)) if known else None
+
+
+def _at_best_height(
+    parsed_files: list[ParsedFile], files: list[str], folder: Path, request: Request, notes: FileNotes
+) -> list[ParsedFile]:
+    """Return the files with the wind nearest the hub, of the heights that all have and that seldom fail."""
+    hub_height_m = request.purpose.hub_height_m
+    named = any(request.series.columns.get(name) for name in ("wind_speed", "wind_u", "wind_v"))
+    masts = [parsed.mast.windy_rows for parsed in parsed_files if parsed.mast.windy_rows]
+    if not hub_height_m or request.height_m or named or max(map(len, masts), default=0) < 2:
+        return parsed_files
+    rows = {
+        height: sum(mast[height] for mast in masts)
+        for height in masts[0]
+        if all(height in mast for mast in masts)
+    }
+    if not rows:
+        return parsed_files
+    sound = [height for height in rows if rows[height] >= _SOUND_SHARE * max(rows.values())]
+    best, nearest = (nearest_height(heights, hub_height_m) for heights in (sound, set().union(*masts)))
+    if best == nearest:
+        notes.choose(
+            f"the wind at {best:g} m is used, as the nearest to the hub at {hub_height_m:g} m. "
+            f"{request.key}.height_m picks another."
+        )
+        return parsed_files
+    notes.warn(
+        f"the wind at {nearest:g} m is nearest to the hub at {hub_height_m:g} m, but is often missing, so "
+        f"that at {best:g} m is used. {request.key}.height_m picks another."
+    )
+    return _read_files(files, folder, replace(request, height_m=best), notes.muted())[0]
+
+
 def _read_files(
     files: list[str], folder: Path, request: Request, notes: FileNotes
 ) -> tuple[list[ParsedFile], dict[str, str]]:
@@ -112,6 +159,7 @@ def _read_files(
     sha256, size, lines = {}, 0, 0
     for file in files:
         data = load_bytes(file, folder, request.key and f"{request.key}.file")
+        file = str(file)  # Notes and results keep the name of a `DataFile` without its content.
         sha256[file] = hashlib.sha256(data).hexdigest()
         found, skipped = [], []
         for file_text in unpack(file, data, request):
@@ -141,7 +189,7 @@ def _check_one_series(parsed_files: list[ParsedFile], request: Request) -> None:
     for one, other in combinations(parsed_files[:200], 2):
         shared = wanted & one.values.keys() & other.values.keys()
         if shared and _overlap_s(one, other) > min(DAY_S, np.ptp(one.intervals.start_s) / 2):
-            title = quote(one.member).split('"')[-2]
+            title = "".join(letter if letter.isprintable() else "?" for letter in (one.member or "")[:250])
             raise InputError(
                 f"{one.notes.name} and {other.notes.name} both have {min(shared)} for the same times. "
                 f"Choose one, as in {request.setting('sheet', title)}."

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from planner.case.quantities import UNITS
 from planner.case.series import SeriesTable, parse_zone
 from planner.formatting import counted
 from planner.notices import Notice
@@ -27,9 +26,11 @@ from planner.readers.intervals import (
     to_grid,
 )
 from planner.readers.raw_series import RawSeries, SeriesMetadata, read_series
-from planner.readers.request import FileNotes, Request
+from planner.readers.request import FileNotes, Purpose, Request
 
 _LOCALISABLE_DATES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
+_MOST_EXPORTED = 0.005  # of a load's imports
+_NET_METER_CURE = "add the generation back to give what is consumed, and list its plant as existing"
 _CLIPPED_AT_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
 
 
@@ -78,6 +79,7 @@ def read_record(
     step_minutes: int = 60,
     clock: tzinfo | None = None,
     move: bool = False,
+    purpose: Purpose | None = None,
 ) -> Record:
     """Read the `required` quantities of `series`, and those of `optional` that it has.
 
@@ -88,7 +90,13 @@ def read_record(
     straddle two steps are shared between them, or with `move` are moved whole to the later one.
     """
     request = Request(
-        series, key, tuple(required), tuple(optional), site_timezone, getattr(series, "height_m", None)
+        series,
+        key,
+        tuple(required),
+        tuple(optional),
+        site_timezone,
+        getattr(series, "height_m", None),
+        purpose=purpose or Purpose(),
     )
     raw = read_series(request, folder)
     notes = raw.notes()
@@ -175,14 +183,22 @@ def _cleaned(
         if name not in wanted:
             continue
         flagged.setdefault(name, {})[flag.kind] = len(flag.rows)
+        if flag.kind == "export":
+            _check_net_meter(found, columns[name] * raw.seconds, request, notes)
+            columns[name][flag.rows] = 0
+            continue
         impossible = flag.kind == "impossible"
-        widespread = len(flag.rows) > max(raw.table[name].count() / 4, 1)
+        # An output in another unit is out of range only at its peaks, which must not be cut off.
+        too_high = name == "output_per_kw" and np.median(columns[name][flag.rows]) > 0
+        widespread = len(flag.rows) > max(raw.table[name].count() / (100 if too_high else 4), 1)
         if impossible and widespread and name in request.required:
             raise notes.error(f"{found}. {_remedy_for_impossible(name, request)}")
         if impossible or (flag.faulty and not request.series.keep_suspect):
             columns[name][flag.rows] = np.nan
             removed[name] += len(flag.rows)
             remedy = "" if impossible else f" If they are real, set {request.setting('keep_suspect', True)}."
+            if impossible and name == "load" and (raw.table[name] < 0).any():
+                remedy = f" If the negative ones are a net meter's exports, {_NET_METER_CURE}."
             notes.warn(f"{found}. They are taken as missing.{remedy}")
         else:
             notes.warn(f"{found}. They are kept.")
@@ -193,12 +209,28 @@ def _cleaned(
     return pd.DataFrame(columns, index=raw.table.index), flagged, dict(removed)
 
 
+def _check_net_meter(found: str, energy: np.ndarray, request: Request, notes: FileNotes) -> None:
+    """Refuse a load that is net of much generation, which hides demand in the other hours too."""
+    share = -energy[energy < 0].sum() / energy[energy > 0].sum()
+    found = f"{found}. They come to {100 * share:.3g} % of what is imported"
+    if share > _MOST_EXPORTED and not request.series.keep_suspect:
+        raise notes.error(
+            f"{found}. A load cannot be negative: {_NET_METER_CURE}. To plan for the imports alone, set "
+            f"{request.setting('keep_suspect', True)}."
+        )
+    notes.warn(f"{found}, and are taken as 0. To plan for the whole load, {_NET_METER_CURE}.")
+
+
 def _remedy_for_impossible(name: str, request: Request) -> str:
     if name == "load":
-        return "A load cannot be negative: give what is consumed, not what is left after generation."
+        return "A load cannot be negative: give what is consumed, not what a net meter shows."
+    if name == "output_per_kw":
+        return (
+            f"A share of the rating is at most {POSSIBLE[name][1]:g}. If this is one unit's kW, set "
+            f'{request.setting("units.output_per_kw", "kW")}; other units are "W", "W/kWp" and "%".'
+        )
     low, high = POSSIBLE[name]
-    remedy = f"Set {request.key}.units.{name}, or check" if name in UNITS else "Check"
-    return f"It must lie from {low:g} to {high:g}. {remedy} the column."
+    return f"It must lie from {low:g} to {high:g}. Set {request.key}.units.{name}, or check the column."
 
 
 def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int) -> pd.DataFrame:

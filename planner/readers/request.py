@@ -11,6 +11,19 @@ from planner.notices import Notice
 _OPTION_NAMES = {"columns": "column", "units": "unit"}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Purpose:
+    """What the rest of the case says of a series' use, where that bears on how it is read."""
+
+    hub_height_m: float | None = None
+    """The height that the wind should be measured nearest to."""
+    rated_kw: float | None = None
+    """The rating of the unit whose output it is."""
+    currency: str = ""
+    shape_only: bool = False
+    """Whether it is scaled to a stated mean, so that its unit does not matter."""
+
+
 @dataclass(frozen=True)
 class Request:
     """The quantities wanted of a series. `key` is its table in the case, or None on the command line."""
@@ -21,9 +34,11 @@ class Request:
     optional: tuple[str, ...] = ()
     site_timezone: str | None = None
     height_m: float | None = None
-    """The height of the wind that is wanted, where a file has several. Default: the highest."""
+    """The height of the wind that is wanted, where a file has several. Default: the nearest to the
+    hub, else the highest."""
     has_settings: bool = True
     """Whether the user can set the keys of a series to resolve an ambiguity."""
+    purpose: Purpose = Purpose()
 
     @property
     def wanted(self) -> tuple[str, ...]:

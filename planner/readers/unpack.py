@@ -20,6 +20,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from planner.case.data_file import NAME_PREFIX, DataFile
 from planner.case.series import path_in
 from planner.errors import InputError, did_you_mean, nearest
 from planner.readers import limits
@@ -74,7 +75,13 @@ class FileText:
 
 def load_bytes(file: str, folder: Path, key: str | None) -> bytes:
     """Return the bytes of `file`, which is named by `key` in the case or on the command line."""
+    if isinstance(file, DataFile):
+        return file.content
     remedy = f"Correct {key}." if key else "Check the path."
+    if re.fullmatch(f"{NAME_PREFIX}[0-9a-f]{{16}}", file):
+        raise InputError(
+            f"{file}: these data were given from Python, and are not saved. Give {key or 'them'} again."
+        )
     if re.search(r"[\x00-\x1f]", file):
         raise InputError(
             f"{quote(file)}: the name has a control character, as when \\t or \\n in a Windows path is "

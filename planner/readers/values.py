@@ -1,27 +1,26 @@
 """Read the chosen columns as numbers, with either decimal mark, in our units.
 
-`ColumnReader` finds a column's unit and its codes for missing values. It builds on `read_numbers`, which
+`ColumnReader` converts a column and finds its codes for missing values. It builds on `read_numbers`, which
 turns a column of text into numbers and knows nothing of quantities.
 """
 
 import re
 from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.case.quantities import UNITS, Unit, find_unit
+from planner.case.quantities import COLUMN_UNITS, UNITS, Unit
 from planner.formatting import counted
 from planner.readers.cells import MISSING_MARKS, sample_positions
 from planner.readers.columns import FileColumn
 from planner.readers.dates import DAY_S
 from planner.readers.flags import POSSIBLE
-from planner.readers.headings import COMPONENTS, letters, measured_as
+from planner.readers.headings import COMPONENTS, letters
 from planner.readers.layout import Sheet
-from planner.readers.metadata import stated_metadata, stated_unit, unit_in_title
 from planner.readers.request import FileNotes, Request, quote
+from planner.readers.units import UnitFinder, UnitOrigin
 
 _OTHER_MARK = {".": ",", ",": "."}
 _THOUSANDS_MARKS = " '’"  # Beside the point or comma that is not the decimal mark.
@@ -33,29 +32,11 @@ _MISSING_CODES = np.array(
     [*_NINES, *(-mark for mark in _NINES), -1000, -6999, -7999, -8888, -9900, 7999, -32767, -32768]
 )
 _FILL_VALUE = 1e14  # NetCDF and MERRA-2 write 1e15, 1e20 or 9.97e36.
-# Air has one plausible size in each of these units.
-_PLAUSIBLE_RANGES: dict[str, dict[str, tuple[float, float]]] = {
-    "pressure": {
-        "Pa": (4e4, 1.1e5),
-        "hPa": (400, 1100),
-        "kPa": (40, 110),
-        "inHg": (15, 33),
-        "atm": (0.4, 1.1),
-    },
-    "temp_air": {"K": (180, 335)},
-}
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
+_USUAL_PEAK = (0.35, 1.5)  # of an array's or a turbine's output over its rating
 _ENERGY_WORDS = re.compile("energ|consum|conso|verbrauch|usage")
-
-
-class _UnitOrigin(Enum):
-    """How a column's unit is known. The value is what follows the unit in a message."""
-
-    STATED = ""
-    MAGNITUDE = " (by the size of its values)"
-    ASSUMED = " (assumed)"
 
 
 @dataclass(frozen=True)
@@ -75,67 +56,54 @@ class ColumnReader:
         raw = read_numbers(self.sheet, column.place, self.request, self.notes, below_1000=small)
         raw[np.abs(raw) >= _FILL_VALUE] = np.nan
         marked = np.isin(raw, _MISSING_CODES)
-        unit, origin = self._unit(quantity, column, raw[np.isfinite(raw) & ~marked])
-        values = self._converted(raw, unit) if unit else raw
-        at = f" at {column.height_m:g} m" if column.height_m and quantity != "load" else ""
-        written = f", in {unit.name}{' per interval' * unit.per_interval}{origin.value}" if unit else ""
+        finder = UnitFinder(self.sheet, column, self.request, self.notes)
+        unit, origin = finder.find(quantity, raw[np.isfinite(raw) & ~marked])
+        values = self._converted(raw, unit)
+        if unit.of_rating:
+            values = values / self._rating_kw(column, unit, values[np.isfinite(values) & ~marked])
+        at = (
+            f" at {column.height_m:g} m"
+            if column.height_m and quantity not in {"load", *COLUMN_UNITS}
+            else ""
+        )
+        written = f", {unit.phrase}{' per interval' * unit.per_interval}{origin.value}"
         self.notes.choose(f"{quantity} is {self.sheet.title(column.place)}{at}{written}.")
         if (marked := marked & _out_of_range(quantity, values, marked)).any():
             marks = ", ".join(f"{mark:g}" for mark in np.unique(raw[marked]))
             self.notes.choose(f"{marks} marks {quantity} as missing, in {counted(int(marked.sum()), 'row')}.")
         values = np.where(marked, np.nan, values)
-        if unit and unit.name == "J/m2":
+        if unit.name == "J/m2":
             self._refuse_running_total(column, values)
         if quantity == "load":
-            self._check_load(column, values, assumed=origin is not _UnitOrigin.STATED)
-        if quantity in _RARE_MEANS and origin is _UnitOrigin.ASSUMED:
+            self._check_load(column, values, assumed=origin is not UnitOrigin.STATED)
+        if quantity in _RARE_MEANS and origin is UnitOrigin.ASSUMED:
             self._check_assumed_unit(quantity, column, values)
         return values
 
     def _converted(self, raw: np.ndarray, unit: Unit) -> np.ndarray:
         return raw * unit.factor * (3600 / self.seconds if unit.per_interval else 1) + unit.offset
 
-    def _unit(self, quantity: str, column: FileColumn, values: np.ndarray) -> tuple[Unit | None, _UnitOrigin]:
-        """Return the column's unit, and how it is known."""
-        kind = measured_as(quantity)
-        if kind not in UNITS:
-            return None, _UnitOrigin.STATED
-        written = column.heading.unit or stated_unit(self.sheet, column.place, kind)
-        in_file = find_unit(kind, written or stated_metadata(self.sheet).get("unit", ""))
-        if given := find_unit(kind, self.request.series.units.get(kind, "")):
-            if in_file and in_file != given:
+    def _rating_kw(self, column: FileColumn, unit: Unit, power_kw: np.ndarray) -> float:
+        """Return the rating that gives this power: one unit's, unless it is plainly that of 1 kW or 1 MW."""
+        rated_kw, (low, high) = self.request.purpose.rated_kw, _USUAL_PEAK
+        peak_kw = float(np.quantile(power_kw, 0.999)) if power_kw.size else 0
+        if rated_kw is None or low <= peak_kw / rated_kw <= high:
+            return rated_kw or 1
+        found = f"{self.sheet.title(column.place)} peaks at {peak_kw:.3g} kW, and rated_kw is {rated_kw:g}."
+        # Yield tools give the output of a plant of size 1 by default, and head it with a unit of power.
+        for size_kw in () if "output_per_kw" in self.request.series.units else (1, unit.factor):
+            if low <= peak_kw / size_kw <= high:
                 self.notes.warn(
-                    f"the file has {quantity} in {in_file.name}; it is read in {given.name}, as set."
+                    f"{found} It is taken as the output of {size_kw:g} kW, and scaled. If it is one unit's, "
+                    f"set {self.request.setting('units.output_per_kw', unit.name)}."
                 )
-            return given, _UnitOrigin.STATED
-        if in_file:
-            return in_file, _UnitOrigin.STATED
-        if written:
+                return size_kw
+        if peak_kw / rated_kw > high:
             raise self.notes.error(
-                f"{self.sheet.title(column.place)} is in {quote(written)}, which is not a unit of {kind}. "
-                "Choose another column, or give the unit, as in "
-                f"{self.request.setting(f'units.{kind}', UNITS[kind][0].name)}."
+                f"{found} Give the output of one unit, or make rated_kw the plant's rating."
             )
-        return self._likely_unit(kind, column, values)
-
-    def _likely_unit(
-        self, kind: str, column: FileColumn, values: np.ndarray
-    ) -> tuple[Unit | None, _UnitOrigin]:
-        """Return the unit of a column that states none: by the title, by its values, or else ours."""
-        if (in_title := unit_in_title(self.sheet, kind)) and in_title != UNITS[kind][0]:
-            self.notes.warn(
-                f"{self.sheet.title(column.place)} has no unit; {in_title.name} is taken from the title."
-            )
-            return in_title, _UnitOrigin.STATED
-        for name, (low, high) in _PLAUSIBLE_RANGES.get(kind, {}).items():
-            if values.size and low <= np.median(values) <= high:
-                return find_unit(kind, name), _UnitOrigin.MAGNITUDE
-        label = self.sheet.labels[column.place].replace("[Avg]", "")
-        if qualifier := re.search(r"[(\[] *([^\W\d][^)\]]+|A\b)", label):
-            self.notes.warn(
-                f"{quote(qualifier[1])} is not known as a unit, so {kind} is read in {UNITS[kind][0].name}."
-            )
-        return UNITS[kind][0], _UnitOrigin.ASSUMED
+        self.notes.warn(f"{found} It is taken as the output of one unit. Check both.")
+        return rated_kw
 
     def _compass_points(self, column: FileColumn) -> np.ndarray | None:
         if not any(cell.upper() in _COMPASS for cell in self.sheet.sample(column.place)):

@@ -31,7 +31,7 @@ GRID = {"import_limit_kw": 1, "import_price": 0.2}
         ("turbines", {"t": PRICED | {"curve": "x"}}, "needs hub_height_m"),
         ("turbines", {"t": PRICED | {"output_per_kw": FILE}}, "needs rated_kw"),
         ("pv", {"a": ARRAY | {"output_per_kw": FILE, "tilt": 0}}, "both output_per_kw and tilt"),
-        ("pv", {"a": ARRAY | {"output_per_kw": FILE | {"units": {"load": "W"}}}}, "Remove units"),
+        ("pv", {"a": ARRAY | {"output_per_kw": FILE | {"units": {"load": "W"}}}}, "holds output_per_kw"),
         ("grid", GRID | {"export_price": 0.1}, "export_price, but export_limit_kw is 0"),
         ("grid", GRID | {"import_price": [1] * 23}, "needs 24 values"),
         ("grid", GRID | {"import_price": "cheap"}, "must be a number, 24 numbers"),

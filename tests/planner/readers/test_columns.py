@@ -394,6 +394,6 @@ def test_a_unit_that_ends_a_title(tmp_path, title, load):
 
 
 def test_amperes_are_not_read_as_kilowatts_in_silence(tmp_path):
-    assert '"A" is not known as a unit' in said(look(tmp_path, table_of("Load (A)", "2")))
+    assert "If its A means amperes" in said(look(tmp_path, table_of("Load_A", "2")))
     with pytest.raises(InputError, match="not a unit of load"):
         look(tmp_path, table_of("Load_amps", "2"))
