@@ -55,6 +55,13 @@ def test_sheets_that_overlap_are_refused_until_one_is_named(tmp_path):
     assert list(record(tmp_path, data, sheet="clinic").table.load) == [3, 4]
 
 
+def test_the_sheet_that_is_suggested_may_have_a_quote_in_its_title(tmp_path):
+    data = workbook(**{'Pump 6" main': day(1, 1, 2), "Clinic": day(1, 3, 4)})
+    with pytest.raises(InputError) as refusal:
+        record(tmp_path, data)
+    assert r'load.sheet = "Pump 6\" main"' in str(refusal.value)
+
+
 def test_a_workbook_that_counts_to_24(tmp_path):
     rows = [["Date", "Time", "Load"], *([date(2021, 3, 1), timedelta(hours=h), h] for h in range(1, 25))]
     assert utc(look(tmp_path, workbook(Data=rows)).table)[::23] == ["2021-03-01 00:00", "2021-03-01 23:00"]
