@@ -70,6 +70,20 @@ class Designs:
         return type(self)(self.counts[rows], self.strategies[rows])
 
 
+def share_left(year: Ints, *, loss_per_year: Floats | float, life_years: Floats | float) -> Floats:
+    """Return the mean share of a new unit's rating that is left in each `year` of the project, from 0.
+
+    A unit loses `loss_per_year` with each whole year of its own age, and a new one takes its place at each
+    multiple of `life_years`. Where either falls within a year, the parts count by their length.
+    """
+    age = np.mod(year, life_years)
+    whole_years = np.floor(age)
+    in_service = np.minimum(life_years - age, 1)  # the part of the year before the next replacement
+    younger = np.minimum(whole_years + 1 - age, in_service)
+    kept = 1.0 - loss_per_year
+    return 1 - younger * (1 - kept**whole_years) - (in_service - younger) * (1 - kept ** (whole_years + 1))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Component:
     """Something bought by the unit. Ratings and prices are per unit; `existing` units need no capital."""
@@ -105,7 +119,7 @@ class Source(Component):
 
     def output_factor(self, year: Ints) -> Floats:
         """Return the share of a new unit's output that is left in each `year` of the project, from 0."""
-        return np.power(1.0 - self.degradation_per_year, year)
+        return share_left(year, loss_per_year=self.degradation_per_year, life_years=self.life_years)
 
 
 @dataclass(frozen=True, kw_only=True)

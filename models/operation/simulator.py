@@ -9,9 +9,12 @@ import numpy as np
 from models.operation.dispatcher import BusSeries, Dispatcher, DispatchTotals, MakeDispatcher
 from models.operation.flows import DISPATCHED, FLOWS, TOTALS, Operation, flows_with
 from models.operation.rule_based import RuleBasedDispatcher
-from models.operation.years import ProjectYears
+from models.operation.years import LifeSearch, ProjectYears
 from models.system import Battery, Design, Designs, Strategy, System
 from models.timeline import Floats, Ints, Timeline, ratio
+
+_FADE_TOLERANCE = 1e-4  # of a new battery's capacity, in any year
+_MOST_LIVES_TRIED = 16  # two or three will do, unless a generator makes the cycles jump with the capacity
 
 DISPATCHERS: dict[Strategy, MakeDispatcher] = {
     Strategy.BATTERY_FIRST: RuleBasedDispatcher,
@@ -46,17 +49,7 @@ class Simulator:
     def run(self, designs: Designs, *, detailed: bool = False) -> Operation:
         """Simulate designs. Unless `detailed`, only the totals that cost money are kept."""
         self.system.check(designs)
-        capacity_kwh = self._calendar_capacity_kwh(designs)
-        found = list(self._dispatch(designs, np.arange(len(designs)), capacity_kwh, detailed))
-        operation = self._operation(designs, found, detailed)
-        if not self.system.fades:
-            return operation
-
-        # A battery that cycles wear out is renewed sooner, and so fades less. That takes a second run.
-        renewed_kwh = self._renewed_capacity_kwh(operation)
-        changed = np.flatnonzero((renewed_kwh != capacity_kwh).any(axis=1))
-        found += self._dispatch(designs, changed, renewed_kwh, detailed)
-        return self._operation(designs, found, detailed) if len(changed) else operation
+        return self._run_with_fade(designs, detailed)[0]
 
     def trace(self, design: Design, spans: slice = slice(None)) -> Trace:
         """Return one design's hours in some of the simulated years. The columns balance at the bus:
@@ -66,10 +59,10 @@ class Simulator:
         """
         system, years, designs = self.system, self.years, Designs.of([design])
         system.check(designs)
-        capacity_kwh = self._calendar_capacity_kwh(designs)
-        if self.system.fades:
-            first_run = self._dispatch(designs, np.arange(1), capacity_kwh, detailed=True)
-            capacity_kwh = self._renewed_capacity_kwh(self._operation(designs, list(first_run), True))
+        if system.fades:
+            _, capacity_kwh = self._run_with_fade(designs, detailed=True)
+        else:
+            capacity_kwh = years.capacity_kwh(designs.counts, np.full(1, np.inf))
         dispatched = self._dispatcher(DISPATCHERS[design.strategy]).trace(designs, capacity_kwh, spans)
 
         traced, hours = years.spans[spans], years.span_hours[spans]
@@ -104,16 +97,35 @@ class Simulator:
         years = self.years
         return years.annual(years.span_sums(self.bus.output_kw)) * years.source_factors.T
 
-    def _calendar_capacity_kwh(self, designs: Designs) -> Floats:
-        """Return the capacities by project year, if batteries last their `life_years`."""
-        life_years = self.system.chosen(designs.counts, Battery, "life_years", np.inf)
-        return self.years.capacity_kwh(designs.counts, life_years)
+    def _run_with_fade(self, designs: Designs, detailed: bool) -> tuple[Operation, Floats]:
+        """Return the operation, and the capacities by project year that it had.
 
-    def _renewed_capacity_kwh(self, operation: Operation) -> Floats:
-        """Return the capacities by project year, if batteries last as long as they did in `operation`."""
-        counts, columns = operation.counts, self.system.columns(Battery)
-        life_years = np.where(counts[:, columns] > 0, operation.life_years[:, columns], np.inf).min(axis=1)
-        return self.years.capacity_kwh(counts, life_years)
+        Fade starts again when a battery is replaced. Its cycles can decide when that is, and depend on the
+        fade in turn. So a design is run until it lasts as long as its fade assumed.
+        """
+        system, counts, rows = self.system, designs.counts, np.arange(len(designs))
+        # A life beyond the project's end changes no capacity.
+        longest = np.minimum(system.chosen(counts, Battery, "life_years", np.inf), self.years.count)
+        capacity_kwh = self.years.capacity_kwh(counts, longest)
+        found = list(self._dispatch(designs, rows, capacity_kwh, detailed))
+        operation = self._operation(designs, found, detailed)
+        if not system.fades:
+            return operation, capacity_kwh
+
+        search, columns = LifeSearch(longest), system.columns(Battery)
+        for _ in range(_MOST_LIVES_TRIED):
+            lasted = np.minimum(
+                np.where(counts[:, columns] > 0, operation.life_years[:, columns], np.inf).min(axis=1),
+                longest,
+            )
+            error_kwh = np.abs(self.years.capacity_kwh(counts, lasted) - capacity_kwh).max(axis=1)
+            rows = np.flatnonzero(error_kwh > _FADE_TOLERANCE * capacity_kwh[:, 0])
+            if not len(rows):
+                break
+            capacity_kwh[rows] = self.years.capacity_kwh(counts[rows], search.next_lives(rows, lasted[rows]))
+            found += self._dispatch(designs, rows, capacity_kwh, detailed)
+            operation = self._operation(designs, found, detailed)
+        return operation, capacity_kwh
 
     def _dispatcher(self, make: MakeDispatcher) -> Dispatcher:
         if make not in self._dispatchers:

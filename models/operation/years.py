@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from models.system import Battery, System
+from models.system import Battery, System, share_left
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline, whole_or_all
 
 SPAN = np.dtype(
@@ -67,7 +67,34 @@ class ProjectYears:
         return np.moveaxis(by_year * self.annual_factors, -1, axis)
 
     def capacity_kwh(self, counts: Ints, life_years: Floats) -> Floats:
-        """Return each design's capacity in each project year, by the battery's age when the year begins."""
-        age_years = np.arange(self.count) % life_years[:, None]
-        kept = 1 - self.system.chosen(counts, Battery, "fade_per_year")
-        return self.system.total(counts, Battery, "capacity_kwh")[:, None] * kept[:, None] ** age_years
+        """Return each design's capacity in each project year, if its battery lasts `life_years`."""
+        fade = self.system.chosen(counts, Battery, "fade_per_year")
+        left = share_left(np.arange(self.count), loss_per_year=fade[:, None], life_years=life_years[:, None])
+        return self.system.total(counts, Battery, "capacity_kwh")[:, None] * left
+
+
+class LifeSearch:
+    """Seeks for each design the battery life that, once its fade assumes it, is also the life that it has.
+
+    This is the secant method, which bisects where a step would leave the lives that are still possible.
+    """
+
+    def __init__(self, longest_years: Floats) -> None:
+        self._assumed, self._high = longest_years.copy(), longest_years.copy()
+        self._low = np.zeros(len(longest_years))
+        self._before = np.full((2, len(longest_years)), np.nan)  # the last life assumed, and its error
+
+    def next_lives(self, rows: Ints, lasted_years: Floats) -> Floats:
+        """Return the lives to assume next for these rows, given how long they lasted with the last."""
+        assumed = self._assumed[rows]
+        error = lasted_years - assumed
+        low = self._low[rows] = np.where(error > 0, assumed, self._low[rows])
+        high = self._high[rows] = np.where(error > 0, self._high[rows], assumed)
+        assumed_before, error_before = self._before[:, rows]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            secant = assumed - error * (assumed - assumed_before) / (error - error_before)
+        step = np.where(np.isnan(error_before), lasted_years, secant)
+        lives = np.where((low < step) & (step < high), step, (low + high) / 2)
+        self._before[:, rows] = assumed, error
+        self._assumed[rows] = lives
+        return lives
