@@ -68,9 +68,13 @@ class AtEndsOfLife:
         return self.amounts * finance.replacement_factor(self.life_years)
 
     def dated(self, finance: Finance) -> Iterator[tuple[float, float]]:
+        for dated in self.by_component(finance):
+            yield from dated
+
+    def by_component(self, finance: Finance) -> Iterator[list[tuple[float, float]]]:
         for amount, life in zip(self.amounts[0].tolist(), self.life_years[0], strict=True):
             lives = int(finance.replacements(life)) if amount else 0
-            yield from ((float(life * number), amount) for number in range(1, lives + 1))
+            yield [(float(life * number), amount) for number in range(1, lives + 1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,7 @@ def _capital(operation: Operation, finance: Finance) -> Schedule:
     return AtStart(bought * np.array([part.capital for part in components], float))
 
 
-def _replacement(operation: Operation, finance: Finance) -> Schedule:
+def _replacement(operation: Operation, finance: Finance) -> AtEndsOfLife:
     return AtEndsOfLife(_times_counts(operation, "replacement"), operation.life_years)
 
 
@@ -116,7 +120,7 @@ def _unserved(operation: Operation, finance: Finance) -> Schedule:
     return AtYearEnds(finance.unserved_price * operation.unserved_kwh[:, None])
 
 
-def _salvage(operation: Operation, finance: Finance) -> Schedule:
+def _salvage(operation: Operation, finance: Finance) -> AtEnd:
     return AtEnd(-_times_counts(operation, "replacement") * finance.life_left(operation.life_years))
 
 
@@ -200,6 +204,12 @@ def payments(operation: Operation, finance: Finance) -> list[Payment]:
         for name in sorted(schedules, key=lambda name: schedules[name].order)
         for year, amount in schedules[name].dated(finance)
     ]
+
+
+def renewals(operation: Operation, finance: Finance) -> Iterator[tuple[list[tuple[float, float]], float]]:
+    """Yield for each component of the first design its replacements, by year and amount, and its salvage."""
+    salvage = (-_salvage(operation, finance).amounts[0]).tolist()
+    return zip(_replacement(operation, finance).by_component(finance), salvage, strict=True)
 
 
 def unit_cost(component: Component, finance: Finance) -> float:

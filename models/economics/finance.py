@@ -62,39 +62,3 @@ class Finance:
     def life_left(self, life_years: Floats) -> Floats:
         """Return the share of the last unit's life that is salvaged when the project ends."""
         return self.salvage * np.maximum(self.replacements(life_years) + 1 - self.years / life_years, 0)
-
-
-def payback_years(years: Floats, savings: Floats) -> float | None:
-    """Return when the summed savings turn positive for good, or None if they never do.
-
-    `savings` fall at the rising times `years`; each is spread evenly over the time since the last.
-    """
-    balance = np.cumsum(savings)
-    if balance[-1] < 0:
-        return None
-    if (balance >= 0).all():
-        return 0.0
-    last = np.flatnonzero(balance < 0)[-1]
-    return float(np.interp(0, balance[last : last + 2], years[last : last + 2]))
-
-
-def internal_rate_of_return(years: Floats, savings: Floats) -> float | None:
-    """Return the rate at which `savings`, paid at `years`, are worth nothing today.
-
-    None if there is no outlay at the start, or not exactly one such rate between −50 % and 1,000 %.
-    """
-
-    def worth(rates: Floats) -> Floats:
-        return (savings / (1 + rates[:, None]) ** years).sum(axis=1)
-
-    if savings[0] >= 0:
-        return None
-    rates = np.geomspace(0.5, 11, 400) - 1
-    for _ in range(4):  # each pass narrows the rate 400 times
-        # Of the rates at which the worth changes sign, a return is one where it stops being positive.
-        positive = worth(rates) > 0
-        crossings = np.flatnonzero(positive[:-1] & ~positive[1:])
-        if len(crossings) != 1:
-            return None
-        rates = np.linspace(rates[crossings[0]], rates[crossings[0] + 1], 400)
-    return float(rates.mean())

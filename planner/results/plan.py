@@ -102,15 +102,33 @@ class OperatingYear(Stored):
     export_kwh: float
 
 
-class Baseline(Stored):
-    """The cost of doing without new renewables and storage, and the return on building them instead."""
+BaselineKind = Literal["diesel-only", "grid-only", "grid-and-diesel", "do-nothing"]
 
-    kind: Literal["diesel-only", "grid-only"]
+
+class Baseline(Stored):
+    """The least cost of doing without new renewables and storage, and the return on building them instead.
+
+    `misses` says which requirements it violates, where no such design meets them all. `beyond_range` names
+    the counts whose ranges were too narrow for it to be reliable. `proven` is False where the ranges were too
+    wide for a proof. `irr_roots` are the rates at which the design and the baseline cost the same, and `irr`
+    is None unless there is just one.
+    """
+
+    kind: BaselineKind
     design: dict[str, int]
     npc: float
     unserved_fraction: float
     payback_years: float | None
     irr: float | None
+    irr_roots: tuple[float, ...] = ()
+    strategy: str = "battery-first"
+    misses: tuple[str, ...] = ()
+    beyond_range: tuple[str, ...] = ()
+    proven: bool = True
+
+    @property
+    def feasible(self) -> bool:
+        return not self.misses
 
 
 class Generation(Stored):

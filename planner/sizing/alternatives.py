@@ -5,7 +5,8 @@ cost against unserved energy or CO₂, which NSGA-II finds.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import combinations, product
 from typing import Literal
 
@@ -14,8 +15,9 @@ from deap import tools
 from models.system import Component, Design, System
 from planner.results.plan import Architecture, FrontPoint, Plan
 from planner.sizing.ga import Breeder, Individual
+from planner.sizing.local_search import with_least_capital
 from planner.sizing.methods import size
-from planner.sizing.problem import GaveUpError, NoDesignError, Problem, Score, Space
+from planner.sizing.problem import GaveUpError, NoDesignError, Problem, Score, Space, rounded_for_ties
 from scenarios.seeding import seeded_global_random, stream
 
 Objective = Literal["unserved", "co2"]
@@ -45,9 +47,16 @@ def rank_architectures(problem: Problem, method: str) -> tuple[Architecture, ...
             spaces = list(_spaces(problem.space, kinds))
             if spaces and (problem.system.grid or set(kinds) - set(stores)):
                 plans = [plan for space in spaces if (plan := _best(problem.within(space), method))]
-                best = min(plans, key=lambda plan: plan.npc, default=None)
+                best = min(plans, key=lambda plan: _cost(problem, plan), default=None)
                 ranked.append(Architecture(name=_name(problem.system, list(kinds)), plan=best))
-    return tuple(sorted(ranked, key=lambda found: found.plan.npc if found.plan else float("inf")))
+    return tuple(sorted(ranked, key=lambda found: _cost(problem, found.plan)))
+
+
+def _cost(problem: Problem, plan: Plan | None) -> tuple[float, float]:
+    if plan is None:
+        return math.inf, math.inf
+    [score] = problem.score([problem.design_of(plan.design, plan.strategy)])
+    return score.rounded_npc, score.capital
 
 
 def _technologies(parts: Iterable[Component]) -> list[str]:
@@ -99,10 +108,18 @@ def trade_off(problem: Problem, objective: Objective) -> tuple[FrontPoint, ...]:
     front: list[Design] = []
     stale = 0
 
+    @cache
+    def traded(score: Score) -> float:
+        return (
+            round(score.unserved_fraction, 12)
+            if objective == "unserved"
+            else float(rounded_for_ties(score.co2_kg))
+        )
+
     def objectives(score: Score) -> tuple[float, float]:
         if score.violation:
             return (_INFEASIBLE * (1 + score.violation),) * 2
-        return score.npc, round(score.unserved_fraction, 12) if objective == "unserved" else score.co2_kg
+        return score.rounded_npc, traded(score)
 
     with seeded_global_random(stream(case.seed, "front")):
         children = breeder.first_generation()
@@ -113,19 +130,24 @@ def trade_off(problem: Problem, objective: Objective) -> tuple[FrontPoint, ...]:
                 *front,
                 *(child.design for child in children if not problem.scored[child.design].violation),
             ]
-            before, front = front, undominated((objectives(problem.scored[d]), d) for d in candidates)
+            before, front = front, undominated(problem, candidates, traded)
             stale = stale + 1 if front == before else 0
             population = tools.selNSGA2(population + children, case.ga.population)
             children = breeder.children(_parents(population))
             if stale >= case.ga.patience or not children:
                 break
+    front = undominated(problem, with_least_capital(problem, front, also=traded), traded)
     return tuple(_point(problem, design) for design in front)
 
 
-def undominated(points: Iterable[tuple[tuple[float, float], Design]]) -> list[Design]:
-    """Return the designs that no other matches in both objectives, by rising first objective."""
+def undominated(problem: Problem, designs: list[Design], traded: Callable[[Score], float]) -> list[Design]:
+    """Return the designs that no other matches in cost and in what is `traded`, cheapest first.
+
+    Of designs that are equal in both, that of least capital stays.
+    """
+    scored = zip(problem.score(designs), designs, strict=True)
     front, least = [], math.inf
-    for (_, second), design in sorted(points):
+    for _, second, _, design in sorted((s.rounded_npc, traded(s), s.rank, design) for s, design in scored):
         if second < least:
             front.append(design)
             least = second

@@ -3,23 +3,21 @@
 Whichever method chose the design, every figure comes from here.
 """
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from models.economics.costs import COST_KINDS, Costs, net_present_costs, payments
-from models.economics.finance import internal_rate_of_return, payback_years
+from models.economics.costs import COST_KINDS, net_present_costs, payments
 from models.operation.flows import Operation, flows_with
-from models.system import Battery, Design, Designs, Generator, Inverter
-from models.timeline import HOURS_PER_YEAR, Ints
+from models.system import Battery, Design, Designs
+from models.timeline import HOURS_PER_YEAR
 from planner.notices import Notice
-from planner.results.plan import Baseline, CashFlowRow, CostParts, OperatingYear, Plan, describe_design
+from planner.results.plan import CashFlowRow, CostParts, OperatingYear, Plan, Search, describe_design
+from planner.sizing.baseline import compare_with_baseline
+from planner.sizing.local_search import with_least_capital
 from planner.sizing.problem import NoDesignError, Problem
-
-_COUNTS_TRIED = 32  # of each generator, for the baseline
+from planner.sizing.problem import best_of as best_of
 
 _BUDGET = "limits.max_capital"
 
@@ -36,7 +34,7 @@ def assess_with_violations(
     system = problem.system
     operation = problem.simulator.run(Designs.of([design]), detailed=True)
     costs = net_present_costs(operation, problem.finance)
-    violations = _violations(problem, operation, costs)
+    violations = problem.violations(operation, costs)
     counts = system.named(design.counts)
     by_component = {
         name: CostParts(
@@ -68,11 +66,6 @@ def assess_with_violations(
         **found,
     )
     return plan, violations
-
-
-def _violations(problem: Problem, operation: Operation, costs: Costs) -> dict[str, str]:
-    measured = [(requirement, requirement.measure(operation, costs)) for requirement in problem.requirements]
-    return {each.key: each.describe(float(value[0])) for each, value in measured if each.excess(value)[0]}
 
 
 def _operating_year(problem: Problem, operation: Operation) -> OperatingYear:
@@ -117,71 +110,16 @@ def _cash_flow(problem: Problem, operation: Operation) -> tuple[CashFlowRow, ...
     )
 
 
-def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | None:
-    """Return the return on one simulated design, against the grid alone or else generators alone.
-
-    The base keeps whatever exists already, and the design's inverter. Its generators are the cheapest
-    number that meets the limit on unserved energy, whatever their range. None if the case has no base.
-    """
-    system, finance = problem.system, problem.finance
-    if not (system.grid or system.generators):
-        return None
-    candidates = _baseline_candidates(problem, operation.counts[0])
-    tried = problem.simulator.run(Designs.battery_first(candidates))
-    npc = net_present_costs(tried, finance).npc
-    best = np.lexsort((npc, problem.requirements[0].excess(tried.unserved_fraction)))[0]
-    base = tried.select([best])
-
-    saved = [(paid.year, paid.amount) for paid in payments(base, finance)]
-    saved += [(paid.year, -paid.amount) for paid in payments(operation, finance)]
-    years, when = np.unique([year for year, _ in saved], return_inverse=True)
-    savings = np.zeros(len(years))
-    np.add.at(savings, when, [amount for _, amount in saved])
-    invests = savings[0] < 0
-    return Baseline(
-        kind="grid-only" if system.grid else "diesel-only",
-        design=system.named(candidates[best]),
-        npc=npc[best],
-        unserved_fraction=tried.unserved_fraction[best],
-        payback_years=payback_years(years, savings) if invests else None,
-        irr=internal_rate_of_return(years, savings),
-    )
-
-
-def _baseline_candidates(problem: Problem, design: Ints) -> Ints:
-    """Return rows of counts to choose the baseline from, given the counts of a `design`."""
-    system = problem.system
-    existing = np.array([part.existing for part in system.components], np.int64)
-    existing[system.columns(Inverter)] = design[system.columns(Inverter)]
-    if system.grid:
-        return existing[None]
-    peak_kw = problem.timeline.load_kw.max() * problem.years.spans["load"].max()
-    needed_kw = peak_kw * (1 + system.reserve.load_fraction) / system.inverter_efficiency
-    types = list(zip(system.columns(Generator), system.generators, strict=True))
-    candidates = []
-    for column, generator in [(column, unit) for column, unit in types if unit.existing] or types:
-        fewest = max(generator.existing, 1)
-        counts = np.linspace(fewest, max(math.ceil(needed_kw / generator.rated_kw), fewest), _COUNTS_TRIED)
-        for count in np.unique(counts.round()):
-            candidates.append(existing.copy())
-            candidates[-1][column] = count
-    return np.array(candidates)
-
-
-def best_of(problem: Problem, designs: Iterable[Design]) -> Design:
-    """Return the design of best score, and of equals the smallest."""
-    designs = list(designs)
-    return min(zip(problem.score(designs), designs, strict=True))[1]
-
-
-def conclude(problem: Problem, design: Design, method: str, **found: Any) -> Plan:
+def conclude(problem: Problem, design: Design, method: str, *, search: Search) -> Plan:
     """Return the plan of a search's best design, or raise `NoDesignError` if it is infeasible."""
     if problem.score([design])[0].violation and problem.case.limits.max_capital is not None:
         # Against a budget, the least violation is to build next to nothing, which tells the planner nothing.
         design = _best_without_budget(problem)
     if problem.score([design])[0].violation:
         raise no_design(problem, design, method)
-    return assess(problem, design, method, warnings=range_warnings(problem, design), **found)
+    if not search.proven:
+        [design] = with_least_capital(problem, [design])
+    return assess(problem, design, method, warnings=range_warnings(problem, design), search=search)
 
 
 def range_warnings(problem: Problem, design: Design) -> tuple[Notice, ...]:
@@ -213,9 +151,10 @@ def _best_without_budget(problem: Problem) -> Design:
 
     free = problem.without(_BUDGET)
     best, _ = evolve(free)
-    prices = [part.capital for part in problem.system.components]
-    feasible = [design for design, score in free.scored.items() if not score.violation]
-    return min(feasible, key=lambda design: np.dot(design.counts, prices), default=best)
+    feasible = [
+        (score.capital, score.rank, design) for design, score in free.scored.items() if not score.violation
+    ]
+    return min(feasible)[-1] if feasible else best
 
 
 def _at_the_top(problem: Problem, design: Design, *, fixed_too: bool = False) -> dict[int, str]:

@@ -1,95 +1,19 @@
-"""The proven cheapest design, by best-first branch and bound on boxes of counts."""
+"""The method `exact`: the proven cheapest design, or else word that the proof would take too long."""
 
-import heapq
-import math
-from collections.abc import Iterable, Iterator
-from itertools import product
-
-import numpy as np
-
-from models.system import Design
-from models.timeline import HOURS_PER_YEAR, Floats
-from planner.results.plan import Plan, Search
-from planner.sizing.assessment import best_of, conclude
-from planner.sizing.bounds import Bounds
+from planner.results.plan import Plan
+from planner.sizing.assessment import conclude
+from planner.sizing.branch_and_bound import branch_and_bound
 from planner.sizing.problem import GaveUpError, Problem
-
-Counts = tuple[int, ...]
-Box = tuple[Counts, Counts]  # the fewest and the most of each component
-
-_LEAST_ROUND = 64  # boxes opened together, to fill the kernel's blocks
-_SMALL_BOX = 4  # designs that are quicker to simulate than to bound again
 
 
 def size(problem: Problem) -> Plan:
-    """Return the cheapest feasible design in the problem's space.
-
-    A box is split until it is small enough to simulate whole, or its bound shows that it holds nothing
-    better than the best design so far. Where the bounds prove little, this comes down to enumeration.
-    """
-    space, bounds = problem.space, Bounds(problem)
-    boxes = [(tuple(part.low.tolist()), tuple(part.high.tolist())) for part in space.by_types()]
-    # The largest designs give a first price to beat, and are the nearest if none is feasible.
-    seen = {design for _, high in boxes for design in space.designs(list(high))}
-    best = best_of(problem, seen)
-    queue: list[tuple[float, Box]] = []
-    while True:
-        score = problem.scored[best]
-        to_beat = np.inf if score.violation else score.npc
-        if boxes:
-            low, high = np.array(boxes, int).reshape(len(boxes), 2, -1).transpose(1, 0, 2)
-            for entry in zip(bounds.least_npc(low, high).tolist(), boxes, strict=True):
-                if entry[0] < to_beat:
-                    heapq.heappush(queue, entry)
-        opened = list(_most_promising(queue, to_beat))
-        if not opened:
-            break
-        _check_effort(problem, len(seen) + bounds.simulated)
-        small = [box for box in opened if _volume(box) <= _SMALL_BOX]
-        designs = {design for box in small for design in _designs_in(problem, box)}
-        seen |= designs
-        best = best_of(problem, [best, *sorted(designs)])
-        boxes = [
-            half for box in opened if _volume(box) > _SMALL_BOX for half in _halves(box, bounds.unit_costs)
-        ]
-    return conclude(
-        problem, best, "exact", search=Search(designs_simulated=len(seen) + bounds.simulated, proven=True)
-    )
-
-
-def _most_promising(queue: list[tuple[float, Box]], to_beat: float) -> Iterator[Box]:
-    for _ in range(max(_LEAST_ROUND, len(queue) // 8)):
-        if queue and queue[0][0] < to_beat:
-            yield heapq.heappop(queue)[1]
-
-
-def _volume(box: Box) -> int:
-    return math.prod(high - low + 1 for low, high in zip(*box, strict=True))
-
-
-def _designs_in(problem: Problem, box: Box) -> Iterable[Design]:
-    for counts in product(*(range(low, high + 1) for low, high in zip(*box, strict=True))):
-        yield from problem.space.designs(list(counts))
-
-
-def _halves(box: Box, unit_costs: Floats) -> tuple[Box, Box]:
-    """Split a box where its cost is least certain, which tightens the bound most."""
-    low, high = box
-    widths = [most - fewest for fewest, most in zip(low, high, strict=True)]
-    column = max(range(len(low)), key=lambda i: (widths[i] * abs(unit_costs[i]), widths[i]))
-    middle = (low[column] + high[column]) // 2
-    lower = low, (*high[:column], middle, *high[column + 1 :])
-    upper = (*low[:column], middle + 1, *low[column + 1 :]), high
-    return lower, upper
-
-
-def _check_effort(problem: Problem, simulated: int) -> None:
+    """Return the cheapest feasible design in the problem's space, and of equals that of least capital."""
     limit = problem.case.exact.max_design_years
-    # On fewer than ten years, the bookkeeping takes the time.
-    years = max(problem.years.span_hours.sum() / HOURS_PER_YEAR, 10)
-    if simulated * years > limit:
+    best, search = branch_and_bound(problem, max_design_years=limit)
+    if not search.proven:
         raise GaveUpError(
             f"The space of about {problem.space.size:.2g} designs is too large for exact, which had proved "
-            f"no optimum after {simulated:,} simulations. Use the method ga, narrow the count ranges, or "
-            f"raise exact.max_design_years from {limit:,}."
+            f"no optimum after {search.designs_simulated:,} simulations. Use the method ga, narrow the count "
+            f"ranges, or raise exact.max_design_years from {limit:,}."
         )
+    return conclude(problem, best, "exact", search=search)

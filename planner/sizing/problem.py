@@ -5,14 +5,15 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from models.economics.costs import net_present_costs
+from models.economics.costs import Costs, net_present_costs
+from models.operation.flows import Operation
 from models.operation.simulator import Simulator
 from models.system import Design, Designs, Generator, Strategy, System
-from models.timeline import Ints, Timeline
+from models.timeline import Floats, Ints, Timeline
 from planner.case import Case
 from planner.errors import InputError
 from planner.progress import current_progress
@@ -21,6 +22,8 @@ from planner.sizing.catalogue import finance_of, require_sizing_tables, system_o
 from planner.sizing.requirements import requirements_of
 
 _BATCH = 4096  # designs simulated together, which bounds the memory for their totals
+_TIE_BITS = 32  # figures that agree in so many bits, which is over nine digits, differ by rounding alone
+_CANCELLED = 1e-13  # the share of a design's costs and credits that is left when they sum to 0
 
 
 class GaveUpError(InputError):
@@ -85,6 +88,16 @@ class Space:
         """Return the distinct designs of these counts, one for each strategy that matters."""
         return list(dict.fromkeys(self.design(counts, strategy) for strategy in self.strategies))
 
+    def every_design(self) -> Iterator[Design]:
+        """Yield every design of a space that has one choice of types."""
+        for counts in product(*map(range, self.low, self.high + 1)):
+            yield from self.designs(list(counts))
+
+    def holds(self, counts: Ints) -> bool:
+        """Whether these counts lie in their ranges, and mix no types that exclude one another."""
+        one_type = all(np.count_nonzero(counts[columns]) <= 1 for columns in self.exclusive_types)
+        return one_type and bool(((self.low <= counts) & (counts <= self.high)).all())
+
     @property
     def size(self) -> float:
         """About how many designs there are."""
@@ -93,13 +106,29 @@ class Space:
         )
 
 
+def rounded_for_ties(values: Floats | float) -> Floats:
+    """Return `values` without their last digits. Unlike a tolerance, that keeps their order transitive."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.round(np.ldexp(mantissa, _TIE_BITS)), exponent - _TIE_BITS)
+
+
 class Score(NamedTuple):
-    """How good a design is. Scores sort best first: any feasible design beats any other."""
+    """How good a design is. Scores sort best first: feasible, then cheap, then of little capital.
+
+    The first three figures are `rounded_for_ties`.
+    """
 
     violation: float  # 0 if every requirement is met
-    npc: float
+    rounded_npc: float
+    capital: float
     unserved_fraction: float
     co2_kg: float
+    npc: float
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """What decides between two designs. The last digits of the NPC do not."""
+        return self[:-1]
 
 
 class Problem:
@@ -115,12 +144,14 @@ class Problem:
         self.case, self.timeline, self.wind_model = case, timeline, wind_model
         self.system, self.finance = system_of(case), finance_of(case)
         ranges = np.array([table.count_range for _, table in case.components.values()], int).reshape(-1, 2)
-        self.space = Space(system=self.system, low=ranges[:, 0], high=ranges[:, 1])
+        self.space = self.case_space = Space(system=self.system, low=ranges[:, 0], high=ranges[:, 1])
         project_years = self.finance.years if self.system.years_differ else 1
         self.simulator = Simulator(self.system, timeline, project_years=project_years, threads=threads)
         self.years = self.simulator.years
         self.requirements = requirements_of(case, self.years.span_hours)
         self.scored: dict[Design, Score] = {}
+        self.shared: dict[str, Any] = {}
+        """What is worked out once for all of the problem's spaces, such as its baseline."""
 
     def within(self, space: Space) -> Self:
         """Return the same problem on another space. The two share what they have simulated."""
@@ -128,11 +159,14 @@ class Problem:
         problem.space = space
         return problem
 
-    def without(self, key: str) -> Self:
-        """Return the same problem, less the requirement that `key` sets."""
+    def without(self, *keys: str) -> Self:
+        """Return the same problem, less the requirements that `keys` set."""
         problem = copy(self)
-        problem.requirements = tuple(each for each in self.requirements if each.key != key)
-        problem.scored = {}
+        problem.requirements = tuple(each for each in self.requirements if each.key not in keys)
+        # The bounds of a proof read the limits from the case.
+        lifted = {name: None for name, _ in self.case.limits if f"limits.{name}" in keys}
+        problem.case = self.case.model_copy(update={"limits": self.case.limits.model_copy(update=lifted)})
+        problem.scored, problem.shared = {}, {}
         return problem
 
     def design_of(self, counts: dict[str, int], strategy: str) -> Design:
@@ -158,5 +192,19 @@ class Problem:
         violation = np.zeros(len(designs))
         for requirement in self.requirements:
             violation += requirement.excess(requirement.measure(operation, costs))
-        columns = violation, costs.npc, operation.unserved_fraction, operation.co2_kg.mean(axis=1)
+        gross = sum(np.abs(part).sum(axis=1) for part in costs.parts.values())
+        npc = np.where(np.abs(costs.npc) > _CANCELLED * gross, costs.npc, 0)
+        ranked = rounded_for_ties(np.column_stack([violation, npc, costs.parts["capital"].sum(axis=1)]))
+        columns = ranked, operation.unserved_fraction, operation.co2_kg.mean(axis=1), costs.npc
         return map(Score._make, np.column_stack(columns).tolist())
+
+    def violations(self, operation: Operation, costs: Costs) -> dict[str, str]:
+        """Say how one simulated design violates the requirements, by their keys."""
+        measured = [(requirement, requirement.measure(operation, costs)) for requirement in self.requirements]
+        return {each.key: each.describe(float(value[0])) for each, value in measured if each.excess(value)[0]}
+
+
+def best_of(problem: Problem, designs: Iterable[Design]) -> Design:
+    """Return the design of best score, and of equals the smallest."""
+    designs = list(designs)
+    return min(zip((score.rank for score in problem.score(designs)), designs, strict=True))[1]

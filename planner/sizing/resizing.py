@@ -1,22 +1,20 @@
 """Take designs to other winds than their own: replay them there, or size again quickly from them."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from models.system import Design, Designs, Source
-from models.timeline import Ints, Timeline, is_whole_year
+from models.timeline import Timeline, is_whole_year
 from planner.case import Case
 from planner.results.advice import Replay
 from planner.results.plan import Plan
-from planner.sizing.assessment import assess, best_of
+from planner.sizing.assessment import assess
+from planner.sizing.local_search import pattern_search, with_least_capital
 from planner.sizing.methods import attempt, gave_up
-from planner.sizing.problem import Problem, Space
+from planner.sizing.problem import Problem
 from planner.sizing.requirements import ROUNDING
-
-_STRIDES = (0.2, 0.06, 0.0)  # shares of each count; a step is never less than one unit
 
 _MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
 _QUICK_GA = {"population": 32, "patience": 8}
@@ -56,35 +54,6 @@ def replay(problem: Problem, plans: Sequence[Plan]) -> list[Replayed]:
     ]
 
 
-def pattern_search(problem: Problem, starts: Iterable[Design]) -> Design:
-    """Return a design that no neighbour beats, reached from the best of `starts` in ever smaller steps.
-
-    This is a pattern search (Hooke and Jeeves, 1961). Two counts move at once, since along the edge of
-    what is feasible more of one thing has to pay for less of another.
-    """
-    best = best_of(problem, starts)
-    for stride in _STRIDES:
-        while (better := best_of(problem, [best, *_neighbours(problem.space, best, stride)])) != best:
-            best = better
-    return best
-
-
-def _neighbours(space: Space, design: Design, stride: float) -> Iterator[Design]:
-    counts, strategy = np.array(design.counts, int), design.strategy
-    yield from space.designs(counts)
-    for move in _moves(np.maximum(np.round(stride * counts), 1).astype(int)):
-        moved = np.clip(counts + move, space.low, space.high)
-        if all(np.count_nonzero(moved[columns]) <= 1 for columns in space.exclusive_types):
-            yield space.design(moved, strategy)
-
-
-def _moves(steps: Ints) -> Iterator[Ints]:
-    axes = np.diag(steps)
-    yield from (*axes, *-axes)
-    for (first, second), sign in product(combinations(axes, 2), (1, -1)):
-        yield sign * (first - second)
-
-
 class Resizer:
     """Finds the cheapest design for timelines like the one that `centre` was sized on.
 
@@ -115,7 +84,8 @@ class Resizer:
                 return outcome if isinstance(outcome, Plan) else None
             if found := outcome if isinstance(outcome, Plan) else outcome.nearest:
                 starts.append(problem.design_of(found.design, found.strategy))
-        plan = assess(problem, pattern_search(problem, starts), "pattern search")
+        [design] = with_least_capital(problem, [pattern_search(problem, starts)])
+        plan = assess(problem, design, "pattern search")
         if not plan.feasible:
             return None
         self._found.append(plan)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from models.economics.costs import COST_KINDS, AtYearEnds, CostKind, net_present_costs, payments, unit_cost
-from models.economics.finance import Finance, internal_rate_of_return, payback_years, real_rate
+from models.economics.finance import Finance, capital_recovery_factor, real_rate
 from models.operation.simulator import Simulator
 from models.system import Component, Design, Designs, Generator, Source, System
 from models.timeline import Timeline
@@ -91,18 +91,28 @@ def test_payments_discounted_one_by_one_sum_to_the_npc(seed):
     assert sum(part.sum() for part in costs.parts.values()) == pytest.approx(costs.npc[0])
 
 
-def test_payback_is_when_the_savings_stay_ahead():
-    years = np.arange(5.0)
-    assert payback_years(years, np.array([-100, 40, 40, 40, 40])) == pytest.approx(2.5)
-    assert payback_years(years, np.array([-100, 150, -100, 100, 0])) == pytest.approx(2.5)
-    assert payback_years(years, np.array([-100, 150, 0, 0, -60])) is None
+def test_the_recovery_factor_by_hand():
+    assert capital_recovery_factor(rate=0.25, years=2) == pytest.approx(1 / (0.8 + 0.64))
+    assert capital_recovery_factor(rate=0, years=8) == 0.125
+    assert real_rate(nominal_rate=0.32, inflation=0.1) == pytest.approx(0.2)
 
 
-def test_irr_is_the_rate_at_which_the_savings_break_even():
-    assert internal_rate_of_return(np.array([0, 2.0]), np.array([-100, 121])) == pytest.approx(0.1, abs=1e-8)
-    assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, 90])) == pytest.approx(-0.1, abs=1e-8)
-    assert internal_rate_of_return(np.array([0, 1.0]), np.array([-100, -5])) is None
-    assert internal_rate_of_return(np.array([0, 1.0]), np.array([0, 5])) is None
+@pytest.mark.parametrize(
+    ("life_years", "replacements", "factor", "left"),
+    [
+        (np.inf, 0, 0, 1),
+        (8, 0, 0, 0.75),
+        (2, 0, 0, 0),
+        (1.5, 1, 1 / 8, 2 / 3),
+        (0.5, 3, 1 / 2 + 1 / 4 + 1 / 8, 0),
+        (2 - 1e-6, 1, 1 / 16, 1),
+    ],
+)
+def test_replacements_and_salvage_by_hand(life_years, replacements, factor, left):
+    finance, life = Finance(years=2, discount_rate=3), np.array(life_years)  # a year discounts to a quarter
+    assert finance.replacements(life) == replacements
+    assert finance.replacement_factor(life) == pytest.approx(factor, abs=1e-6)
+    assert finance.life_left(life) == pytest.approx(left, abs=1e-5)
 
 
 def test_a_row_in_the_table_of_kinds_reaches_both_the_npc_and_the_cash_flow(monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 from models.system import Component, Designs
 from planner.sizing.bounds import Bounds
 from planner.sizing.methods import size
-from planner.sizing.problem import GaveUpError, NoDesignError
+from planner.sizing.problem import GaveUpError, NoDesignError, best_of
 from tests.planner.sizing.small_problems import battery, every_design, problem_of, random_problem, tables
 
 
@@ -18,6 +18,9 @@ def test_exact_equals_brute_force(seed):
     else:
         plan = size(random_problem(seed), "exact")
         assert plan.npc == pytest.approx(best.npc, rel=1e-12)
+        assert everything.design_of(plan.design, plan.strategy) == best_of(
+            everything, every_design(everything)
+        )
         assert plan.feasible and plan.search.proven
 
 
