@@ -37,6 +37,8 @@ class _BaseCase:
 
 def compare_with_baseline(problem: Problem, operation: Operation) -> Baseline | None:
     """Return the problem's baseline, with the return on one simulated design against it."""
+    if not problem.with_baseline:
+        return None
     if "baseline" not in problem.shared:
         problem.shared["baseline"] = _base_case(problem)
     base: _BaseCase | None = problem.shared["baseline"]

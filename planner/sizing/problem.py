@@ -134,14 +134,22 @@ class Score(NamedTuple):
 class Problem:
     """Find the design in `space` of least NPC that meets the case's `requirements` on `timeline`.
 
-    `wind_model` names where the timeline came from. No design is simulated twice for its score.
+    `wind_model` names where the timeline came from. No design is simulated twice for its score. A study
+    that keeps no baselines spares the search for one by turning `with_baseline` off.
     """
 
     def __init__(
-        self, case: Case, timeline: Timeline, *, wind_model: str = "measured", threads: int | None = None
+        self,
+        case: Case,
+        timeline: Timeline,
+        *,
+        wind_model: str = "measured",
+        threads: int | None = None,
+        with_baseline: bool = True,
     ) -> None:
         require_sizing_tables(case)
         self.case, self.timeline, self.wind_model = case, timeline, wind_model
+        self.with_baseline = with_baseline
         self.system, self.finance = system_of(case), finance_of(case)
         ranges = np.array([table.count_range for _, table in case.components.values()], int).reshape(-1, 2)
         self.space = self.case_space = Space(system=self.system, low=ranges[:, 0], high=ranges[:, 1])

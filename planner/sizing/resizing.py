@@ -1,57 +1,18 @@
-"""Take designs to other winds than their own: replay them there, or size again quickly from them."""
+"""Size again quickly on other winds, from the designs that were found before."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
-import numpy as np
-
-from models.system import Design, Designs, Source
-from models.timeline import Timeline, is_whole_year
+from models.system import Design, Source
+from models.timeline import Timeline
 from planner.case import Case
-from planner.results.advice import Replay
 from planner.results.plan import Plan
 from planner.sizing.assessment import assess
 from planner.sizing.local_search import pattern_search, with_least_capital
 from planner.sizing.methods import attempt, gave_up
 from planner.sizing.problem import Problem
-from planner.sizing.requirements import ROUNDING
+from planner.sizing.replaying import replay as replay
 
 _MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
 _QUICK_GA = {"population": 32, "patience": 8}
 _SLACK = 0.25  # the share of renewables and storage that a design can lose if no requirement is binding
-
-
-class Replayed(NamedTuple):
-    """`unserved_by_year` is the share of the load unserved, by the timeline's years counted from 0."""
-
-    summary: Replay
-    unserved_by_year: dict[int, float]
-
-
-def replay(problem: Problem, plans: Sequence[Plan]) -> list[Replayed]:
-    """Return how the design of each plan fares on the problem's timeline."""
-    if not plans:
-        return []
-    designs = [problem.design_of(plan.design, plan.strategy) for plan in plans]
-    unserved = problem.simulator.run(Designs.of(designs)).unserved_by_year
-    # Where the project's years differ, one year of weather is simulated at several ages of the equipment.
-    weather_year = problem.years.weather_year
-    by_year = {int(year): unserved[:, weather_year == year].mean(axis=1) for year in np.unique(weather_year)}
-    whole = [year for year in by_year if is_whole_year(problem.timeline.year_hours[year])]
-    limit = problem.case.reliability.max_unserved_fraction + ROUNDING
-    return [
-        Replayed(
-            Replay(
-                unserved_fraction=score.unserved_fraction,
-                npc=score.npc,
-                meets_requirements=not score.violation,
-                years=len(whole),
-                years_missed=sum(bool(by_year[year][row] > limit) for year in whole),
-            ),
-            {year: float(shares[row]) for year, shares in by_year.items()},
-        )
-        for row, score in enumerate(problem.score(designs))
-    ]
 
 
 class Resizer:
@@ -70,10 +31,10 @@ class Resizer:
         self._method = "exact"
 
     def problem(self, timeline: Timeline) -> Problem:
-        return Problem(self._case, timeline, threads=self._threads)
+        return Problem(self._case, timeline, threads=self._threads, with_baseline=False)
 
     def size(self, problem: Problem) -> Plan | None:
-        """Return the cheapest plan, or None if there is no feasible one."""
+        """Return the cheapest plan, which has no baseline, or None if there is no feasible one."""
         starts = [problem.design_of(plan.design, plan.strategy) for plan in self._found]
         if _is_binding(problem, starts[0]):
             outcome = attempt(problem, self._method)

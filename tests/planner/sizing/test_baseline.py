@@ -152,6 +152,11 @@ def test_wide_ranges_of_small_units(monkeypatch):
     assert (hurried.design, hurried.proven) == (base.design, False)
 
 
+def test_a_problem_can_do_without_one():
+    problem = flat(generators=DIESEL)
+    assert plan_of(Problem(problem.case, problem.timeline, with_baseline=False)).baseline is None
+
+
 def test_it_is_found_once_and_on_the_cases_own_ranges(monkeypatch):
     problem, found = flat(generators=DIESEL), []
     base_case = baseline._base_case

@@ -50,5 +50,5 @@ def test_a_year_of_weather_that_is_simulated_at_several_ages_counts_once(case):
     problem = Problem(context.case, context.scenario("measured").timeline)
     plan = size(problem, "exact")
     (found,) = replay(problem, [plan])
-    assert len(plan.unserved_by_year) == 20 and found.summary.years == 2
+    assert len(plan.unserved_by_year) == found.summary.years == 20 and found.summary.weather_years == 2
     assert found.unserved_by_year == pytest.approx({i: np.mean(plan.unserved_by_year[i::2]) for i in (0, 1)})
