@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from datetime import datetime
 from typing import Annotated, Any, Self
 
@@ -18,7 +19,7 @@ def _check_price(value: Any) -> Any:
     if isinstance(value, dict | ColumnTable):
         return ColumnTable.model_validate(value).holding("price")
     prices = value if isinstance(value, tuple) else (value,)
-    if not all(type(price) in (int, float) and abs(price) < math.inf for price in prices):
+    if not all(type(price) in (int, float) and abs(price) <= sys.float_info.max for price in prices):
         raise ValueError('must be a number, 24 numbers, or { file = "...", column = "..." }')
     if isinstance(value, tuple) and len(value) != 24:
         raise ValueError(f"needs 24 values, one for each hour from midnight, and has {len(value)}")

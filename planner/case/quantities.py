@@ -110,7 +110,7 @@ _MAJOR = (
 )
 HUNDREDTHS = (
     r"(?:euro?|us|[$€])?(?:cents?|cts?|c|¢)(?:euro?|usd|[$€])?|centimes?|centavos?|centimos?"
-    r"|p|pence|gbx|[øo]re|rp|rappen|gr|groszy?|pais[ae]|sen|fen|snt"
+    r"|p|pence|gbx|[øo]re|rp|rappen|gr|groszy?|pais[ae]|sen|fen|snt|kop"
 )
 # In these currencies the sign is that of the whole unit, and elsewhere that of a hundredth.
 _WHOLE_IN = {"rp": {"idr", "rupiah"}, "p": {"php", "₱", "bwp"}}

@@ -64,10 +64,10 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _column_as_text(column: Any) -> Any:
-    if not isinstance(column, int | str) or isinstance(column, bool):
+def _column_as_text(column: Any) -> str:
+    if not (isinstance(column, str) or (type(column) is int and abs(column) < 1e9)):
         raise ValueError("must be a column's heading in quotes, or its number from 1")
-    return str(column) if isinstance(column, str) or abs(column) < 1e9 else column
+    return str(column)
 
 
 Column = Annotated[str, BeforeValidator(_column_as_text)]

@@ -12,7 +12,15 @@ from planner.readers.headings import measured_as
 from planner.readers.layout import Sheet
 from planner.readers.metadata import stated_metadata, stated_unit, unit_in_title
 from planner.readers.request import FileNotes, Request, quote
-from planner.readers.written_units import MONEY, PER, output_in, price_in, spaced, unsupported_unit
+from planner.readers.written_units import (
+    MONEY,
+    PER,
+    output_in,
+    price_in,
+    spaced,
+    unknown_money,
+    unsupported_unit,
+)
 
 # Air has one plausible size in each of these units.
 _PLAUSIBLE_RANGES: dict[str, dict[str, tuple[float, float]]] = {
@@ -143,6 +151,11 @@ class UnitFinder:
             raise self.notes.error(
                 f"{self._title} is in Rp, which may be Swiss centimes or rupiah. Set "
                 f'{self.request.setting("units.price", "ct/kWh")} for the first, or "IDR/kWh" for the second.'
+            )
+        if money := unknown_money(self._label):
+            self.notes.warn(
+                f"{quote(money)} is not known as money, and is taken as the case's own. If it is a hundredth "
+                f"of that, set {self.request.setting('units.price', 'ct/kWh')}."
             )
         dear = values.size and np.median(values) > _MOST_EUROS_PER_KWH
         if not written and (in_file or currency_code(currency)) and dear and not self._in_title("price"):

@@ -50,19 +50,23 @@ def spaced(label: str) -> str:
         r"\b(?:(k)ilo|(m)ega|(g)iga)?watts?(?:[ -]?(?:(h)ours?|(h)eures?))?\b", r"\1\2\3w\4\5", text
     )
     text = re.sub(r"(?<=[a-z]{2})(?=[kmg]wh?(?![a-z]))", " ", text)
-    return re.sub(r"(?<=[a-z])per (?=[kmg]w)", " per ", re.sub(r"\b([kmg]w)[ .·-]h\b", r"\1h", text))
+    return re.sub(
+        r"(?<=[a-z])per (?=[kmg]w)",
+        " per ",
+        re.sub(r"\b([kmg]w)[ .·*/-]?h(?:rs?|ours?|el?)?\b", r"\1h", text),
+    )
 
 
 def price_in(label: str) -> str | None:
     """Return the unit of a price's heading as `money/energy`, or whatever other unit it has."""
-    text = spaced(label)
-    if scaled := re.search(rf"{PER} ?\d+ ?[kmg]?wh|\b(?:1/)?10+ ?(?:{MONEY}).*?wh", text):
+    text = re.sub(rf"({PER} ?)unit\b", r"\1kwh", spaced(label))  # A tariff's "unit" is a kWh.
+    if scaled := re.search(rf"{PER} ?\d+ ?[kmg]?wh|\b(?:(?:1/)?10+|0[.,]0*1) ?(?:{MONEY}).*?wh", text):
         return scaled[0]
     # A number before it would be the bound of a tariff's block, as in "over 100 kWh".
     energies = list(re.finditer(r"(?<!\d)(?<!\d )\b[kmg]?wh\b", text))
     if not energies:
         rate = rf"[^\s(\[]*{PER} ?(?:[kmg]?(?:w|va|j)|m3|therm|mmbtu|l|day|month|year)\b"
-        if other := re.search(rf"{rate}|(?<=[(\[])[kmg]?w(?=[)\]])", text):
+        if other := re.search(rf"{rate}|(?:{MONEY}) ?/ ?[^\s)\]]+(?=[)\]])|(?<=[(\[])[kmg]?w(?=[)\]])", text):
             return other[0]
         money = _hundredths(text)
         return f"{money}/kwh" if money else unsupported_unit(label, "price")
@@ -80,6 +84,12 @@ def price_in(label: str) -> str | None:
     if per:
         return f"{last if per[0].startswith('/') else ''}/{energy}"
     return energy if re.search(_NOT_A_PRICE, text) else f"/{energy}"
+
+
+def unknown_money(label: str) -> str | None:
+    """Return the word before the "/kWh" of a price's heading, if it is not known as money."""
+    found = re.search(r"[(\[] ?([^\s(\[/]+) ?/ ?[kmg]?wh", spaced(label))
+    return found[1] if found and not find_unit("price", f"{found[1]}/kwh") else None
 
 
 def _hundredths(text: str) -> str | None:

@@ -50,3 +50,17 @@ GRID = {"import_limit_kw": 1, "import_price": 0.2}
 def test_keys_that_contradict_or_would_be_ignored_are_refused(key, table, message):
     with pytest.raises(InputError, match=f"{key}.*{message}"):
         make_case(**{key: table})
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"load": {"file": "a.csv", "columns": {"load": 10**5000}}}, "its number from 1"),
+        ({"load": {"file": "a.csv", "columns": {"load": True}}}, "its number from 1"),
+        ({"grid": {"import_limit_kw": 1, "import_price": -(10**400)}}, "must be a number"),
+    ],
+    ids=["huge column", "true column", "huge price"],
+)
+def test_numbers_that_are_no_column_or_price_are_refused(tables, message):
+    with pytest.raises(InputError, match=message):
+        make_case(**tables)

@@ -15,7 +15,7 @@ def read(folder, quantity, heading, **settings):
     ("quantity", "factor", "headings"),
     [
         ("price", 1e-3, "Price (EUR/MWh)|$/MWh|price_eur_mwh|PriceEurPerMWh|price per MWh|CT price ($/MWh)"),
-        ("price", 1e-3, "Germany [€/MWh] hourly|NOK/MWh|zł/MWh|Euro per megawatt hour|mills/kWh"),
+        ("price", 1e-3, "Germany [€/MWh] hourly|NOK/MWh|zł/MWh|Euro per megawatt hour|mills/kWh|$/MWhr"),
         ("price", 0.01, "Preis [ct/kWh]|c/kWh|Rate (p/kWh)|Pris (øre/kWh)|price_cents|c€/kWh|cents EUR/kWh"),
         ("price", 1, "price|Price (EUR)|Rs/kWh|Tariff C (EUR/kWh)|Tariff (A)|import_kwh|price GR|p"),
         ("output_per_kw", 1, "pv|pv_per_kw|kW/kWp|pv_kw_per_kw|PV 5 kW|Roof W|PV 14% loss|pv (30°)"),
@@ -33,7 +33,7 @@ def test_a_heading_is_converted(tmp_path, quantity, factor, headings):
 @pytest.mark.parametrize(
     ("quantity", "headings"),
     [
-        ("price", "Price (EUR/kW)|Price (%)|Load (kWh)|Load (kW)|EUR/100kWh|gCO2/kWh|EUR/GJ"),
+        ("price", "Price (EUR/kW)|Price (%)|Load (kWh)|Load (kW)|EUR/100kWh|gCO2/kWh|EUR/GJ|Price (EUR/Ah)"),
         ("output_per_kw", "PV (W/m2)|PV (kVA)|wind (m/s)"),
         ("load", "Load (A)|Current|kVA demand|LoadkVA|Load (kvar)|Load (V)|Load %|Load (in kVA)|load_btu_h"),
         ("ghi", "GHI (lux)|GHI (Ly)"),
@@ -69,4 +69,6 @@ def test_units_settle_a_price(tmp_path):
     assert read(tmp_path, "price", "price", units={"price": "per MWh"}) == 0.001
     with pytest.raises(InputError, match="Swiss centimes or rupiah"):
         read(tmp_path, "price", "Rp./kWh")
+    assert "not known as money" in said(look(tmp_path, csv(**{"Price (kobo/kWh)": [5] * 3}), "price"))
+    assert read(tmp_path, "price", "Rate (p/unit)") == 0.01
     assert "50 is high for that" in said(look(tmp_path, csv(SpotPriceEUR=[50] * 3), "price"))
