@@ -11,16 +11,24 @@
 from contextlib import closing
 from numbers import Integral
 
-from planner.errors import InputError
+from planner.errors import InputError, brief
 from planner.execution.executor import ExecutionError, Executor, Serial
 
 __all__ = ["ExecutionError", "Executor", "open_executor"]
 
+_MOST_JOBS = 1024
+
 
 def open_executor(*, jobs: int = 1, scheduler: str | None = None) -> closing[Executor]:
     """Return an executor for a `with` block: `jobs` processes (-1 for one a core), or a cluster's workers."""
-    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
-        raise InputError(f"jobs is {jobs!r}. Give the number of processes, or -1 for one on each core.")
+    if (
+        isinstance(jobs, bool)
+        or not isinstance(jobs, Integral)
+        or not (jobs == -1 or 1 <= jobs <= _MOST_JOBS)
+    ):
+        raise InputError(
+            f"jobs is {brief(jobs)}. Give up to {_MOST_JOBS:,} processes, or -1 for one on each core."
+        )
     if scheduler is not None:
         if jobs != 1:
             raise InputError("Give jobs or a scheduler, not both: a cluster uses all the workers it has.")

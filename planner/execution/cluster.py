@@ -4,24 +4,32 @@ Each thread of a dask worker hands its tasks to a process of its own. DEAP draws
 so do dask's threads: in the worker's own process, a GA's result would depend on the traffic on the network.
 """
 
+import asyncio
+import logging
 import multiprocessing
 import threading
 import warnings
-from concurrent.futures import Future
+from collections.abc import Iterator
+from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from time import monotonic
 from typing import Any
 
 from distributed import Client, KilledWorker
+from distributed.utils import silence_logging_cmgr
 
+from planner.errors import InputError
 from planner.execution.executor import ExecutionError
 from planner.execution.pool import Pool, SharedData
 from planner.execution.processes import Processes
+from planner.progress import CancelledError
 
 PACKAGE = "microplan"
 CONNECT_SECONDS = 4
 SECONDS_WITHOUT_WORKERS = 30.0  # long enough for workers to start, or to be restarted
+SECONDS_WITHOUT_ANSWER = 30.0  # a machine that is cut off closes no connection
 
 
 class _Helper(threading.local):
@@ -50,6 +58,17 @@ class Cluster(Pool):
 
     def __init__(self, address: str) -> None:
         self._address = address
+        self._empty_since: float | None = None
+        with ExitStack() as opened:
+            # Dask logs tracebacks of its own when a scheduler goes, and one sentence says it all.
+            opened.enter_context(silence_logging_cmgr(logging.CRITICAL))
+            self._connect(address)
+            opened.callback(self._disconnect)
+            with self._explaining_a_loss():
+                self._require_package()
+            self._opened = opened.pop_all()
+
+    def _connect(self, address: str) -> None:
         try:
             if not isinstance(address, str) or not address.strip():  # dask would start a cluster of its own
                 raise ValueError("that is not an address")
@@ -61,8 +80,25 @@ class Cluster(Pool):
                 "Give the address that `dask scheduler` printed, as in tcp://HOST:8786."
             ) from error
         self._executor = self._client.get_executor(pure=False)
-        self._empty_since: float | None = None
-        self._require_package()
+
+    def _disconnect(self) -> None:
+        with suppress(OSError, asyncio.CancelledError, futures.CancelledError):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    @contextmanager
+    def _explaining_a_loss(self) -> Iterator[None]:
+        """Name a lost scheduler as the cause of whichever error dask happens to raise for it."""
+        try:
+            yield
+        except (InputError, CancelledError):
+            raise
+        except (Exception, asyncio.CancelledError):
+            self.count_workers()
+            raise
+
+    def as_completed(self, *arguments: Any, **options: Any) -> Iterator[tuple[Any, Any]]:
+        with self._explaining_a_loss():
+            yield from super().as_completed(*arguments, **options)
 
     def _require_package(self) -> None:
         """Ask with a function of the standard library, which a machine without microplan can answer."""
@@ -70,17 +106,16 @@ class Cluster(Pool):
             self._client.run_on_scheduler(version, PACKAGE)
             self._client.run(version, PACKAGE)
         except PackageNotFoundError:
-            self.close()
             raise ExecutionError(
                 f'The scheduler "{self._address}" or one of its workers lacks microplan. '
                 "Install it on every machine, and start them again."
             ) from None
 
     def count_workers(self) -> int:
-        try:
-            count = sum(self._client.nthreads().values()) if self._client.status == "running" else None
-        except OSError:
-            count = None
+        count = None
+        if self._client.status == "running":
+            with suppress(OSError, RuntimeError, asyncio.CancelledError, futures.CancelledError):
+                count = sum(self._client.nthreads(callback_timeout=SECONDS_WITHOUT_ANSWER).values())
         if count is None:
             raise ExecutionError(f'The scheduler "{self._address}" has gone. Start it, and run again.')
         if count:
@@ -100,8 +135,8 @@ class Cluster(Pool):
             warnings.filterwarnings("ignore", "Sending large graph")
             return SharedData(name, self._client.submit(bytes, data, key=name))
 
-    def submit(self, *arguments: Any) -> Future[bytes]:
+    def submit(self, *arguments: Any) -> futures.Future[bytes]:
         return self._executor.submit(relay_task, *arguments)
 
     def close(self) -> None:
-        self._client.close()
+        self._opened.close()

@@ -1,4 +1,5 @@
 import os
+import signal
 import socket
 import sys
 from itertools import count, islice
@@ -9,6 +10,7 @@ from threadpoolctl import threadpool_info
 
 from planner.errors import InputError
 from planner.execution import ExecutionError, open_executor, pool
+from planner.execution.processes import _interrupts_deferred
 from tests.planner.execution.cluster import cluster
 
 
@@ -138,3 +140,28 @@ def test_a_cluster_that_cannot_do_the_work_says_why(tmp_path, monkeypatch):
 
             with pytest.raises(ExecutionError, match=r"has gone|dropped the work"):
                 list(executor.as_completed(divmod, [(1, tasks())]))
+
+
+def test_a_full_temporary_folder_is_a_clear_error(two_processes, monkeypatch):
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", refuse)
+    with pytest.raises(ExecutionError, match=r"temporary folder: No space left on device.*TMPDIR"):
+        two_processes.map(divmod, [1], shared=1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signal masks")
+def test_ctrl_c_cannot_reach_a_worker_from_its_first_moment(two_processes):
+    def blocked(*_):
+        return signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+    assert (two_processes.map(blocked, range(4)), blocked()) == ([True] * 4, False)
+
+
+def test_ctrl_c_while_workers_start_comes_once_they_have():
+    reached = []
+    with pytest.raises(KeyboardInterrupt), _interrupts_deferred():
+        signal.raise_signal(signal.SIGINT)
+        reached.append("the end")
+    assert reached
