@@ -17,17 +17,18 @@ class Progress:
     `done` of `total` steps are finished. `callback(done, total)` is called in the study's thread after
     each step. `cancel` may be called from any thread, or from the callback. The study then raises
     `CancelledError` at its next step, generation of a search or round of a solver, and saves no results. A
-    sweep keeps its finished points.
+    sweep keeps its finished points. Within a step, `activity` may say in words how far a search is.
     """
 
     def __init__(self, callback: ProgressCallback | None = None) -> None:
         self.done = self.total = 0
         self.cancelled = False
+        self.activity = ""
         self._callback = callback
 
     def __call__(self, done: int, total: int) -> None:
         """Report that `done` of `total` steps are finished."""
-        self.done, self.total = done, total
+        self.done, self.total, self.activity = done, total, ""
         if self._callback is not None:
             self._callback(done, total)
         self.raise_if_cancelled()

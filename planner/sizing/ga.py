@@ -7,20 +7,24 @@ import math
 import random
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from deap import base, tools
 
 from models.system import Design
 from planner.case.study import GaTable
+from planner.progress import current_progress
 from planner.results.plan import Generation, Plan, Search
 from planner.sizing.assessment import conclude
-from planner.sizing.problem import Problem, Space
+from planner.sizing.problem import Problem, Score, Space
 from scenarios.seeding import seeded_global_random, stream
 
 _TRIES = 8  # to breed a design that is new, before one that is known will do
 _COARSE = 16  # a count with no more values than this sets a design's niche
 
 _NICHES = 3  # no kind of design may hold more than this share of the population: 1 in 3
+_SCORED_TOGETHER = 2048
+_BY_SCORE = attrgetter("score")
 
 
 def size(problem: Problem) -> Plan:
@@ -39,24 +43,24 @@ def evolve(problem: Problem) -> tuple[Design, Search]:
     breeder = Breeder(problem.space, options)
     population: list[Individual] = []
     history: list[Generation] = []
-    stale = 0
+    stale, progress = 0, current_progress()
     with seeded_global_random(stream(problem.case.seed, "ga")):
         children = breeder.first_generation()
         while children:
-            for child, score in zip(children, problem.score(child.design for child in children), strict=True):
-                child.fitness.values = score.violation, score.npc
+            progress.activity = f"generation {len(history):,} of the GA, {len(breeder.bred):,} designs"
+            _score(children, problem)
             leader = population[0] if population else None
             population = _survivors(population + children, options.population)
             stale = stale + 1 if population[0] is leader else 0
             history.append(_summary(population, len(breeder.bred)))
             if stale >= options.patience or len(history) > options.generations:
                 break
-            children = breeder.children(tools.selTournament(population, options.population, tournsize=2))
+            children = breeder.children([_tournament(population) for _ in range(options.population)])
     return population[0].design, Search(designs_simulated=len(breeder.bred), history=tuple(history))
 
 
 class Fitness(base.Fitness):
-    """Two objectives to minimise. The GA compares them in order; NSGA-II looks for dominance."""
+    """Two objectives to minimise, in which NSGA-II looks for dominance. The GA goes by `Score` alone."""
 
     weights = (-1.0, -1.0)
 
@@ -66,6 +70,8 @@ class Individual(list[int]):
 
     Its `niche` is what makes it another kind of microgrid: its coarse counts, and which others are 0.
     """
+
+    score: Score
 
     def __init__(self, genes: Iterable[int], *, design: Design, niche: tuple[int, ...]) -> None:
         super().__init__(genes)
@@ -105,12 +111,14 @@ class Breeder:
         niches: dict[tuple[int, ...], list[Individual]] = {}
         for parent in parents:
             niches.setdefault(parent.niche, []).append(parent)
+        # A step between two designs of a niche needs more than two of them to choose from.
+        varied = {niche: kin for niche, kin in niches.items() if len(set(map(id, kin))) > 2}
         children: list[Individual] = []
         for attempt in range(_TRIES * self.options.population if self.free else 0):
             mother = parents[attempt % len(parents)]
             genes = list(mother)
             if random.random() < self.options.crossover:
-                genes = self._crossed(mother, niches[mother.niche], parents)
+                genes = self._crossed(mother, varied.get(mother.niche, ()), parents)
             if random.random() < self.options.mutation or genes == mother:
                 self._mutate(genes)
             if (child := self._if_new(genes)) is not None:
@@ -125,7 +133,7 @@ class Breeder:
         if random.random() < 0.2:
             return tools.cxUniform(list(mother), list(random.choice(everyone)), 0.5)[0]
         # Good designs lie along the edge of the feasible region, so the step between two of them follows it.
-        pool = kin if len(set(map(id, kin))) > 2 and random.random() < 0.8 else everyone
+        pool = kin if kin and random.random() < 0.8 else everyone
         start, end, reach = random.choice(pool), random.choice(pool), random.uniform(0.2, 1.2)
         return [round(gene + reach * (b - a)) for gene, a, b in zip(mother, start, end, strict=True)]
 
@@ -156,22 +164,34 @@ class Breeder:
         return Individual(genes, design=design, niche=niche)
 
 
+def _score(individuals: list[Individual], problem: Problem) -> None:
+    """Score a large generation in parts, between which the study can be followed and cancelled."""
+    for start in range(0, len(individuals), _SCORED_TOGETHER):
+        part = individuals[start : start + _SCORED_TOGETHER]
+        for individual, score in zip(part, problem.score(each.design for each in part), strict=True):
+            individual.score = score
+
+
+def _tournament(population: list[Individual]) -> Individual:
+    return min(tools.selRandom(population, 2), key=_BY_SCORE)
+
+
 def _survivors(candidates: list[Individual], size: int) -> list[Individual]:
     """Return the best candidates, best first, but not so many of one kind that the others die out."""
     members: Counter[tuple[int, ...]] = Counter()
     kept: list[Individual] = []
     crowded: list[Individual] = []
-    for candidate in sorted(candidates, key=lambda individual: individual.fitness.wvalues, reverse=True):
+    for candidate in sorted(candidates, key=_BY_SCORE):
         members[candidate.niche] += 1
         (kept if members[candidate.niche] <= size // _NICHES else crowded).append(candidate)
     return (kept + crowded)[:size]
 
 
 def _summary(population: list[Individual], designs_simulated: int) -> Generation:
-    violation, npc = population[0].fitness.values
-    feasible = sum(individual.fitness.values[0] == 0 for individual in population)
+    best = population[0].score
+    feasible = sum(not individual.score.violation for individual in population)
     return Generation(
         designs_simulated=designs_simulated,
-        best_npc=None if violation else npc,
+        best_npc=None if best.violation else best.npc,
         feasible_fraction=feasible / len(population),
     )

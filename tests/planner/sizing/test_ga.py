@@ -3,8 +3,9 @@ import random
 import pytest
 
 from planner.case import load_case
+from planner.sizing.ga import evolve
 from planner.sizing.methods import size
-from planner.sizing.problem import NoDesignError, Problem
+from planner.sizing.problem import NoDesignError, Problem, Score
 from planner.studies.common.context import StudyContext
 from tests.planner.sizing.small_problems import every_design, problem_of, random_problem, tables
 
@@ -61,3 +62,16 @@ def test_the_seed_fixes_the_search_and_the_global_random_is_left_alone():
     random.seed(6)
     assert size(problem_of(tables()), "ga") == first
     assert size(problem_of(tables(seed=1)), "ga").search != first.search
+
+
+def test_the_best_design_is_the_first_in_the_order_of_scores(monkeypatch):
+    """All designs tie but in the last field of their scores."""
+    problem = problem_of(tables())
+    tied = Score._make([0.0] * len(Score._fields))
+    seen = {}
+
+    def score(designs):
+        return [seen.setdefault(d, tied._replace(**{Score._fields[-1]: -len(seen)})) for d in designs]
+
+    monkeypatch.setattr(problem, "score", score)
+    assert evolve(problem)[0] == min(seen, key=seen.get)
