@@ -1,6 +1,7 @@
 """A case's faults as sentences that name the key: pydantic's errors, and checks across tables."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
@@ -10,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from planner.case.equipment import COMPONENT_KINDS, EXCLUSIVE_KINDS
-from planner.errors import InputError, did_you_mean
+from planner.errors import InputError, brief, did_you_mean
 from scenarios.registry import MODEL_NAMES, model_class
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ _MUST_BE = {
     "model_type": "a table",
     "literal_error": "{expected}",
 }
+_WITH_COMMA = re.compile(r"[-+]?[\d.]+(,[\d.]+)+|0\d+")
 
 # Components give their names to columns of the result tables, beside these.
 RESERVED_NAMES = (
@@ -95,11 +97,13 @@ def _cause(fault: ErrorDetails, parts: list[str], owner: type[BaseModel]) -> str
         return f"unknown key. {did_you_mean(parts[-1], owner.model_fields)}"
     if kind == "missing":
         return "is missing"
+    if isinstance(given, int) and abs(given) >= 10**20 and kind not in ("string_type", "bool_type"):
+        return f"is {brief(given)}, which is too large to compute with"
     if kind == "value_error":
         return str(context["error"])
     if kind == "literal_error" and parts == ["format"]:
         return f"is {given!r}, but this version of microplan reads format 1. Upgrade microplan"
-    shown = "a table" if isinstance(given, dict) else json.dumps(given, default=str, ensure_ascii=False)[:60]
+    shown = _shown(given)
     if kind.startswith("date_"):
         return f"must be a date such as 2016-12-31, and is {shown}"
     if kind not in _MUST_BE:
@@ -107,9 +111,20 @@ def _cause(fault: ErrorDetails, parts: list[str], owner: type[BaseModel]) -> str
     cause = f"must be {_MUST_BE[kind].format(**context)}, and is {shown}"
     if context.get("le", context.get("lt")) == 1 and 1 < given <= 100:
         return f"{cause}. For {given:g} %, write {given / 100:g}"
+    if kind in ("int_type", "float_type") and isinstance(given, str) and _WITH_COMMA.fullmatch(given):
+        return f"{cause}. Write one number, with a point for decimals and no thousands separator"
     if kind == "model_type" and len(parts) == 2 and parts[0] in COMPONENT_KINDS:
         return f"{cause}. Give each component a name, as in [{parts[0]}.NAME]"
     return cause
+
+
+def _shown(given: Any) -> str:
+    try:
+        return (
+            "a table" if isinstance(given, dict) else json.dumps(given, default=str, ensure_ascii=False)[:60]
+        )
+    except (TypeError, ValueError):  # a key that is no text, or a number too long to print
+        return brief(given)
 
 
 def wind_model_faults(tables: Mapping[str, Any]) -> list[str]:
@@ -120,10 +135,12 @@ def wind_model_faults(tables: Mapping[str, Any]) -> list[str]:
     for label, table in configured.items():
         if not isinstance(table, dict):
             continue
-        options = dict(table)
+        options = {str(key): value for key, value in table.items()}
         name = options.pop("model", label)
-        if name not in MODEL_NAMES:
-            nearest = did_you_mean(str(name), MODEL_NAMES)
+        if not isinstance(name, str):
+            faults.append(f"wind_models.{label}.model: must be text in quotes, and is {brief(name)}.")
+        elif name not in MODEL_NAMES:
+            nearest = did_you_mean(name, MODEL_NAMES)
             remedy = "" if "model" in table else ' For a label of your own, add model = "NAME".'
             faults.append(f'wind_models.{label}: there is no model "{name}". {nearest}{remedy}')
         elif label in MODEL_NAMES and label != name:

@@ -1,6 +1,7 @@
 """Read a case file."""
 
 import codecs
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -9,7 +10,9 @@ from typing import Any
 
 from planner.case.keys import changed, file_keys
 from planner.case.schema import Case
-from planner.errors import InputError
+from planner.case.table import ENDLESS_NUMBER
+from planner.errors import InputError, brief
+from planner.output.files import as_path
 
 MAX_BYTES = 1_000_000
 _BACKSLASHES = (
@@ -20,7 +23,9 @@ _BACKSLASHES = (
 
 def load_case(path: str | Path, changes: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file, or the `case.toml` in a folder, with any `changes` by dotted key."""
-    path = Path(path)
+    path = as_path(path, "The case file")
+    if not isinstance(changes, Mapping | None) or not all(isinstance(key, str) for key in changes or ()):
+        raise InputError('changes must map dotted keys to values, as in {"economics.discount_rate": 0.06}.')
     if path.is_dir():
         path /= "case.toml"
     tables = changed(_parse(_read(path), path), changes or {})
@@ -28,6 +33,16 @@ def load_case(path: str | Path, changes: Mapping[str, Any] | None = None) -> Cas
         if re.search(r"[\x00-\x1f]", text):
             raise InputError(f"{path}: {key} is {text!r}, with a control character. {_BACKSLASHES}")
     return Case.from_tables(tables, folder=path.parent, source=str(path))
+
+
+def as_case(case: object) -> Case:
+    """Return a case as it is, or else the one that a path leads to."""
+    if isinstance(case, str | os.PathLike):
+        return load_case(as_path(case, "case"))
+    if not isinstance(case, Case):
+        hint = " Case.from_tables makes a case of tables." * isinstance(case, Mapping)
+        raise InputError(f"case must be a Case or the path of a case file, and is {brief(case)}.{hint}")
+    return case
 
 
 def _read(path: Path) -> str:
@@ -55,6 +70,9 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: brackets are nested too deeply for a case file.") from None
     except ValueError as error:
         place = re.search(r"\s*\(at line (\d+), column \d+\)", str(error))
+        if place is None and (long := ENDLESS_NUMBER.search(text)):
+            number = text.count("\n", 0, long.start()) + 1
+            raise InputError(f"{path}, line {number}: the number is too large to compute with.") from None
         if place is None:
             raise InputError(f"{path} is not valid TOML: {error}.") from None
         line = lines[int(place[1]) - 1].strip()

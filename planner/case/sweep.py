@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.case.keys import parse_value, split_key
-from planner.case.table import CaseTable
+from planner.case.table import ENDLESS_NUMBER, CaseTable
 from planner.errors import did_you_mean
 
 MAX_POINTS = 100_000
@@ -39,6 +39,8 @@ def values_of(given: Any) -> Values:
     """Return what a list stands for, or the text `a,b,c`, `start:stop:step` or `low:high`."""
     if not isinstance(given, str):
         values = given if isinstance(given, tuple) else (given,)
+    elif ENDLESS_NUMBER.search(given):
+        raise ValueError("has a number that is too large to compute with")
     elif match := _RANGE.fullmatch(given):
         return _range(*(Decimal(number) for number in match.groups() if number))
     else:

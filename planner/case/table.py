@@ -1,8 +1,14 @@
 """What every table of the case file shares."""
 
-from typing import Annotated
+import re
+import sys
+from collections.abc import Iterator
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+# Beyond any float. Python refuses even to read an integer that is much longer.
+ENDLESS_NUMBER = re.compile(r"(?<![.\d_])[1-9](?:_?\d){308}")
 
 
 def check_magnitude(value: float) -> float:
@@ -25,6 +31,25 @@ class CaseTable(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_endless_number(cls, table: Any) -> Any:
+        """TOML's integers have no limit, and any check that made a float of one would overflow."""
+        if key := next(_keys_beyond_floats(table, ""), None):
+            raise ValueError(f"{key}: is too large to compute with")
+        return table
+
+
+def _keys_beyond_floats(node: Any, key: str) -> Iterator[str]:
+    if isinstance(node, dict):
+        for name, value in node.items():
+            yield from _keys_beyond_floats(value, f"{key}.{name}".lstrip("."))
+    elif isinstance(node, tuple):
+        for item in node:
+            yield from _keys_beyond_floats(item, key)
+    elif isinstance(node, int) and abs(node) > sys.float_info.max:
+        yield key
 
 
 def stated(table: CaseTable, *keys: str) -> list[str]:

@@ -61,6 +61,16 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             raise Refusal(str(error)) from error
+        except MemoryError as error:
+            raise Refusal(
+                "The memory is full. Close other programs, or lower study.years or --jobs."
+            ) from error
+        except OSError as error:
+            from planner.output.files import NO_ROOM, no_room
+
+            if error.errno not in NO_ROOM:
+                raise
+            raise Refusal(str(no_room(error))) from error
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

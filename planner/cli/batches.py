@@ -1,5 +1,6 @@
 """The commands that size many times over, on any number of workers: `sweep` and `backtest`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,27 +47,33 @@ def sweep_command(
     \b
     microplan sweep case.toml --vary wind.scale=0.9:1.1:0.05 --vary load.scale=1,1.5 --jobs 4
     """
-    from planner.cli.terminal import announce_compiling, note, progress_bar
+    from planner.cli.following import SpokenProgress
+    from planner.cli.terminal import announce_compiling, note, progress_bar, warn
+    from planner.studies.sweep.points import comma_warnings
     from planner.studies.sweep.study import sweep
 
-    links = [[key.strip() for key in keys.split(",")] for keys in link]
+    varied, links = _by_key(vary), [[key.strip() for key in keys.split(",")] for keys in link]
+    told = list(comma_warnings(case, varied or {}, links))
     announce_compiling()
     to_size = None
 
     with progress_bar("Sizing") as show:
 
-        def progress(done: int, total: int) -> None:
+        def step(done: int, total: int) -> None:
             nonlocal to_size
+            for warning in told if to_size is None else ():  # while there is still time to stop
+                warn(warning)
             to_size = total
             show(done, total)
 
         try:
-            results = sweep(case, _by_key(vary), link=links or None, out=out, progress=progress, **options)
+            progress = SpokenProgress("Sizing", step)
+            results = sweep(case, varied, link=links or None, out=out, progress=progress, **options)
         except KeyboardInterrupt:
             if to_size:
                 note(f"The finished points are saved in {out}. The same command goes on from there.")
             raise
-    _show_sweep(results)
+    _show_sweep(results, told)
     if (to_size or 0) < len(results.rows):
         note(f"Sized {to_size:,} of the {len(results.rows):,} rows; the rest were known already.")
     note(f"The table is {out / 'sweep.csv'}, and the report {out / 'report.html'}")
@@ -86,13 +93,14 @@ def _by_key(flags: tuple[str, ...]) -> dict[str, str] | None:
     return vary or None
 
 
-def _show_sweep(results: "SweepResults") -> None:
+def _show_sweep(results: "SweepResults", told: Sequence[str]) -> None:
     from planner.cli.terminal import print_table, warn
     from planner.report.sweep import failure_lines, row_table, swing_table
     from planner.studies.sweep.sensitivity import series_of
 
     for line in (*results.warnings, *failure_lines(results)):
-        warn(line)
+        if line not in told:
+            warn(line)
     if len(results.rows) <= _MOST_ROWS:
         print_table(*row_table(results), title=results.name)
     elif (chief := series_of(results)[0]).designed:
@@ -112,12 +120,13 @@ def backtest_command(
     Fits each model on one year at a time, sizes with it, and replays the design on the other years of the
     whole wind file. Prints the ranking, and writes backtest.json, CSV tables and report.html.
     """
-    from planner.cli.terminal import announce_compiling, note, print_table, progress_bar, say, warn
+    from planner.cli.following import following
+    from planner.cli.terminal import announce_compiling, note, print_table, say, warn
     from planner.report.backtest import ranking_table
     from planner.studies.backtest.study import backtest
 
     announce_compiling()
-    with progress_bar("Backtesting") as progress:
+    with following("Backtesting") as progress:
         found = backtest(case, wind_models=models or None, jobs=jobs, scheduler=scheduler, progress=progress)
     for warning in found.warnings:
         warn(warning)

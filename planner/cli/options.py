@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from planner.errors import InputError
+
 if TYPE_CHECKING:
     from planner.case import Case
 
@@ -28,7 +30,10 @@ def takes_case(command: Command) -> Command:
     def with_case(case: Path, settings: tuple[str, ...], **flags: Any) -> None:
         from planner.case import load_case
         from planner.case.keys import parse_settings
+        from planner.case.table import ENDLESS_NUMBER
 
+        if endless := next(filter(ENDLESS_NUMBER.search, settings), None):
+            raise InputError(f"--set {endless.partition('=')[0][:60]}: is too large to compute with.")
         command(case=load_case(case, parse_settings(settings)), **flags)
 
     return with_case

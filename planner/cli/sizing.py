@@ -8,7 +8,7 @@ import click
 
 from planner.cli import BAD_INPUT, NO_FEASIBLE_DESIGN
 from planner.cli.options import takes_case, writes_folder
-from planner.errors import InputError
+from planner.errors import InputError, brief
 
 if TYPE_CHECKING:
     from planner.case import Case
@@ -35,11 +35,12 @@ def run_command(case: "Case", out: Path, xlsx: bool) -> None:
 
     Prints the comparison and one recommended design, and writes results.json, CSV tables and report.html.
     """
-    from planner.cli.terminal import announce_compiling, note, progress_bar
+    from planner.cli.following import following
+    from planner.cli.terminal import announce_compiling, note
     from planner.studies.run.study import run
 
     announce_compiling()
-    with progress_bar("Sizing") as progress:
+    with following("Sizing") as progress:
         results = run(case, progress=progress)
     if not results.plans and all(failure.status == "gave-up" for failure in results.failures):
         _show_run(results)
@@ -131,11 +132,19 @@ def _parse_design(flags: tuple[str, ...]) -> dict[str, int]:
     for flag in flags:
         rest = as_typed(flag).strip()
         while rest:
-            entry = re.match(r"(.+?)\s*=\s*([0-9]{1,18})\s*(?:,\s*|$)", rest, re.DOTALL)
+            if split := re.match(r"([^=]+?)\s*=\s*([0-9]+(?:,[0-9]+)+)\s*(?:,|$)", rest):
+                raise InputError(
+                    f"--design: the count of {split[1]} is {brief(split[2])}. Write one whole number, "
+                    "without a thousands separator."
+                )
+            entry = re.match(r"(.+?)\s*=\s*([0-9]+)\s*(?:,\s*|$)", rest, re.DOTALL)
             if entry is None:
                 raise InputError(
-                    f'--design: "{rest}" is not NAME=COUNT with a whole count, as in turbine=2,array=120.'
+                    f'--design: "{rest[:60]}" is not NAME=COUNT with a whole count, '
+                    "as in turbine=2,array=120."
                 )
+            if len(entry[2]) > 18:
+                raise InputError(f"--design: the count of {entry[1]} is too large to compute with.")
             if entry[1] in design:
                 raise InputError(f"--design gives {entry[1]} twice.")
             design[entry[1]], rest = int(entry[2]), rest[entry.end() :]

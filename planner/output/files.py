@@ -101,6 +101,15 @@ def write_chunks(path: Path, chunks: Iterable[bytes]) -> None:
         file.writelines(chunks)
 
 
+def no_room(error: OSError) -> InputError:
+    """Return the error for a disk that is too full for a file of our own working, such as a temporary one."""
+    place = error.filename or "The temporary folder, or the one for compiled code,"
+    return InputError(
+        f"{place} cannot be written: {error.strerror}. Make room, or name other folders in the environment "
+        "variables TMPDIR and NUMBA_CACHE_DIR."
+    )
+
+
 @contextmanager
 def as_input_error(path: Path) -> Iterator[None]:
     """Report the system's refusal to write `path` as an error that the user can mend."""

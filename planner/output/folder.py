@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planner.errors import InputError
-from planner.output.files import as_input_error, check_writable, encode, put_in_place, write_chunks
+from planner.output.files import NO_ROOM, as_input_error, check_writable, encode, put_in_place, write_chunks
 from planner.output.staging import NEW, OLD, staging_folder
 
 if TYPE_CHECKING:
@@ -43,7 +43,15 @@ class OutputFolder:
         from planner.output.xlsx_format import write_workbook
 
         with self._new_file(name) as file:
-            write_workbook(file, sheets)
+            try:
+                write_workbook(file, sheets)
+            except OSError as error:
+                if error.errno not in NO_ROOM:
+                    raise
+                raise InputError(
+                    f"{self.path / name} cannot be written: {error.strerror}. Make room there, and in the "
+                    "temporary folder (TMPDIR), where its sheets are made."
+                ) from error
 
     @contextmanager
     def _new_file(self, name: str) -> Iterator[Path]:

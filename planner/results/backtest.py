@@ -7,7 +7,7 @@ import pandas as pd
 
 from planner.results.advice import Interval, Optimum, Replay
 from planner.results.result import RESULT_KINDS, Result
-from planner.results.stored import Stored, load_saved
+from planner.results.stored import Stored
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -117,4 +117,4 @@ class Backtest(Result):
 
 def load_backtest(folder: str | Path) -> Backtest:
     """Read the `backtest.json` that `backtest` saved in a folder."""
-    return load_saved(Backtest, folder, name=Backtest.kind.json_file, command="backtest")
+    return Backtest.load(folder)

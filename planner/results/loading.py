@@ -1,7 +1,6 @@
 """Saved results of any kind, with the tables that were saved from them."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +9,6 @@ from planner.results.backtest import load_backtest
 from planner.results.mcp import McpSummary
 from planner.results.reduction import load_reduction
 from planner.results.result import Result
-from planner.results.stored import load_saved
 from planner.results.study import Results, load_results
 from planner.results.sweep import load_sweep
 from planner.results.validation import Validation
@@ -19,8 +17,8 @@ LOADERS: dict[str, Callable[[Path], Result]] = {
     "results.json": load_results,
     "backtest.json": load_backtest,
     "sweep.json": load_sweep,
-    "mcp.json": partial(load_saved, McpSummary, name="mcp.json", command="mcp"),
-    "validation.json": partial(load_saved, Validation, name="validation.json", command="validate"),
+    "mcp.json": McpSummary.load,
+    "validation.json": Validation.load,
     "reduction.json": load_reduction,
 }
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from planner.errors import InputError
 from planner.results.result import RESULT_KINDS, Provenance, Result
-from planner.results.stored import LongTable, ShortTable, Stored, load_saved, load_table, saved_file
+from planner.results.stored import MISFITS, LongTable, ShortTable, Stored, load_saved, load_table, saved_file
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -71,6 +71,18 @@ def load_reduction(folder: str | Path) -> ScenarioSet:
     file = saved_file(folder, ScenarioSet.kind.json_file)
     saved = load_saved(_Summary, file, name=file.name, command="reduce")
     hours, assignment = (load_table(file, name, command="reduce") for name in ("scenarios", "assignment"))
+    try:
+        return _joined(saved, hours, assignment).checked(file)
+    except InputError:
+        raise
+    except MISFITS:
+        raise InputError(
+            f"scenarios.csv or assignment.csv does not belong to {file}. "
+            "Run `reduce` again, into another folder."
+        ) from None
+
+
+def _joined(saved: _Summary, hours: pd.DataFrame, assignment: pd.DataFrame) -> ScenarioSet:
     probabilities = saved.probabilities.convert_dtypes()
     # The JSON file has the names as they were given, where a CSV heading may have gained an apostrophe.
     quantities = [key.removeprefix("mean_") for key in probabilities if key.startswith("mean_")]
@@ -79,7 +91,7 @@ def load_reduction(folder: str | Path) -> ScenarioSet:
         or len(hours) % len(probabilities)
         or len(assignment) != probabilities["stands_for"].sum()
     ):
-        raise InputError(f"scenarios.csv or assignment.csv does not belong to {file}. Run `reduce` again.")
+        raise ValueError("the tables differ in size")
     hours.columns = ["scenario", "hour", *quantities]
     tables = {
         "probabilities": probabilities,

@@ -4,22 +4,23 @@ import hashlib
 import json
 import os
 import re
+import warnings
 from abc import abstractmethod
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import pandas as pd
 
-from planner.errors import InputError
+from planner.errors import InputError, brief
 from planner.notices import Notes, Notice
 from planner.output import check_writable, json_text
 from planner.output.files import as_path
 from planner.output.manifest import check_free, digests_of, listed_files, listed_folder
-from planner.results.stored import StoredNotice, WithNotices
+from planner.results.stored import MISFITS, StoredNotice, WithNotices, load_saved, saved_file
 
 if TYPE_CHECKING:
     from planner.case import Case
@@ -223,6 +224,35 @@ class Result(Provenance):
             out.text(REPORT_FILE, self.report().html())
             if xlsx:
                 out.workbook(self.kind.workbook, tables)
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        """Read the JSON file of these results in a folder, or that file given itself."""
+        file = saved_file(folder, cls.kind.json_file)
+        return load_saved(cls, file, name=file.name, command=cls.kind.command).checked(file)
+
+    def checked(self, file: Path) -> Self:
+        """Return results that were read from `file`, unless an edit left parts that do not fit together.
+
+        The schema checks each part alone. Making the tables and the report tries them against each other.
+        """
+        with suppress(InputError):
+            files = [name for name in self.kind.files if name.endswith(".json")]
+            present = [name for name in files if file.with_name(name).exists()]
+            if file.name in present and set(present) == set(listed_files(file.parent, files) or ()):
+                return self
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._json_files(), self.tables(), self.report().html(), repr(self)
+        except MISFITS as error:
+            lacking = (
+                f": {brief(error.args[0])} is missing" if isinstance(error, KeyError) and error.args else ""
+            )
+            raise InputError(
+                f"{file} is damaged, and its parts do not fit together{lacking}. "
+                f"Undo any edit, or run `{self.kind.command}` again, into another folder."
+            ) from error
+        return self
 
     @abstractmethod
     def _tables(self) -> dict[str, pd.DataFrame]:

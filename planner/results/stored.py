@@ -22,9 +22,22 @@ from pydantic import (
     model_validator,
 )
 
-from planner.errors import InputError
+from planner.errors import InputError, brief
 from planner.notices import Notice, NoticeKind, as_notice
 from planner.output import json_text
+from planner.output.files import as_path
+
+# What code raises on data that are not as it wrote them.
+MISFITS = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    RuntimeError,
+    StopIteration,
+    TypeError,
+    ValueError,
+)
 
 
 class Stored(BaseModel):
@@ -122,7 +135,7 @@ LongTable = Annotated[InstanceOf[pd.DataFrame], Field(exclude=True)]
 
 def saved_file(folder: str | Path, name: str) -> Path:
     """Return the file `name` in a folder, or the JSON file that was given in the folder's place."""
-    path = Path(folder)
+    path = as_path(folder, "folder")
     return path if path.suffix == ".json" and not path.is_dir() else path / name
 
 
@@ -134,19 +147,23 @@ def load_saved(kind: type[Saved], folder: str | Path, *, name: str, command: str
         saved = json.loads(path.read_bytes())
         if isinstance(saved, dict) and saved.get("format", known) != known:
             raise InputError(
-                f"{path} is of format {saved['format']}, and this version reads {known}. Upgrade microplan."
+                f"{path} is of format {brief(saved['format'])}, and this version reads {known}. "
+                "Upgrade microplan."
             )
         return kind.model_validate(saved)
     except OSError as error:
         raise InputError(
             f"{path}: cannot be read. {error.strerror}. Give a folder that `{command}` wrote."
         ) from None
-    except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is damaged: {error}. Run `{command}` again.") from None
     except ValidationError as error:
         fault = error.errors()[0]
         key = ".".join(map(str, fault["loc"]))
         raise InputError(f"{path} does not hold the results of `{command}`. {key}: {fault['msg']}.") from None
+    except InputError:
+        raise
+    except MISFITS as error:
+        cause = str(error).partition("\n")[0].partition("; use sys.")[0]
+        raise InputError(f"{path} is damaged: {cause}. Run `{command}` again, into another folder.") from None
 
 
 def load_table(beside: Path, name: str, *, command: str) -> pd.DataFrame:
@@ -155,4 +172,6 @@ def load_table(beside: Path, name: str, *, command: str) -> pd.DataFrame:
     try:
         return pd.read_csv(file, encoding="utf-8")
     except (OSError, ValueError):
-        raise InputError(f"{file} is missing or damaged. Run `{command}` again.") from None
+        raise InputError(
+            f"{file} is missing or damaged. Run `{command}` again, into another folder."
+        ) from None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -144,13 +145,12 @@ def load_results(folder: str | Path) -> Results:
     """Read the `results.json` that `run` or `simulate` saved in a folder, with its views if it has any."""
     file = saved_file(folder, Results.kind.json_file)
     results = load_saved(Results, file, name=file.name, command="run")
-    try:
+    with suppress(InputError):
         views = load_saved(Views, file.parent, name=VIEWS_FILE, command="run")
-    except InputError:
-        return results
-    if views.results_sha256 != _fingerprint(file.read_bytes()):
-        return results
-    return results.model_copy(update={"views": views.model_copy(update={"results_sha256": ""})})
+        if views.results_sha256 == _fingerprint(file.read_bytes()):
+            untied = views.model_copy(update={"results_sha256": ""})
+            return results.model_copy(update={"views": untied}).checked(file)
+    return results.checked(file)
 
 
 def _fingerprint(text: str | bytes) -> str:

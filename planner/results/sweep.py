@@ -9,7 +9,7 @@ from planner.case.keys import as_text
 from planner.case.sweep import Sampling
 from planner.results.plan import Plan
 from planner.results.result import RESULT_KINDS, Result
-from planner.results.stored import StoredNotice, WithNotices, load_saved
+from planner.results.stored import StoredNotice, WithNotices
 
 if TYPE_CHECKING:
     from planner.report.page import Page
@@ -124,7 +124,7 @@ class SweepResults(Result):
 
 def load_sweep(folder: str | Path) -> SweepResults:
     """Read the `sweep.json` that `sweep` saved in a folder."""
-    return load_saved(SweepResults, folder, name=SweepResults.kind.json_file, command="sweep")
+    return SweepResults.load(folder)
 
 
 def _key_column(values: list[Any]) -> pd.Series:

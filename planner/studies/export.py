@@ -6,9 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.notices import Notice
-from planner.output.files import as_path, check_replaceable, output_file
+from planner.output.files import check_replaceable, output_file
+from planner.studies.common.arguments import public_study
 from planner.studies.common.context import StudyContext
 
 METHODS = ("stochastic", "stochastic-days")
@@ -21,8 +23,9 @@ _UNSEALED = re.compile(
 )
 
 
+@public_study
 def export_program(
-    case: Case, path: str | Path, *, wind_model: str | None = None, method: str = "stochastic"
+    case: Case | str | Path, path: str | Path, *, wind_model: str | None = None, method: str = "stochastic"
 ) -> tuple[Notice, ...]:
     """Write the extensive form as LP or MPS, by the ending of `path`, and return any warnings.
 
@@ -34,7 +37,8 @@ def export_program(
     from planner.sizing.stochastic.formulation import simplifications
     from planner.sizing.stochastic.method import program_on_days, program_on_years
 
-    path = as_path(path, "path")
+    case = as_case(case)
+    path = Path(path)
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path} names no format for the program. End it in {' or '.join(FORMATS)}.")
     if method not in METHODS:

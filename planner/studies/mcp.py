@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import ValidationError
 
 from models.resources.turbine import GENERIC_TURBINE
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError, did_you_mean
 from planner.execution import open_executor
 from planner.inputs import WindRecords, read_wind, sited_turbine
@@ -18,6 +20,7 @@ from planner.progress import ProgressCallback, tracking
 from planner.results.mcp import McpResults, McpViews, ReferenceCurves, TurbineEnergy
 from planner.results.result import provenance
 from planner.results.views import curve, series_view
+from planner.studies.common.arguments import public_study
 from planner.studies.common.wind_models import left_out_notice, naming_the_model
 from planner.studies.common.wind_views import view_scatter
 from scenarios import MODEL_NAMES, WindDataError
@@ -47,8 +50,9 @@ PROJECT_YEARS = 20
 _CHARTED_SPAN = pd.Timedelta(days=14)
 
 
+@public_study
 def mcp(
-    case: Case,
+    case: Case | str | Path,
     *,
     methods: Sequence[str] | None = None,
     reference: str | None = None,
@@ -66,6 +70,7 @@ def mcp(
     `turbine` to the case's first. `shift_hours` moves the reference later, for every method. A method that
     refuses the data is left out with a warning, unless `methods` names it.
     """
+    case = as_case(case)
     if not 2 <= folds <= MOST_FOLDS:
         raise InputError(f"folds must be from 2 to {MOST_FOLDS}, and is {folds}.")
     chosen = _methods(case, methods, shift_hours)

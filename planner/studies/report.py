@@ -37,6 +37,9 @@ def redraw(folder: str | Path, *, xlsx: bool = False) -> Redrawn:
             "of wind. Run the study again to get them."
         )
         warnings.append(Notice(sentence, kind="results", about=str(views)))
+    elif not isinstance(results, Results) and file.name not in own:
+        sentence = f"{file} has been changed since it was saved, and the report shows it as it is."
+        warnings.append(Notice(sentence, kind="results", about=str(file)))
     with listed_folder(file.parent, own, keep=own) as out:
         out.text(REPORT_FILE, results.report().html())
         if tables:

@@ -1,10 +1,13 @@
 """Compare each wind model's statistics with those of the measured wind."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from models.resources.turbine import GENERIC_TURBINE, SitedTurbine
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.inputs import read_wind, sited_turbine
 from planner.notices import Notice
@@ -12,6 +15,7 @@ from planner.progress import ProgressCallback, current_progress, tracking
 from planner.results.result import provenance
 from planner.results.validation import Curves, Validation
 from planner.results.views import curve, gappy
+from planner.studies.common.arguments import public_study
 from planner.studies.common.wind_models import (
     WindModels,
     fit_wind,
@@ -28,8 +32,9 @@ _MIN_DAYS = 7
 _DIGITS = 6  # the curves are saved as tables too
 
 
+@public_study
 def validate(
-    case: Case,
+    case: Case | str | Path,
     *,
     wind_models: WindModels | None = None,
     turbine: str | None = None,
@@ -40,6 +45,7 @@ def validate(
     The models are `wind_models`, as for `run`; else the study's; else every generator that the record
     supports. `turbine` defaults to the case's first with a power curve, else to a generic one.
     """
+    case = as_case(case)
     records = read_wind(case)
     try:
         measured = checked_speed(records.site, model="validate", min_days=_MIN_DAYS)

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 from models.timeline import Timeline
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.execution import open_executor
 from planner.inputs import Inputs, build_scenario, read_inputs
@@ -22,6 +24,7 @@ from planner.sizing.problem import Problem
 from planner.sizing.resizing import replay
 from planner.studies.backtest.data import BacktestData, backtest_data
 from planner.studies.backtest.ranking import explain_ranking, rank
+from planner.studies.common.arguments import public_study
 from planner.studies.common.interval import FEWEST_YEARS, find_interval, modelled_climates
 from planner.studies.common.wind_models import (
     WindModels,
@@ -35,8 +38,9 @@ from scenarios import WindModel
 from scenarios.seeding import stream
 
 
+@public_study
 def backtest(
-    case: Case,
+    case: Case | str | Path,
     *,
     wind_models: WindModels | None = None,
     jobs: int = 1,
@@ -48,6 +52,7 @@ def backtest(
     The models are the study's, or `wind_models` as for `run`. The whole wind file is used, whatever
     `wind.period` says; if it is too short, a reference stands in. `jobs` and `scheduler` are as for `sweep`.
     """
+    case = as_case(case)
     require_sizing_tables(case)
     if not case.needs_wind_speed:
         raise InputError(

@@ -1,13 +1,17 @@
 """Reduce a wind model's days or years to a few scenarios with probabilities."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError, did_you_mean
 from planner.notices import Notice
 from planner.results.reduction import ReductionSettings, ScenarioSet
 from planner.results.result import provenance
+from planner.studies.common.arguments import public_study
 from planner.studies.common.wind_models import one_model
 from planner.studies.reduce.periods import (
     SPEED,
@@ -32,8 +36,9 @@ _MOST_PERIODS = 100_000  # the work grows with the square of the count
 _NOTABLE_ENERGY_ERROR = 0.05
 
 
+@public_study
 def reduce(
-    case: Case,
+    case: Case | str | Path,
     count: int = 10,
     *,
     wind_model: str | WindModel | None = None,
@@ -52,6 +57,7 @@ def reduce(
     scenario of the period that holds most of the longest lull. `preserve_energy` scales the others, so
     that mean kW, or mean cubed speed, is that of the originals.
     """
+    case = as_case(case)
     label, model = one_model(case, wind_model)
     _check(count, method=method, over=over, on=on, turbine=turbine, fuzziness=fuzziness)
     settings = ReductionSettings(

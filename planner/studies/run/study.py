@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import count, product
+from pathlib import Path
 from typing import Any
 
 from planner.case import Case
+from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.notices import Notice
 from planner.progress import ProgressCallback, tracking
@@ -13,14 +15,16 @@ from planner.results.result import provenance
 from planner.results.study import Results
 from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
+from planner.studies.common.arguments import public_study
 from planner.studies.common.context import StudyContext
 from planner.studies.common.design_views import with_views
 from planner.studies.common.wind_models import WindModels, left_out_notice
 from planner.studies.run.advice import advise, trusted_wind
 
 
+@public_study
 def run(
-    case: Case,
+    case: Case | str | Path,
     *,
     wind_models: WindModels | None = None,
     methods: Sequence[str] | None = None,
@@ -32,6 +36,7 @@ def run(
     Where no design is feasible, the reason is in the results' `failures`. `progress(done, total)` is
     called as the work goes on, and a `Progress` can also cancel it.
     """
+    case = as_case(case)
     if methods is not None:
         case = case.with_changes({"study.methods": methods})
     with tracking(progress) as report:

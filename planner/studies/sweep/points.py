@@ -1,11 +1,12 @@
 """The points of a sweep: what each changes in the case."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
 from planner.case import Case
+from planner.case.commas import misread_number
 from planner.case.equipment import COMPONENT_KINDS
 from planner.case.keys import as_text, split_key
 from planner.case.sweep import MAX_POINTS, RANDOM_SAMPLINGS, Span, SweepTable, Values
@@ -20,13 +21,16 @@ Point = dict[str, Any]
 
 def points_of(case: Case, sweep: SweepTable) -> list[Point]:
     """Return the sweep's points, having checked that each makes a valid case."""
-    if sweep.sampling in RANDOM_SAMPLINGS:
-        points = _samples(case, sweep)
-    else:
-        levels = [_levels(axis) for axis in sweep.axes]
-        points = _grid(levels) if sweep.sampling == "grid" else _one_at_a_time(case, levels)
-    for point in points:
-        case_at(case, point)
+    try:
+        if sweep.sampling in RANDOM_SAMPLINGS:
+            points = _samples(case, sweep)
+        else:
+            levels = [_levels(axis) for axis in sweep.axes]
+            points = _grid(levels) if sweep.sampling == "grid" else _one_at_a_time(case, levels)
+        for point in points:
+            case_at(case, point)
+    except InputError as error:
+        raise InputError("\n".join([str(error), *comma_warnings(case, sweep.vary, sweep.link)])) from None
     return points
 
 
@@ -54,8 +58,21 @@ def own_value(case: Case, key: str) -> Any:
     return node
 
 
+def comma_warnings(case: Case, vary: Mapping[str, Any], link: Iterable[Iterable[str]]) -> Iterator[Notice]:
+    """Yield a warning for each list whose commas seem to stand within numbers."""
+    linked = {key for group in link for key in group}
+    for key, given in vary.items():
+        if number := misread_number(given, own_value(case, key), linked=key in linked):
+            sentence = (
+                f"{key}: a comma parts values, so {number} is read as {number.replace(',', ' and ')}. If it "
+                "is one number, write it without a thousands separator, and with a point for decimals."
+            )
+            yield Notice(sentence, kind="setting", about=key)
+
+
 def sweep_warnings(case: Case, sweep: SweepTable) -> Iterator[Notice]:
     """Yield what the user should know of the points."""
+    yield from comma_warnings(case, sweep.vary, sweep.link)
     if sweep.sampling == "sobol" and sweep.samples and sweep.samples.bit_count() > 1:
         better = 2 ** sweep.samples.bit_length()
         sentence = f"Sobol samples are most even when their number is a power of two, such as {better}."

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from planner.case import Case
 from planner.case.faults import explain, refuse
 from planner.case.keys import frozen
+from planner.case.loading import as_case
 from planner.case.sweep import SweepTable
 from planner.errors import InputError
 from planner.execution import Executor, open_executor
@@ -20,6 +21,7 @@ from planner.output import json_text
 from planner.progress import ProgressCallback, tracking
 from planner.results.result import check_folder, provenance, sha256_of
 from planner.results.sweep import SweepResults, SweepRow
+from planner.studies.common.arguments import public_study
 from planner.studies.common.wind_models import WindModels
 from planner.studies.sweep.jobs import Job, Variants
 from planner.studies.sweep.points import own_value, points_of, sweep_warnings
@@ -28,8 +30,9 @@ from planner.studies.sweep.sizing import crashed, grouped, size_job
 from planner.studies.sweep.store import Store, open_store
 
 
+@public_study
 def sweep(
-    case: Case,
+    case: Case | str | Path,
     vary: Mapping[str, Any] | None = None,
     *,
     sampling: str | None = None,
@@ -54,6 +57,7 @@ def sweep(
     workers of a dask `scheduler`. `progress(done, total)` counts the rows that are still to be sized.
     A `Progress` can also cancel the sweep, which keeps its finished points in `out`.
     """
+    case = as_case(case)
     if out is not None:
         writes = SweepResults.kind.files_with(["sweep"], xlsx=xlsx)
         check_folder(out, "sweep", writes=writes, reads=sha256_of(case.files))
@@ -96,7 +100,8 @@ def _listed(values: Any) -> Any:
     """Return a range, an array or a generator as a list. None stays a value, which removes its key."""
     if isinstance(values, str | Mapping):
         return values
-    return list(values) if isinstance(values, Iterable) else [values]
+    is_scalar = not isinstance(values, Iterable) or getattr(values, "shape", None) == ()
+    return [values] if is_scalar else list(values)
 
 
 def _size_all(
