@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from models.timeline import HOURS_PER_YEAR, Timeline, is_whole_year
+from models.timeline import Timeline, is_whole_year
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import build_scenario, read_wind
@@ -205,11 +205,14 @@ def advise(
         max_unserved_fraction=case.reliability.max_unserved_fraction,
         cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
     )
+    problem = context.problem(chosen.wind_model)
+    whole = is_whole_year(problem.timeline.year_hours[list(set(problem.years.weather_year))])
     facts = AdviceFacts(
         case=case,
         trusted=trusted,
         listed=chosen.wind_model in studied,
-        years=_years_of_weather(context.problem(chosen.wind_model)),
+        years=int(whole.sum()),
+        incomplete_years=int((~whole).sum()),
         basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
             context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
@@ -217,12 +220,6 @@ def advise(
     )
     sentences = explain(advice, facts) if isinstance(chosen, Plan) else explain_none(advice, chosen, facts)
     return advice.model_copy(update={"sentences": sentences})
-
-
-def _years_of_weather(problem: Problem) -> int:
-    """Return how many of the timeline's years are simulated, which growth and ageing keep to whole ones."""
-    hours = problem.timeline.year_hours[list(set(problem.years.weather_year))].sum()
-    return max(round(hours / (HOURS_PER_YEAR + 6)), 1)
 
 
 def _replayed(

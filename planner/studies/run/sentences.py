@@ -29,14 +29,15 @@ class TrustedWind:
 class AdviceFacts:
     """What the words need beyond the advice.
 
-    The design's wind has `years` years, rests on `basis` (a sentence, or nothing), and may be `listed` in
-    the study.
+    The design was sized on `years` whole years of weather, and on `incomplete_years`. Its wind rests on
+    `basis` (a sentence, or nothing), and may be `listed` in the study.
     """
 
     case: Case
     trusted: TrustedWind
     listed: bool
     years: int
+    incomplete_years: int
     basis: str
     typical_year: bool
 
@@ -112,7 +113,9 @@ def _other_dispatch(other: CheaperDispatch | None, facts: AdviceFacts) -> str:
 def _why(plan: Plan, facts: AdviceFacts) -> str:
     found = "" if plan.search and plan.search.proven else " found"
     cheapest = f"It is the cheapest design{found} that meets the requirements"
-    years, model = counted(facts.years, "year"), f'"{plan.wind_model}"'
+    spans = {"year": facts.years, "incomplete year": facts.incomplete_years}
+    years = " and ".join(counted(count, noun) for noun, count in spans.items() if count)
+    model = f'"{plan.wind_model}"'
     side = "" if facts.listed else ", sized beside the study's own wind models"
     match facts.trusted.reason:
         case "no-wind-speed":
