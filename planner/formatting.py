@@ -159,7 +159,7 @@ class LimitedFormat:
         # "<0.001 %" stands for all that lies between 0 and that, and ">99.999 %" likewise up to 100.
         if not any(map(misleads, (shown, {"<": Decimal(0), ">": Decimal(100)}.get(text[0], shown)))):
             return text
-        decimals = 2 - exact.adjusted()
+        decimals = max(2 - exact.adjusted(), len(text.strip(" %").partition(".")[2]))
         while misleads(round(exact, decimals)):
             decimals += 1
         return f"{round(exact, decimals):z,f}{' %' * self.per_cent}"

@@ -1,12 +1,14 @@
 import math
+from decimal import Decimal
 
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.formatting import energy, fixed, money, number, percent
+from planner.formatting import Formats, chance, energy, fixed, money, number, percent, rating, typed
 from planner.report.columns import Column, WrittenColumn, highlighted_rows, written_columns
+from planner.report.sweep_charts import value_text
 
 
 def test_numbers():
@@ -45,7 +47,64 @@ def test_a_little_is_not_none_and_nearly_all_is_not_all():
     assert [percent(x, decimals=1, signed=True) for x in (0.02, 1e-5, -0.02)] == ["+2.0 %", "0.0 %", "-2.0 %"]
 
 
-@pytest.mark.parametrize("write", [number, fixed, money, energy, percent])
+def test_what_was_typed_keeps_its_digits():
+    assert list(map(typed, [1_234_567.0, 2.5, 1e-7, 1000, 0])) == [
+        "1,234,567",
+        "2.5",
+        "0.0000001",
+        "1,000",
+        "0",
+    ]
+    shares = [typed(share, per_cent=True) for share in (0.00125, 0.999, 0.07, 0.123456789, 1)]
+    assert shares == ["0.125 %", "99.9 %", "7 %", "12.3456789 %", "100 %"]
+    swept = [1_234_567.0, 0.1 + 0.2, 0.0123456789012345]
+    assert list(map(value_text, swept)) == ["1,234,567", "0.3", "0.01235"]
+
+
+def test_ratings_and_chances():
+    assert list(map(rating, [0, 3 * 2.4, 100.0, 102.4, 12_345.6])) == ["0", "7.2", "100", "102.4", "12,346"]
+    shares = [0, 0.009, 0.01, 0.346, 0.99, 0.996, 1]
+    assert list(map(chance, shares)) == ["0 %", "<1 %", "1 %", "35 %", "99 %", ">99 %", "100 %"]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "limit", "value", "text"),
+    [
+        ("unserved", 0.01, 0.0123456, "1.23 %"),
+        ("unserved", 0.01, 0.0100004, "1.00004 %"),
+        ("unserved", 0.01, 0.01 + 1e-15, "1.00 %"),
+        ("unserved", 0.00124, 0.001244, "0.1244 %"),
+        ("unserved", 0.00126, 0.001258, "0.126 %"),
+        ("unserved", 0.01, 1e-7, "<0.001 %"),
+        ("unserved", 0, 1e-7, "0.0000100 %"),
+        ("unserved", 5e-6, 4e-6, "0.000400 %"),
+        ("renewable", 0.999, 0.99897, "99.897 %"),
+        ("renewable", 1, 0.9999996, "99.99996 %"),
+        ("renewable", 0.3124, 0.31241, "31.24 %"),
+        ("capital", 1_234_567, 1_234_560, "1,234,560"),
+        ("capital", 1_234_567, 1_234_600, "1,235,000"),
+        ("capital", 1_000_000, 1_000_000.25, "1,000,000.2"),
+        ("lost_load", 2.5, 2.501, "2.501"),
+        ("co2", 1000, 1000.4, "1,000.4"),
+    ],
+)
+def test_rounding_never_crosses_a_limit(quantity, limit, value, text):
+    keys = ("max_unserved_fraction", "max_lost_load_hours")
+    limits = ("min_renewable_fraction", "max_capital", "max_co2_kg_per_year")
+    formats = Formats.of({"reliability": dict.fromkeys(keys, limit), "limits": dict.fromkeys(limits, limit)})
+    assert getattr(formats, quantity)(value) == text
+
+
+@given(st.floats(0, 1), st.floats(-3, 3), st.integers(0, 10))
+def test_a_share_reads_on_its_own_side_of_any_limit(limit, distance, power):
+    limit = round(limit, 7)
+    value = min(max(limit + distance / 10**power, 0), 1)
+    text = Formats.of({"reliability": {"max_unserved_fraction": limit}}).unserved(value)
+    shown = Decimal(text.strip("<> %")) / 100
+    assert (shown > Decimal(str(limit))) == (value - limit > 1e-12)
+
+
+@pytest.mark.parametrize("write", [number, fixed, money, energy, percent, rating, chance])
 def test_what_is_missing_is_a_dash(write):
     assert write(None) == write(math.nan) == "–"
 

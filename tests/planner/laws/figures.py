@@ -298,7 +298,8 @@ def check_miss(sentence, results, plan):
     just, *found = sentence.needs(rf"is (just \w+ )?{amount}, where (\S+) (?:allows|asks for) {amount}")
     shown, key, limit = found[0] or found[1], found[2], found[3] or found[4]
     yearly = key == "reliability.years_meeting_target"
-    quantity = "unserved" if yearly else next(name for name, row in QUANTITIES.items() if row[2] == key)
+    quantity = "unserved" if yearly else {row[2]: name for name, row in QUANTITIES.items()}.get(key)
+    assert quantity, f"{sentence.text}: {key} is no known limit"
     _, per_cent, limiting = QUANTITIES[quantity]
     figures.quotes(limiting, limit, sentence.text, per_cent=per_cent)
     assert just or figures.reads_as_violating(quantity, figures.bare(shown)) == {True}, (
@@ -399,8 +400,9 @@ def check_dispatch(sentence, results):
 def check_interval(sentence, results):
     interval, figures = results.advice.interval, sentence.figures
     sentence.take("takes 5 whole years of weather")
-    if not sentence.take(r"\(80 % intervals"):
+    if not sentence.text.startswith("Allowing for"):
         return
+    sentence.needs(r"\(80 % intervals")
     for field, pattern in (
         ("storage_kwh", rf"has (at least )?({NUMBER})(?: to ({NUMBER}))? kWh"),
         ("npc", rf"costs (at least )?{figures.money}(?: to {figures.money})?"),
