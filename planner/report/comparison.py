@@ -1,5 +1,6 @@
 """The tables that compare plans and programs, the same in the terminal and in the report."""
 
+import math
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -23,7 +24,7 @@ from planner.notices import Notice, as_notice
 from planner.report.columns import Column
 from planner.report.page import Paragraph, Section, Table
 from planner.results.advice import Advice
-from planner.results.plan import Plan, ProgramResult, describe_design
+from planner.results.plan import Baseline, Plan, ProgramResult, describe_design
 
 if TYPE_CHECKING:
     from planner.results.study import Results
@@ -81,7 +82,9 @@ def figure_table(plan: Plan, currency: str, formats: Formats | None = None) -> p
     """
     formats = formats or Formats.of({"economics": {"currency": currency}})
     rows = {"Capital": formats.capital(plan.costs.capital)}
-    rows |= energy_figures(plan, formats) | running_figures(plan, formats) | baseline_figures(plan, formats)
+    rows |= energy_figures(plan, formats) | running_figures(plan, formats)
+    if plan.baseline and (against := baseline_figures(plan, formats)):
+        rows |= against | baseline_caveats(plan.baseline)
     return pd.DataFrame(rows.items(), columns=["Figure", "Value"])
 
 
@@ -124,13 +127,29 @@ def running_figures(plan: Plan, formats: Formats) -> dict[str, str]:
 def baseline_figures(plan: Plan, formats: Formats) -> dict[str, str]:
     """Return the plan against doing without it, or nothing where there is no other way to serve the load."""
     base = plan.baseline
-    if base is None or base.design == plan.design:
+    if base is None or (base.design == plan.design and math.isclose(base.npc, plan.npc)):
         return {}
     rows = {f"NPC of {base.kind}": formats.money(base.npc)}
     if base.unserved_fraction > plan.unserved_fraction + 1e-9:
         rows[f"Unserved with {base.kind}"] = formats.unserved(base.unserved_fraction)
     rows["Payback"] = "none" if base.payback_years is None else f"{base.payback_years:.1f} years"
-    return rows | {"IRR": percent(base.irr)}
+    rows["IRR"] = "not unique" if len(base.irr_roots) > 1 else percent(base.irr)
+    return rows
+
+
+def baseline_caveats(base: Baseline) -> dict[str, str]:
+    """Return what the reader must know of the baseline to judge the return on it, each in a sentence."""
+    rows = {}
+    if base.misses:
+        rows["Baseline's violations"] = f"The baseline violates the requirements: {'; '.join(base.misses)}."
+    if base.beyond_range:
+        rows["Baseline's counts"] = f"To be reliable, it goes beyond {' and '.join(base.beyond_range)}."
+    if not base.proven:
+        rows["Baseline's search"] = "It is the cheapest that was found, with no proof that none is cheaper."
+    if len(base.irr_roots) > 1:
+        rates = " and ".join(map(percent, base.irr_roots))
+        rows["Rates of return"] = f"The two cost the same at real rates of {rates}, so go by the NPC."
+    return rows
 
 
 def failure_lines(results: "Results") -> list[str]:

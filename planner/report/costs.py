@@ -9,9 +9,9 @@ import pandas as pd
 from models.economics.costs import COST_KINDS, CostKind
 from planner.formatting import MISSING, Formats, counted, money, percent, typed, with_unit
 from planner.report.charts import FLOW_COLOURS, INK, colour_of, figure
-from planner.report.comparison import baseline_figures
+from planner.report.comparison import baseline_caveats, baseline_figures
 from planner.report.page import Block, Chart, Column, Headline, Headlines, Paragraph, Section, Table
-from planner.results.plan import CostParts, Plan
+from planner.results.plan import BaselineKind, CostParts, Plan, describe_design
 
 if TYPE_CHECKING:
     from planner.results.study import Results
@@ -23,6 +23,12 @@ _COLOURS = FLOW_COLOURS | {
     "om": "#e3c16f",
     "fuel": FLOW_COLOURS["generator"],
     "salvage": "#b8c0ca",
+}
+_BASELINES: dict[BaselineKind, str] = {
+    "diesel-only": "generators alone",
+    "grid-only": "the grid alone",
+    "grid-and-diesel": "the grid and generators",
+    "do-nothing": "building nothing",
 }
 
 
@@ -62,14 +68,17 @@ def cost_section(results: "Results") -> Section:
         ),
     ]
     if plan.baseline and (against := baseline_figures(plan, formats)):
-        means = "generators" if plan.baseline.kind == "diesel-only" else "the grid"
+        base = plan.baseline
+        equipment = f" ({describe_design(base.design)}, run as {base.strategy})" * any(base.design.values())
+        caveats = " ".join(baseline_caveats(base).values())
         blocks += [
             Paragraph(
-                f"Against serving the load with {means} alone, the design's net present cost is "
-                f"{money(abs(plan.baseline.npc - plan.npc), currency)} "
-                f"{'lower' if plan.npc <= plan.baseline.npc else 'higher'}. IRR is the real rate of return."
+                f"Against the baseline of {_BASELINES[base.kind]}{equipment}, the design's net present "
+                f"cost is {money(abs(base.npc - plan.npc), currency)} "
+                f"{'lower' if plan.npc <= base.npc else 'higher'}. IRR is the real rate of return."
             ),
             Headlines([Headline(label, value) for label, value in against.items()]),
+            *([Paragraph(caveats)] if caveats else []),
         ]
     return Section("Cost", blocks)
 

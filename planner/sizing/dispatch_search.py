@@ -10,8 +10,8 @@ from models.system import Battery, Design, Generator, Strategy
 from planner.case import Case
 from planner.case.faults import contradictions
 from planner.sizing.ga import evolve
+from planner.sizing.local_search import pattern_search
 from planner.sizing.problem import Problem, Score
-from planner.sizing.resizing import pattern_search
 
 Settings = dict[str, str | float]
 """Keys of the case with their values, as `Case.with_changes` takes them."""

@@ -1,16 +1,36 @@
 """Replay designs on other winds than their own, and count the years in which they violate the target."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.system import Designs
-from models.timeline import is_whole_year
+from models.timeline import Ints, is_whole_year
 from planner.results.advice import Replay
 from planner.results.plan import Plan
 from planner.sizing.problem import Problem
 from planner.sizing.requirements import ROUNDING
+
+
+class SimulatedWeather(NamedTuple):
+    """For each simulated year, the timeline's `year` of weather that it has, and whether that is `whole`."""
+
+    year: Ints
+    whole: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        return cls(problem.years.weather_year, is_whole_year(problem.years.span_hours))
+
+    @property
+    def whole_years(self) -> int:
+        return len(np.unique(self.year[self.whole]))
+
+    @property
+    def incomplete_years(self) -> int:
+        return len(np.unique(self.year[~self.whole]))
 
 
 class ReplayedPlan(NamedTuple):
@@ -29,8 +49,8 @@ def replay(problem: Problem, plans: Sequence[Plan]) -> list[ReplayedPlan]:
         return []
     designs = [problem.design_of(plan.design, plan.strategy) for plan in plans]
     unserved = problem.simulator.run(Designs.of(designs)).unserved_by_year
-    weather_year, whole = problem.years.weather_year, is_whole_year(problem.years.span_hours)
-    missed = unserved[:, whole] > problem.case.reliability.max_unserved_fraction + ROUNDING
+    weather = SimulatedWeather.of(problem)
+    missed = unserved[:, weather.whole] > problem.case.reliability.max_unserved_fraction + ROUNDING
     return [
         ReplayedPlan(
             Replay(
@@ -39,11 +59,11 @@ def replay(problem: Problem, plans: Sequence[Plan]) -> list[ReplayedPlan]:
                 meets_requirements=not score.violation,
                 years=missed.shape[1],
                 years_missed=missed[row].sum(),
-                weather_years=len(np.unique(weather_year[whole])),
+                weather_years=weather.whole_years,
             ),
             {
-                int(year): float(unserved[row, weather_year == year].mean())
-                for year in np.unique(weather_year)
+                int(year): float(unserved[row, weather.year == year].mean())
+                for year in np.unique(weather.year)
             },
         )
         for row, score in enumerate(problem.score(designs))

@@ -3,15 +3,14 @@
 The wind that the site's file holds beyond `wind.period` is read only once the design is chosen, to check it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
 import pandas as pd
 
-from models.timeline import Timeline, is_whole_year
-from planner.case import Case
+from models.timeline import is_whole_year
 from planner.errors import InputError
 from planner.inputs import build_scenario, read_wind
 from planner.inputs.coverage import split_years, year_label
@@ -21,7 +20,7 @@ from planner.results.plan import Failure, Plan
 from planner.sizing.dispatch_search import best_other_dispatch, with_dispatch
 from planner.sizing.methods import attempt, cheapest, gave_up
 from planner.sizing.problem import Problem
-from planner.sizing.replaying import replay
+from planner.sizing.replaying import SimulatedWeather, replay
 from planner.studies.common.context import StudyContext
 from planner.studies.common.interval import (
     FEWEST_YEARS,
@@ -186,8 +185,7 @@ def advise(
     interval: Interval | None = None
     in_climates: list[list[Replay]] = [[] for _ in checked]
     if plan and case.trust.interval and (climates := _climates(context, plan.wind_model)):
-        timelines = _replayed(case, climates.timelines, checked, in_climates)
-        interval, _ = find_interval(case, replace(climates, timelines=timelines), plan, step=step)
+        interval, in_climates = find_interval(case, climates, plan, plans=checked, step=step)
 
     # The design is chosen by now, so the years outside wind.period may be looked at.
     measured = all_measured(context) if checked else None
@@ -205,14 +203,13 @@ def advise(
         max_unserved_fraction=case.reliability.max_unserved_fraction,
         cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
     )
-    problem = context.problem(chosen.wind_model)
-    whole = is_whole_year(problem.timeline.year_hours[list(set(problem.years.weather_year))])
+    weather = SimulatedWeather.of(context.problem(chosen.wind_model))
     facts = AdviceFacts(
         case=case,
         trusted=trusted,
         listed=chosen.wind_model in studied,
-        years=int(whole.sum()),
-        incomplete_years=int((~whole).sum()),
+        years=weather.whole_years,
+        incomplete_years=weather.incomplete_years,
         basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
             context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
@@ -220,16 +217,6 @@ def advise(
     )
     sentences = explain(advice, facts) if isinstance(chosen, Plan) else explain_none(advice, chosen, facts)
     return advice.model_copy(update={"sentences": sentences})
-
-
-def _replayed(
-    case: Case, timelines: Iterator[Timeline], plans: list[Plan], replays: list[list[Replay]]
-) -> Iterator[Timeline]:
-    """Yield the timelines, which are made only once, and add each plan's replay on them to `replays`."""
-    for timeline in timelines:
-        for own, found in zip(replays, replay(Problem(case, timeline), plans), strict=True):
-            own.append(found.summary)
-        yield timeline
 
 
 def _climates(context: StudyContext, label: str) -> Climates | None:

@@ -59,6 +59,12 @@ def check_figures(results):
             sentence = Sentence(miss, figures)
             check_miss(sentence, results, plan)
             sentence.finish()
+        for miss in plan.baseline.misses if plan.baseline else ():
+            sentence = Sentence(miss, figures)
+            shown = check_miss(sentence, results, None)
+            if "where reliability.max_unserved_fraction" in miss:
+                sentence.see("unserved", plan.baseline.unserved_fraction, shown)
+            sentence.finish()
     for failure in results.failures:
         check_failure(Sentence(failure.reason, figures), results, failure)
     if advice is None:
@@ -292,7 +298,7 @@ def check_terminal(figures, results):
 
 
 def check_miss(sentence, results, plan):
-    """Trace one violated requirement. Without the `plan`, its figure must still read as violating."""
+    """Trace one violated requirement, and return its figure. Without the `plan`, only its side is checked."""
     figures = sentence.figures
     amount = rf"(?:{figures.money}|({NUMBER}))(?: %| hours a year| kg a year)?"
     just, *found = sentence.needs(rf"is (just \w+ )?{amount}, where (\S+) (?:allows|asks for) {amount}")
@@ -309,7 +315,7 @@ def check_miss(sentence, results, plan):
         figures.quotes(key, *share, sentence.text, per_cent=True)
     sentence.take("CO₂")
     if plan is None:
-        return
+        return shown
     year = plan.operation
     values = {
         "unserved": plan.unserved_fraction,
@@ -320,6 +326,7 @@ def check_miss(sentence, results, plan):
         "co2": year.co2_kg,
     }
     sentence.see(quantity, bad_year(results, plan, shown) if yearly else values[quantity], shown)
+    return shown
 
 
 def bad_year(results, plan, shown):
