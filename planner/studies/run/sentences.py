@@ -58,13 +58,13 @@ def explain(advice: Advice, facts: AdviceFacts) -> tuple[str, ...]:
     sentences = (
         f"Build {_equipment(plan, facts, strategy=len(facts.case.dispatch.strategies) > 1)}.",
         _why(plan, facts),
-        _other_dispatch(advice.cheaper_dispatch, facts),
         facts.basis,
         _TYPICAL_YEAR if facts.typical_year else "",
         _how_sure(advice, facts),
         _bad_years(check, facts),
         _other_designs(advice, plan, facts),
         _on_the_record(advice, check, facts),
+        _other_dispatch(advice.cheaper_dispatch, facts),  # last, so that no "it" can be taken for its design
     )
     return tuple(filter(None, sentences))
 

@@ -43,7 +43,7 @@ def test_a_generator_that_undercuts_the_grid(method, tmp_path):
     other = results.advice.cheaper_dispatch
     assert (other.settings, other.design) == ({"dispatch.strategy": "load-following"}, {"diesel": 1})
     assert (other.npc, other.saving) == pytest.approx((DIESEL_NPC, 87_600 * 0.6 * ANNUITY - DIESEL_NPC))
-    assert results.advice.sentences[2] == (
+    assert results.advice.sentences[-1] == (
         'Another dispatch saves €241,200. Set dispatch.strategy = "load-following", and build 1 diesel: '
         "a net present cost of €361,700."
     )
