@@ -5,6 +5,7 @@ The operators draw from the global `random`, as DEAP does: use them inside `seed
 
 import math
 import random
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
@@ -162,6 +163,27 @@ class Breeder:
         self.bred.add(design)
         niche = tuple(genes[i] if self.high[i] - self.low[i] < _COARSE else genes[i] > 0 for i in self.free)
         return Individual(genes, design=design, niche=niche)
+
+
+def nsga2_survivors(candidates: list[Individual], size: int) -> list[Individual]:
+    """Return the candidates of the best fronts, and of the last that fits those that are least crowded.
+
+    DEAP's `selNSGA2` does the same in quadratic time. With two objectives one sort is enough: by the first
+    of them, each candidate joins the first front whose last member does not dominate it.
+    """
+    fronts: list[list[Individual]] = []
+    for candidate in sorted(candidates, key=lambda each: each.fitness.values):
+        place = bisect_left(fronts, candidate.fitness.values[::-1], key=lambda f: f[-1].fitness.values[::-1])
+        if place == len(fronts):
+            fronts.append([])
+        fronts[place].append(candidate)
+    kept: list[Individual] = []
+    for front in fronts:
+        tools.emo.assignCrowdingDist(front)
+        kept += sorted(front, key=attrgetter("fitness.crowding_dist"), reverse=True)
+        if len(kept) >= size:
+            break
+    return kept[:size]
 
 
 def _score(individuals: list[Individual], problem: Problem) -> None:

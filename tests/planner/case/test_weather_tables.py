@@ -55,9 +55,9 @@ def test_keys_that_contradict_or_would_be_ignored_are_refused(key, table, messag
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        ({"load": {"file": "a.csv", "columns": {"load": 10**5000}}}, "its number from 1"),
+        ({"load": {"file": "a.csv", "columns": {"load": 10**5000}}}, "columns.load: is too large"),
         ({"load": {"file": "a.csv", "columns": {"load": True}}}, "its number from 1"),
-        ({"grid": {"import_limit_kw": 1, "import_price": -(10**400)}}, "must be a number"),
+        ({"grid": {"import_limit_kw": 1, "import_price": -(10**400)}}, "import_price: is too large"),
     ],
     ids=["huge column", "true column", "huge price"],
 )

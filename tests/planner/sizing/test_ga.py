@@ -1,9 +1,10 @@
 import random
 
 import pytest
+from deap import tools
 
 from planner.case import load_case
-from planner.sizing.ga import evolve
+from planner.sizing.ga import Individual, evolve, nsga2_survivors
 from planner.sizing.methods import size
 from planner.sizing.problem import NoDesignError, Problem, Score
 from planner.studies.common.context import StudyContext
@@ -75,3 +76,13 @@ def test_the_best_design_is_the_first_in_the_order_of_scores(monkeypatch):
 
     monkeypatch.setattr(problem, "score", score)
     assert evolve(problem)[0] == min(seen, key=seen.get)
+
+
+def test_nsga2_keeps_the_fronts_that_deap_finds():
+    draw, candidates = random.Random(0), [Individual([n], design=None, niche=()) for n in range(200)]
+    for candidate in candidates:
+        candidate.fitness.values = draw.randint(0, 15), draw.randint(0, 15)
+    best = []
+    for front in tools.sortNondominated(candidates, len(candidates)):
+        best += front
+        assert sorted(nsga2_survivors(candidates, len(best))) == sorted(best)
