@@ -30,7 +30,7 @@ RATINGS = (
     *("round_trip", "kw_per_kwh_in"),  # one is 1 over the other: division is slow
     *("usable_share", "set_point_share", "backup_share", "wear_per_kwh"),
     *("generators", "rated_kw", "units_per_kw", "min_load_kw"),
-    *("idle_cost", "fuel_cost_per_kwh", "full_load_cost_per_kwh"),
+    *("idle_cost", "fuel_cost_per_kwh", "cost_per_hour"),
     *("strategy", "inverter_kw"),
 )
 """What the rule knows of a design. `ratings_of` works them out."""
@@ -96,9 +96,7 @@ def ratings_of(system: System, designs: Designs) -> Floats:
         "min_load_kw": rated_kw * generator("min_load_fraction"),
         "idle_cost": fuel_price * generator("idle_fuel_l_per_hour"),
         "fuel_cost_per_kwh": fuel_price * generator("fuel_l_per_kwh"),
-        "full_load_cost_per_kwh": np.where(
-            generators > 0, fuel_price * generator("least_fuel_l_per_kwh"), np.inf
-        ),
+        "cost_per_hour": generator("om_per_hour") + generator("replacement") / generator("life_hours", 1),
         "strategy": designs.strategies,
         "inverter_kw": inverter_kw / system.inverter_efficiency,
     }
@@ -129,6 +127,70 @@ def _output(design: Any, j: int, units: float, wanted_kw: float) -> float:
 
 
 @inlined
+def _from_battery(hour: Hour, gap_kw: float, can_give_kw: float, free_kw: float) -> float:
+    """Return the battery's part of a gap. More than `free_kw` it gives only if the grid cannot."""
+    return least(least(gap_kw, can_give_kw), most(free_kw, gap_kw - hour.import_limit_kw))
+
+
+@inlined
+def _worth_generating(
+    design: Any, j: int, hour: Hour, deficit_kw: float, can_give_kw: float, spare_kw: float, price: float
+) -> float:
+    """Return the part of the deficit that neither the battery nor the grid can serve at `price` or less."""
+    cheap_grid = hour.import_price <= price
+    battery_kw = (can_give_kw if cheap_grid else spare_kw) if design.wear_per_kwh[j] <= price else 0.0
+    wanted_kw = deficit_kw - (hour.import_limit_kw if cheap_grid else 0.0) - battery_kw
+    return most(wanted_kw, deficit_kw - hour.import_limit_kw - can_give_kw)
+
+
+@inlined
+def _cost_of_gap(
+    design: Any, j: int, hour: Hour, gap_kw: float, can_give_kw: float, spare_kw: float, has: Any
+) -> float:
+    """Return what the battery and the grid ask for what the generators leave, under load following."""
+    gap_kw, wear = most(gap_kw, 0.0), design.wear_per_kwh[j]
+    if not has.grid:
+        return wear * least(gap_kw, can_give_kw)
+    discharge_kw = _from_battery(hour, gap_kw, can_give_kw, 0.0 if hour.import_price < wear else spare_kw)
+    import_kw = least(gap_kw - discharge_kw, hour.import_limit_kw)
+    # The backup charge has to be bought again, so it is no cheaper than the grid.
+    refill = most(hour.import_price - wear, 0.0) * most(discharge_kw - spare_kw, 0.0)
+    return wear * discharge_kw + hour.import_price * import_kw + refill
+
+
+@inlined
+def _follow_load(
+    design: Any,
+    j: int,
+    hour: Hour,
+    deficit_kw: float,
+    can_give_kw: float,
+    spare_kw: float,
+    needed: float,
+    has: Any,
+) -> tuple[float, float]:
+    """Return the units, `needed` or more, and the output with which this hour costs least.
+
+    The cost is convex in the units, and would be least if they ran flat out for all that costs more from
+    elsewhere. So the best whole number is one of the two beside that.
+    """
+    spare_kw = spare_kw if hour.import_limit_kw > 0 else can_give_kw
+    per_kwh = design.fuel_cost_per_kwh[j] * hour.fuel_price_factor
+    per_unit = multiply_add(design.idle_cost[j], hour.fuel_price_factor, design.cost_per_hour[j])
+    at_full_load = multiply_add(per_unit, design.units_per_kw[j], per_kwh)
+    flat_out_kw = _worth_generating(design, j, hour, deficit_kw, can_give_kw, spare_kw, at_full_load)
+    wanted_kw = _worth_generating(design, j, hour, deficit_kw, can_give_kw, spare_kw, per_kwh)
+
+    more = most(_units_for(design, j, flat_out_kw), needed)
+    fewer = most(more - 1.0, needed)
+    more_kw, fewer_kw = _output(design, j, more, wanted_kw), _output(design, j, fewer, wanted_kw)
+    spared = _cost_of_gap(design, j, hour, deficit_kw - fewer_kw, can_give_kw, spare_kw, has)
+    spared -= _cost_of_gap(design, j, hour, deficit_kw - more_kw, can_give_kw, spare_kw, has)
+    pays = per_unit + (more_kw - fewer_kw) * per_kwh < spared * (1 - _ROUNDING)
+    return (more if pays else fewer), (more_kw if pays else fewer_kw)
+
+
+@inlined
 def _run_generators(
     design: Any,
     j: int,
@@ -136,43 +198,32 @@ def _run_generators(
     deficit_kw: float,
     reserve_kw: float,
     can_give_kw: float,
+    spare_kw: float,
     can_take_kw: float,
     has: Any,
 ) -> tuple[float, float]:
     """Return the units that run and their output. A surplus is a negative `deficit_kw`."""
-    following = design.strategy[j] == _FOLLOWING
-    left_kw = deficit_kw - hour.import_limit_kw
-    if has.load_following and has.grid:
-        expensive_grid = hour.import_price > design.full_load_cost_per_kwh[j] * hour.fuel_price_factor
-        left_kw = deficit_kw - (0.0 if following & expensive_grid else hour.import_limit_kw)
-
     # Battery first: the generators give only what nothing else can, and stand by for the reserve.
+    left_kw = deficit_kw - hour.import_limit_kw
     ready_kw = deficit_kw + reserve_kw if has.reserve else deficit_kw
     ready_kw = ready_kw - can_give_kw - hour.import_limit_kw
-    units = _units_for(design, j, most(left_kw - can_give_kw, ready_kw))
+    units = needed = _units_for(design, j, most(left_kw - can_give_kw, ready_kw))
     output_kw = _output(design, j, units, left_kw - can_give_kw)
-    started = units > 0
-    all_units = _units_for(design, j, most(left_kw, ready_kw))
 
     if has.load_following:
-        # They take over the battery's part too, if the fuel costs less than its wear.
-        all_kw = _output(design, j, all_units, left_kw)
-        fuel_cost = (all_units - units) * design.idle_cost[j] + (
-            all_kw - output_kw
-        ) * design.fuel_cost_per_kwh[j]
-        spared_kw = least(most(left_kw - output_kw, 0.0), can_give_kw) - least(
-            most(left_kw - all_kw, 0.0), can_give_kw
-        )
-        take_over = following & (fuel_cost * hour.fuel_price_factor < spared_kw * design.wear_per_kwh[j])
-        units = all_units if take_over else units
-        output_kw = all_kw if take_over else output_kw
+        following = design.strategy[j] == _FOLLOWING
+        cheapest, cheapest_kw = _follow_load(design, j, hour, deficit_kw, can_give_kw, spare_kw, needed, has)
+        units = cheapest if following else units
+        output_kw = cheapest_kw if following else output_kw
 
     if has.cycle_charging:
         # Once started, they give all that the load and the battery can take.
-        goes_on = (design.charging[j] > 0) & (deficit_kw + can_take_kw > 0)
-        cycling = (design.strategy[j] == _CYCLING) & (started | goes_on)
-        cycling_units = most(all_units, 1.0)
+        cycling_units = most(_units_for(design, j, most(left_kw, ready_kw)), 1.0)
         cycling_kw = _output(design, j, cycling_units, deficit_kw + can_take_kw)
+        goes_on = (design.charging[j] > 0) & (deficit_kw + can_take_kw > 0)
+        if has.grid:  # beside a grid, units that the load leaves nothing to charge with would never stop
+            goes_on &= (cycling_kw > deficit_kw) | (hour.import_limit_kw <= 0)
+        cycling = (design.strategy[j] == _CYCLING) & ((needed > 0) | goes_on)
         units = cycling_units if cycling else units
         output_kw = cycling_kw if cycling else output_kw
     return units, output_kw
@@ -193,11 +244,14 @@ def dispatch(design: Any, j: int, hour: Hour, net_kw: float, renewable_reserve_k
         design.max_charge_kw[j], (design.usable_kwh[j] - stored_kwh) * design.kw_per_kwh_in[j]
     )
 
+    spare_kwh = stored_kwh - design.backup_kwh[j] if has.grid else stored_kwh
+    spare_kw = least(most(spare_kwh, 0.0), can_give_kw)
+
     reserve_kw = hour.load_reserve_kw + renewable_reserve_kw
     units = generator_kw = 0.0
     if has.generators:
         units, generator_kw = _run_generators(
-            design, j, hour, deficit_kw, reserve_kw, can_give_kw, can_take_kw, has
+            design, j, hour, deficit_kw, reserve_kw, can_give_kw, spare_kw, can_take_kw, has
         )
         deficit_kw -= generator_kw
     ready_kw = hour.load_kw - net_kw + can_give_kw + hour.import_limit_kw + units * design.rated_kw[j]
@@ -216,12 +270,11 @@ def dispatch(design: Any, j: int, hour: Hour, net_kw: float, renewable_reserve_k
     import_kw = export_kw = 0.0
     if has.grid:
         # While the grid can serve, the battery keeps its backup charge, and rests if the grid is cheaper.
-        spare_kwh = stored_kwh - design.backup_kwh[j]
-        free_kw = most(spare_kwh, 0.0)
+        free_kw = spare_kw
         if has.load_following:
             cheap_grid = (design.strategy[j] == _FOLLOWING) & (hour.import_price < design.wear_per_kwh[j])
             free_kw = 0.0 if cheap_grid else free_kw
-        discharge_kw = least(discharge_kw, most(free_kw, gap_kw - hour.import_limit_kw))
+        discharge_kw = _from_battery(hour, gap_kw, can_give_kw, free_kw)
         import_kw = least(gap_kw - discharge_kw, hour.import_limit_kw)
         short_kw = gap_kw - discharge_kw - import_kw
         room_kw = least(can_take_kw, -spare_kwh * design.kw_per_kwh_in[j]) - charge_kw

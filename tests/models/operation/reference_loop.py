@@ -14,33 +14,39 @@ def output_of(units, kw, generator):
     return min(max(kw, units * generator.rated_kw * generator.min_load_fraction), units * generator.rated_kw)
 
 
-def run_generators(
-    generator, count, strategy, *, deficit, reserve, can_give, can_take, grid, price, wear, charging
-):
-    """Return the units that run and their output."""
-    if not count:
-        return 0, 0.0
-    left = deficit - grid
-    if strategy == Strategy.LOAD_FOLLOWING and price > generator.fuel_price * generator.least_fuel_l_per_kwh:
-        left = deficit
-    standing_by = units_for(deficit + reserve - can_give - grid, generator, count)
-
-    def serving(kw):
-        units = max(units_for(kw, generator, count), standing_by)
-        return units, output_of(units, kw, generator)
+def cheapest_hour(generator, fewest, count, *, deficit, can_give, spare, grid, price, wear):
+    """Try every number of units at every output where a price changes, and return the cheapest."""
+    spare = spare if grid else can_give
+    offers = sorted([(wear, spare), (price, grid), (max(wear, price), can_give - spare)])
+    per_unit = generator.fuel_price * generator.idle_fuel_l_per_hour + generator.om_per_hour
+    per_unit += generator.replacement / generator.life_hours
 
     def cost(option):
         units, kw = option
-        litres = units * generator.idle_fuel_l_per_hour + kw * generator.fuel_l_per_kwh
-        return generator.fuel_price * litres + wear * min(max(left - kw, 0), can_give)
+        total, left = units * per_unit + kw * generator.fuel_l_per_kwh * generator.fuel_price, deficit - kw
+        for asked, most in offers:
+            total, left = total + asked * min(max(left, 0), most), left - most
+        return round(max(left, 0), 9), round(total, 9)
 
-    after_battery, before_battery = serving(left - can_give), serving(left)
+    corners = [deficit - sum(most for _, most in offers[:taken]) for taken in (3, 2, 1, 0)]
+    tried = [(units, output_of(units, kw, generator)) for units in range(fewest, count + 1) for kw in corners]
+    return min(tried, key=cost)
+
+
+def run_generators(generator, count, strategy, *, reserve, can_take, charging, **hour):
+    """Return the units that run and their output."""
+    if not count:
+        return 0, 0.0
+    deficit, can_give, grid = hour["deficit"], hour["can_give"], hour["grid"]
+    needed = units_for(deficit + reserve - can_give - grid, generator, count)
     if strategy == Strategy.LOAD_FOLLOWING:
-        return min(after_battery, before_battery, key=cost)
-    if strategy == Strategy.CYCLE_CHARGING and (after_battery[0] or (charging and deficit + can_take > 0)):
-        units = max(before_battery[0], 1)
-        return units, output_of(units, deficit + can_take, generator)
-    return after_battery
+        return cheapest_hour(generator, needed, count, **hour)
+    if strategy == Strategy.CYCLE_CHARGING:
+        units = max(units_for(deficit - grid, generator, count), needed, 1)
+        kw = output_of(units, deficit + can_take, generator)
+        if needed or (charging and deficit + can_take > 0 and (kw > deficit or not grid)):
+            return units, kw
+    return needed, output_of(needed, deficit - grid - can_give, generator)
 
 
 def simulate(system, timeline, design, initial_soc):
@@ -70,16 +76,17 @@ def simulate(system, timeline, design, initial_soc):
         can_take = min(batteries * battery.max_charge_kw, (capacity - stored) / battery.charge_efficiency)
         reserve = system.reserve.load_fraction * load / efficiency
         reserve += sum(system.reserve.fraction_of(source) * max(kw, 0) for source, kw in outputs.items())
+        backup = max(system.backup_soc * capacity, floor)
+        spare = min(can_give, max(stored - backup, 0) * battery.discharge_efficiency)
         state = dict(
             deficit=deficit, reserve=reserve, can_give=can_give, can_take=can_take, charging=charging
         )
         units, generated = run_generators(
-            generator, units_installed, strategy, **state, grid=grid, price=price, wear=wear
+            generator, units_installed, strategy, **state, spare=spare, grid=grid, price=price, wear=wear
         )
 
         gap = deficit - generated
         charge = discharge = imported = exported = spilled = short = 0.0
-        backup = max(system.backup_soc * capacity, floor)
         if gap <= 0:
             charge = min(-gap, can_take)
             if up and timeline.grid.export_price[hour] >= 0:
@@ -87,7 +94,7 @@ def simulate(system, timeline, design, initial_soc):
             spilled = -gap - charge - exported
         else:
             if not (strategy == Strategy.LOAD_FOLLOWING and price < wear):
-                discharge = min(gap, can_give, max(stored - backup, 0) * battery.discharge_efficiency)
+                discharge = min(gap, spare)
             imported = min(gap - discharge, grid)
             discharge += min(gap - discharge - imported, can_give - discharge)
             short = gap - discharge - imported

@@ -91,6 +91,49 @@ def test_load_following_serves_from_the_cheaper_of_wear_and_fuel():
     assert c["generator_kw"] == [0, 0, 50]
 
 
+def on_grid(load, price, *, available=1, limit_kw=100, strategy=Strategy.LOAD_FOLLOWING, **others):
+    prices = {"available": available, "import_price": price, "export_price": 0}
+    link = GridLink(import_limit_kw=limit_kw)
+    return hours(load, grid=link, grid_hours=prices, strategy=strategy, **others)[0]
+
+
+def test_load_following_starts_a_unit_only_for_a_load_that_pays_its_idle_fuel():
+    # At 0.35 from the grid, a kWh saves 0.10, so that a unit's 2 litres an hour take over 20 kW.
+    c = on_grid([10, 20, 21, 60, 75], 0.35, battery=None, units=2)
+    assert c["generator_kw"] == [0, 0, 21, 50, 75]
+    assert c["import_kw"] == [10, 20, 0, 10, 0]
+
+
+@pytest.mark.parametrize("costs", [{"om_per_hour": 2}, {"replacement": 20_000, "life_hours": 10_000}])
+def test_load_following_counts_what_a_running_hour_costs_beside_fuel(costs):
+    c = on_grid([39, 41], 0.35, battery=None, diesel=replace(DIESEL, **costs))
+    assert c["generator_kw"] == [0, 41]
+
+
+def test_load_following_counts_the_fuel_that_a_minimum_load_wastes():
+    # 30 kW cost 9.50, which 25 kW from the grid do not, and 28 kW do.
+    c = on_grid([25, 28], 0.35, battery=None, diesel=replace(DIESEL, min_load_fraction=0.6))
+    assert c["generator_kw"] == [0, 30]
+
+
+def test_a_unit_that_must_run_serves_all_that_its_fuel_is_cheaper_for():
+    # 0.27 is under the 0.29 of a unit at full load, and over the 0.25 of one that is running.
+    c = on_grid([15, 45], 0.27, limit_kw=20, battery=None)
+    assert (c["generator_kw"], c["import_kw"]) == ([0, 45], [15, 0])
+
+
+def test_a_backup_charge_does_not_keep_a_cheaper_generator_off():
+    c = on_grid([10] * 4, 0.6, available=[1, 1, 1, 0], backup_soc=0.4)
+    assert (c["discharge_kw"], c["generator_kw"]) == ([10, 0, 0, 10], [0, 10, 10, 0])
+
+
+def test_a_cycle_charging_unit_that_cannot_charge_stops_when_the_grid_is_back():
+    empty = replace(BATTERY, initial_soc=0)
+    cycling = {"battery": empty, "available": [0, 1, 1], "strategy": Strategy.CYCLE_CHARGING}
+    assert on_grid([60] * 3, 0.1, **cycling)["generator_kw"] == [50, 0, 0]
+    assert on_grid([40] * 3, 0.1, **cycling)["generator_kw"] == [50, 50, 50]
+
+
 def test_cycle_charging_runs_flat_out_until_the_set_point():
     low = replace(BATTERY, initial_soc=0.2)
     c, operation = hours(

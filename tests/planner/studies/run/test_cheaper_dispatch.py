@@ -82,14 +82,14 @@ def test_nothing_is_named_where_no_dispatch_gives_a_design():
 
 
 def test_two_keys_where_it_takes_both():
-    """A generator of 8 kW is cheaper than the grid, but leaves 2 kW of each outage to a battery."""
+    """A generator of 8 kW is cheaper than the grid, but leaves 12 kWh of each outage to the battery."""
     small = DIESEL | {"rated_kw": 8, "idle_fuel_l_per_hour": 0, "count": [0, 1]}
     grid = NIGHTLY_OUTAGE | {"import_price": 0.6}
     results = as_a_run_gives_it(flat(batteries={"lfp": BATTERY}, generators={"diesel": small}, grid=grid))
     other = results.advice.cheaper_dispatch
     assert list(other.settings) == ["dispatch.strategy", "dispatch.backup_soc"]
     assert '" and dispatch.backup_soc = ' in other.setting_text
-    assert other.design == {"lfp": 1, "diesel": 1}
+    assert other.design == {"lfp": 2, "diesel": 1}
 
 
 @pytest.mark.parametrize(
