@@ -1,7 +1,9 @@
 """The hours that a design is simulated on, and what counts as a whole year of them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Self
 
 import numpy as np
@@ -9,6 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 HOURS_PER_YEAR = 8760
 WHOLE_YEAR_SHARE = 0.9
+
+_FEW_YEARS = 60  # so many are simulated for the sake of using each year exactly as often as any other
+_UNEVEN = 0.08  # of the standard deviation of a year: a third of the sampling error of twenty
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,15 +33,16 @@ class Timeline:
     """Hourly series of equal length, simulated end to end.
 
     `output_kw` has the output of one unit of each turbine and array, by name; standby draw is negative.
-    Year `i` is the hours `year_edges[i]:year_edges[i + 1]`; a gap in the weather leaves a year short.
-    `hour_of_day`, on any fixed clock, shows where a gap breaks a day. Without it none does.
+    Year `i` is the hours `year_edges[i]:year_edges[i + 1]`.
+    All but the wind repeats after `site_years`. `wind_years` numbers each year's wind, where that repeats.
     """
 
     load_kw: Floats
     output_kw: Mapping[str, Floats]
     year_edges: Ints
     grid: GridHours | None = None
-    hour_of_day: NDArray[np.int8] | None = None
+    site_years: int = 1
+    wind_years: Ints | None = None
 
     def __post_init__(self) -> None:
         series = {"load_kw": self.load_kw, **{f"output_kw[{k!r}]": v for k, v in self.output_kw.items()}}
@@ -63,6 +69,12 @@ class Timeline:
     def year_hours(self) -> Ints:
         return np.diff(self.year_edges)
 
+    @property
+    def weather_years(self) -> list[Ints]:
+        """The timeline's years, grouped so that those with the same wind stand together."""
+        winds = np.arange(self.years) if self.wind_years is None else self.wind_years
+        return [np.flatnonzero(winds == wind) for wind in np.unique(winds)]
+
     def select_years(self, years: Ints | list[int]) -> Self:
         """Return a timeline of these years, counted from 0, in this order."""
         spans = [np.arange(self.year_edges[year], self.year_edges[year + 1]) for year in years]
@@ -73,7 +85,8 @@ class Timeline:
             output_kw={name: values[hours] for name, values in self.output_kw.items()},
             year_edges=np.cumsum([0, *map(len, spans)]),
             grid=self.grid and GridHours(**{name: values[hours] for name, values in vars(self.grid).items()}),
-            hour_of_day=None if self.hour_of_day is None else self.hour_of_day[hours],
+            site_years=1,
+            wind_years=None if self.wind_years is None else self.wind_years[years],
         )
 
 
@@ -82,10 +95,16 @@ def is_whole_year(hours: ArrayLike) -> NDArray[np.bool_]:
     return np.asarray(hours) >= WHOLE_YEAR_SHARE * HOURS_PER_YEAR
 
 
-def whole_or_all(hours: Ints) -> NDArray[np.bool_]:
-    """Return which years to go by where some are needed: the whole ones, or all if none is whole."""
-    whole = is_whole_year(hours)
-    return whole if whole.any() else ~whole
+def evenly(years: int, *, step: int, few: int = _FEW_YEARS) -> int:
+    """Return a multiple of `step` in which to go round so many `years`, so that they count alike.
+
+    That is the least common multiple, if it is `few`. Otherwise r of the years come once more than the
+    others in a total of T, which moves a mean by √(r (1 − r / years)) / T standard deviations of a year.
+    """
+    if (exact := math.lcm(years, step)) <= few:
+        return exact
+    totals = count(-(-years // step) * step, step)
+    return next(T for T in totals if math.sqrt(T % years * (1 - T % years / years)) <= _UNEVEN * T)
 
 
 def ratio(top: Floats, bottom: Floats | Ints, *, otherwise: float = 0) -> Floats:

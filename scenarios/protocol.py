@@ -48,3 +48,5 @@ class ModelOptions(BaseModel):
 
     needs_reference: ClassVar[bool] = False
     needs_site: ClassVar[bool] = True
+    pools_seasons: ClassVar[bool] = False
+    """Whether it counts every hour alike, and so must be shown each season as often as any other."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from models.timeline import WHOLE_YEAR_SHARE, is_whole_year, whole_or_all
+from models.timeline import WHOLE_YEAR_SHARE, is_whole_year
 from planner.inputs.calendar import RepeatingSeries
 from planner.inputs.coverage import split_years
 from scenarios.mcp import long_term
@@ -49,8 +49,3 @@ def test_a_whole_year_is_the_same_everywhere(year, hours, whole):
 
 def test_scenarios_which_cannot_import_models_has_the_same_share():
     assert long_term.WHOLE_YEAR_SHARE == WHOLE_YEAR_SHARE
-
-
-def test_without_a_whole_year_all_years_count():
-    assert whole_or_all(np.array([8760, 900])).tolist() == [True, False]
-    assert whole_or_all(np.array([7000, 900])).tolist() == [True, True]

@@ -72,8 +72,9 @@ px.line(distance, markers=True, log_x=True, title="What the reduction loses").up
 # - `daily`: each day ends with the charge that it began with;
 # - `linked`: the charge passes along the real calendar, in which each day is played by its scenario.
 #
-# The program *promises* an unserved share. The planner then *replays* its design on all the real hours.
-# The last row is the proven optimum for those hours.
+# The program *promises* an unserved share. The planner then *replays* its design on all the real hours,
+# which are the measured year of wind under each of ten drawn years of sun. The last row
+# is the proven optimum for those hours.
 
 # %%
 plans = {}
@@ -103,7 +104,7 @@ figure = px.bar(
     color="storage",
     barmode="group",
     labels={"days": "Typical days", "replayed_percent": "Load unserved (%)"},
-    title="Designs from typical days, replayed on the real year (dashed: the target)",
+    title="Designs from typical days, replayed on the real hours (dashed: the target)",
 )
 figure.add_hline(y=1, line={"dash": "dash", "color": "black", "width": 1}, opacity=1).show()
 

@@ -3,12 +3,13 @@
 No dispatcher decides any of this, so that all of them are judged on the same years.
 """
 
+import math
 from functools import reduce
 
 import numpy as np
 
 from models.system import Battery, System, share_left
-from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline, whole_or_all
+from models.timeline import HOURS_PER_YEAR, Floats, Ints, Timeline, evenly
 
 SPAN = np.dtype(
     [("start", np.int64), ("stop", np.int64), ("year", np.int64), ("load", float), ("fuel_price", float)],
@@ -17,21 +18,36 @@ SPAN = np.dtype(
 """A simulated year: the hours `start:stop` of the timeline, the project's `year` from 0, and its factors."""
 
 
+_FEW_SPANS, _MOST_SPANS = 100, 150  # that are simulated so that no year of weather counts more than another
+
+
+def dealt_to_projects(years: int, project_years: int, *, site_years: int = 1) -> Ints:
+    """Return the year of weather for each year of several projects, one project after another.
+
+    The weather goes round until each of its years has come equally often. An early year of a project
+    weighs more in its cost than a late one. So where the years are few, further rounds start a year later
+    each, until every project year has met them all, or at least all the site's own.
+    """
+    if project_years == 1:
+        return np.arange(years)
+    one_round = evenly(years, step=project_years, few=_MOST_SPANS)
+    rounds = 1
+    for few_years in (site_years, years):
+        if few_years * project_years <= _FEW_SPANS:
+            rounds = math.gcd(few_years, project_years)
+    return (np.arange(one_round) + np.arange(rounds)[:, None]).ravel() % years
+
+
 class ProjectYears:
     """The `spans` that are simulated, for a project that has `count` different years.
 
     With a `count` of 1, the project's years are all alike, and the spans are the timeline's years. Above 1,
-    they differ by growth, ageing and the price of fuel. The timeline's whole years are then assigned to the
-    project's years in turn, through as many projects as it takes to use each of them.
+    they differ by growth, ageing and the price of fuel, and `dealt_to_projects` gives each its weather.
     """
 
     def __init__(self, system: System, timeline: Timeline, count: int = 1) -> None:
         self.system, self.count = system, count
-        weather = np.arange(timeline.years)
-        if count > 1:
-            usable = weather[whole_or_all(timeline.year_hours)]
-            weather = np.resize(usable, -(-len(usable) // count) * count)
-        self.weather_year = weather
+        self.weather_year = weather = dealt_to_projects(timeline.years, count, site_years=timeline.site_years)
         """The timeline's year that each span has, from 0."""
 
         self.spans = spans = np.zeros(len(weather), SPAN)

@@ -111,6 +111,7 @@ def simulate_command(
     Writes what run does, and hourly.csv. A requirement that is violated is reported, with exit status 0.
     """
     from planner.cli.terminal import announce_compiling, note, print_table, say, warn
+    from planner.formatting import Formats
     from planner.report.comparison import figure_table, plan_table
     from planner.studies.simulate import simulate
 
@@ -120,7 +121,7 @@ def simulate_command(
         warn(warning)
     print_table(*plan_table(results), title=results.name)
     say()
-    print_table(figure_table(results.plan, results.currency))
+    print_table(figure_table(results.plan, results.currency, Formats.of(results.case)))
     results.save(out, xlsx=xlsx)
     note(f"The report is {out / 'report.html'}")
 

@@ -3,7 +3,13 @@
 from planner.inputs.digests import reading_key, scenario_key
 from planner.inputs.reading import Inputs, read_inputs
 from planner.inputs.records import WindRecords, read_wind
-from planner.inputs.scenario import ScenarioSeries, build_scenario, sited_turbine, turbine_output_kw
+from planner.inputs.scenario import (
+    ScenarioSeries,
+    build_scenario,
+    site_years,
+    sited_turbine,
+    turbine_output_kw,
+)
 
 __all__ = [
     "Inputs",
@@ -14,6 +20,7 @@ __all__ = [
     "read_wind",
     "reading_key",
     "scenario_key",
+    "site_years",
     "sited_turbine",
     "turbine_output_kw",
 ]

@@ -1,28 +1,29 @@
 """The calendar rule: a value for any hour, from a series that covers only some.
 
-Time is held as whole hours since 1970, which is quick for a thousand years where zoned stamps are not.
+Time is held as whole hours since 1970, which is quick for a thousand years where zoned stamps are not. A
+study's hours are those of the site's clock. Where that is half an hour off UTC, hour n starts at n + ½.
 """
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from models.timeline import HOURS_PER_YEAR, Floats, Ints, is_whole_year
-from planner.readers.intervals import standard_time
+from planner.readers.intervals import standard_zone
 
 LEAP_DAY = 59
 """29 February, among the days of a leap year counted from 0."""
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LAST_HOUR = (datetime(9999, 1, 1, tzinfo=UTC) - _EPOCH) // timedelta(hours=1)
-_WEEK_HOURS = 168
-_SHORTEST_YEAR_HOURS = 31 * 24
+_HOUR = timedelta(hours=1)
+_WEEK_HOURS, _MEAN_YEAR_HOURS = 168, 8766
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 _SLACK_HOURS = 48  # a leap day, and a day that a file lacks
@@ -34,19 +35,16 @@ def utc_hours(index: pd.DatetimeIndex) -> Ints:
     return index.asi8 // (np.timedelta64(1, "h") // np.timedelta64(1, index.unit))
 
 
-def hour_of_day(hours: Ints) -> NDArray[np.int8]:
-    """Return the hour of the day in UTC, which no change of clock disturbs."""
-    return np.remainder(hours, 24, out=np.empty(len(hours), np.int8), casting="unsafe")
+def to_index(hours: Ints, zone: tzinfo, *, clock: tzinfo | None = None) -> pd.DatetimeIndex:
+    """Return the starts of hours as stamps in `zone`. They are whole hours of `clock`, by default `zone`."""
+    seconds = hours * 3600 + hour_start(clock or zone).seconds
+    return pd.DatetimeIndex(seconds, dtype=pd.DatetimeTZDtype("s", zone), name="time", copy=False)
 
 
-def to_index(hours: Ints, zone: tzinfo) -> pd.DatetimeIndex:
-    """Return UTC hours as stamps in `zone`."""
-    return pd.DatetimeIndex(hours * 3600, dtype=pd.DatetimeTZDtype("s", zone), name="time", copy=False)
-
-
-def standard_zone(zone: tzinfo) -> timezone:
-    """Return the offset that `zone` has in winter nowadays, for series that have no real dates."""
-    return standard_time(zone, 2025)
+@lru_cache
+def hour_start(clock: tzinfo) -> timedelta:
+    """Return how long after an hour of UTC an hour of `clock` starts: 30 minutes in India, 15 in Nepal."""
+    return -standard_zone(clock).utcoffset(None) % _HOUR
 
 
 def nominal_years(zone: tzinfo, *, years: int = 1) -> pd.DatetimeIndex:
@@ -72,22 +70,42 @@ def year_and_day(local: Ints) -> tuple[Ints, Ints]:
     return (year + 1970)[day], (_MONTH_STARTS[month] + (dates - months).astype(np.int64))[day]
 
 
-def year_edges(hours: Ints, zone: tzinfo) -> Ints:
-    """Return the positions at which twelve-month spans start, and the end. Stubs join a neighbour."""
-    offset = _offset_hours(zone, int(hours[0]))
-    first = np.datetime64(int(hours[0]) + offset, "h")
-    month = first.astype("M8[M]")
-    anniversaries = month + 12 * np.arange(1, (hours[-1] - hours[0]) // 8760 + 2) + (first - month)
-    edges = [0]
-    for edge in np.searchsorted(hours, anniversaries.astype(np.int64) - offset):
-        if min(edge - edges[-1], len(hours) - edge) >= _SHORTEST_YEAR_HOURS:
-            edges.append(edge)
-    return np.array([*edges, len(hours)])
+def years_later(days: ArrayLike, years: ArrayLike) -> Ints:
+    """Return the same dates so many years later, as days since 1970. 29 February may become the 28th."""
+    dates = np.asarray(days).astype("M8[D]")
+    months = dates.astype("M8[M]")
+    later = months + 12 * np.asarray(years)
+    return np.minimum(later + (dates - months), (later + 1).astype("M8[D]") - 1).astype(np.int64)
+
+
+def years_since(first_day: int, days: ArrayLike) -> Ints:
+    """Return how many anniversaries of `first_day` each day has reached: -1 in the year before it."""
+    days = np.asarray(days)
+    years = (days.astype("M8[D]").astype("M8[Y]") - np.datetime64(first_day, "D").astype("M8[Y]")).astype(int)
+    return years - (years_later(first_day, years) > days)
+
+
+def anniversaries(hour: int, zone: tzinfo, *, years: int) -> Ints:
+    """Return `hour`, and the same date and hour of standard time in each of the next `years`."""
+    offset = standard_offset_hours(zone)
+    day, of_day = divmod(hour + offset, 24)
+    return 24 * years_later(day, np.arange(years + 1)) + of_day - offset
+
+
+def years_between(hour: int, later_hour: int) -> int:
+    """Return the nearest whole number of years from one hour to another."""
+    return round((later_hour - hour) / _MEAN_YEAR_HOURS)
+
+
+def standard_offset_hours(zone: tzinfo) -> int:
+    """Return what turns an hour into its number on the standard time of `zone`."""
+    return _offset_hours(standard_zone(zone), 0)
 
 
 def _offset_hours(zone: tzinfo, hour: int) -> int:
-    offset = (_EPOCH + timedelta(hours=min(hour, _LAST_HOUR))).astimezone(zone).utcoffset()
-    return (offset or timedelta()) // timedelta(hours=1)
+    late = hour_start(zone)
+    offset = (_EPOCH + min(hour, _LAST_HOUR) * _HOUR + late).astimezone(zone).utcoffset() or timedelta()
+    return (offset + late) // _HOUR
 
 
 @lru_cache(maxsize=256)
@@ -114,8 +132,9 @@ def _first_change(zone: tzinfo, before: int, after: int) -> int:
 class RepeatingSeries:
     """An hourly series that is paired by instant where it has the hour, and by date and local hour elsewhere.
 
-    A series of several years is cycled through. A date that one of its years lacks comes from the nearest
-    year that has it, and a date that all lack takes the day before, as 29 February does.
+    A series of several years is cycled through. A `weekly` one takes the nearest date of the same weekday.
+    What one of its years lacks comes from the nearest year that has it, and what all lack from the day
+    before, or if it is weekly from the week before.
     """
 
     series: pd.Series
@@ -123,81 +142,119 @@ class RepeatingSeries:
     """The clock by which it repeats."""
     typical: bool
     """Whether its dates are nominal, so that it is never paired by instant."""
+    weekly: bool
+    """Whether it has working days and weekends, as a load or a price has."""
+    years: int
+    """The nearest whole number to its length. What is over serves only to fill gaps."""
     lacking_hours: int
     """The hours of the calendar that none of its years has."""
-    start: tuple[int, int]
-    """The year and day at which its years begin."""
+    first_day: int
     table: Floats
-    """The values by year, day of a leap year, and local hour."""
+    """The values of its whole years, by day from `first_day` and local hour."""
 
     @classmethod
-    def of(cls, series: pd.Series, *, zone: tzinfo | None = None, typical: bool = False) -> Self:
+    def of(
+        cls, series: pd.Series, *, zone: tzinfo | None = None, typical: bool = False, weekly: bool = False
+    ) -> Self:
         """Lay out an evenly spaced hourly series, with NaN in its gaps. The default zone is its index's."""
         zone = zone or series.index.tz
         local = local_hours(utc_hours(series.index), zone)
-        year, day = year_and_day(local)
-        start = int(year[0]), int(day[0])
-        span = year - start[0] - (day < start[1])
-        table = np.full((span.max() + 1, 366, 24), np.nan)
+        first_day, years = int(local[0] // 24), max(1, round(len(series) / HOURS_PER_YEAR))
+        days = int(years_later(first_day, years)) - first_day
         known = series.notna().to_numpy()
-        table[span[known], day[known], local[known] % 24] = series.to_numpy()[known]
-        lacking = int(np.isnan(np.delete(table, LEAP_DAY, axis=1)).all(axis=0).sum())
-        table = _completed(table, years=max(1, round(len(series) / HOURS_PER_YEAR)))
-        return cls(series=series, zone=zone, typical=typical, lacking_hours=lacking, start=start, table=table)
+        table = np.full((max(days, local[-1] // 24 - first_day + 1), 24), np.nan)
+        table.ravel()[local[known] - 24 * first_day] = series.to_numpy()[known]
+        seen = np.zeros((366, 24), bool)
+        seen[year_and_day(local)[1][known], local[known] % 24] = True
+        return cls(
+            series=series,
+            zone=zone,
+            typical=typical,
+            weekly=weekly,
+            years=years,
+            lacking_hours=int((~np.delete(seen, LEAP_DAY, axis=0)).sum()),
+            first_day=first_day,
+            table=_completed(table, first_day=first_day, days=days, years=years, weekly=weekly),
+        )
 
     @classmethod
-    def of_wall_clock(cls, values: Floats, *, zone: tzinfo) -> Self:
-        """Lay out the 8,760 values of a year whose every day has 24 hours on the wall clock."""
+    def of_wall_clock(cls, values: Floats, *, zone: tzinfo, weekly: bool = False) -> Self:
+        """Lay out the 8,760 values of a year that starts on a Monday, and has 24 hours in every day."""
         series = pd.Series(values, nominal_years(standard_zone(zone)))
-        return replace(cls.of(series, typical=True), zone=zone)
+        return replace(cls.of(series, typical=True, weekly=weekly), zone=zone)
 
     @property
     def covers_the_year(self) -> bool:
         return bool(is_whole_year(HOURS_PER_YEAR - self.lacking_hours))
 
     @property
-    def hours(self) -> Ints:
-        """Its own hours, cut or extended to the nearest whole years so that no season counts twice."""
-        own, years = utc_hours(self.series.index), len(self.table)
-        whole = round(years * 365.25) * 24
-        return own if abs(len(own) - whole) <= _SLACK_HOURS else own[0] + np.arange(whole)
+    def year_edges(self) -> Ints:
+        """The hour at which each of its years starts, and their end."""
+        first = int(utc_hours(self.series.index[:1])[0])
+        edges = anniversaries(first, self.series.index.tz, years=self.years)
+        if 0 < edges[-1] - first - len(self.series) <= _SLACK_HOURS:
+            edges[-1] = first + len(self.series)
+        return edges
 
     def mean(self) -> float:
         """Return the mean over its whole years, with the gaps filled."""
-        return float(self.at(self.hours).mean())
+        return float(self.at(np.arange(*self.year_edges[[0, -1]])).mean())
 
-    def at(self, hours: Ints) -> Floats:
-        """Return the value in each of these UTC hours."""
+    def in_whole_years(self) -> Self:
+        """Return the series without the months that are over, so that no season counts more often."""
+        first, end = self.year_edges[[0, -1]]
+        return replace(self, series=self.series.iloc[: end - first])
+
+    def at(self, hours: Ints, *, years_on: int = 0) -> Floats:
+        """Return the value in each of these hours, or that of the same date `years_on` later in its cycle."""
         values = np.empty(len(hours))
         for first in range(0, len(hours), _BLOCK_HOURS):
-            values[first : first + _BLOCK_HOURS] = self._block(hours[first : first + _BLOCK_HOURS])
+            values[first : first + _BLOCK_HOURS] = self._block(hours[first : first + _BLOCK_HOURS], years_on)
         return values
 
-    def _block(self, hours: Ints) -> Floats:
-        local = local_hours(hours, self.zone)
-        year, day = year_and_day(local)
-        span = (year - self.start[0] - (day < self.start[1])) % len(self.table)
-        repeated = self.table.ravel()[(span * 366 + day) * 24 + local % 24]
-        if self.typical:
+    def _block(self, hours: Ints, years_on: int) -> Floats:
+        day, hour = np.divmod(local_hours(hours, self.zone), 24)
+        days = np.arange(day.min(), day.max() + 1)
+        year = years_since(self.first_day, days)
+        rows = (
+            _matching_days(days, (year + years_on) % self.years - year, weekly=self.weekly) - self.first_day
+        )
+        step = 7 if self.weekly else 1
+        rows += step * (rows < 0) - step * (rows >= len(self.table))
+        repeated = self.table[rows[day - days[0]], hour]
+        if self.typical or years_on % self.years:
             return repeated
         row = hours - utc_hours(self.series.index[:1])
         measured = self.series.to_numpy().take(row, mode="clip")
         return np.where((row < 0) | (row >= len(self.series)) | np.isnan(measured), repeated, measured)
 
 
-def _completed(table: Floats, *, years: int) -> Floats:
-    """Return the first `years` of the table without gaps. Any remainder serves only to fill them."""
-    _fill(table[:, LEAP_DAY], table[:, LEAP_DAY - 1])
-    whole = table[:years].copy()
-    for year, values in enumerate(whole):
-        for other in np.argsort(abs(np.arange(len(table)) - year), kind="stable")[1:]:
-            if not np.isnan(values).any():
-                break
-            _fill(values, table[other])
-    for day in [*range(366)] * 2:  # twice round, since 1 January may have to take 31 December
-        _fill(whole[:, day], whole[:, day - 1])
+def _matching_days(days: Ints, years: Ints | int, *, weekly: bool) -> Ints:
+    """Return the same dates so many years later, or the nearest to them that are the same weekdays."""
+    later = years_later(days, years)
+    return later + (days - later + 3) % 7 - 3 if weekly else later
+
+
+def _completed(table: Floats, *, first_day: int, days: int, years: int, weekly: bool) -> Floats:
+    """Return the first `days` of the table without gaps."""
+    whole = table[:days].copy()
+    for shift in nearest_first(years):
+        rows = np.flatnonzero(np.isnan(whole).any(axis=1))
+        others = _matching_days(rows + first_day, shift, weekly=weekly) - first_day
+        inside = (others >= 0) & (others < len(table))
+        whole[rows[inside]] = _filled(whole[rows[inside]], table[others[inside]])
+    for step in (7, 1) if weekly else (1,):
+        # Twice round, since 1 January may have to take 31 December.
+        for row in np.tile(np.flatnonzero(np.isnan(whole).any(axis=1)), 2):
+            before = row - step if row >= step else row + (days - 1 - row) // step * step
+            whole[row] = _filled(whole[row], whole[before])
     return whole
 
 
-def _fill(values: Floats, others: Floats) -> None:
-    np.copyto(values, others, where=np.isnan(values))
+def nearest_first(years: int) -> list[int]:
+    """Return the steps to the other years of a record of so many: one back, one on, two back, and so on."""
+    return [sign * distance for distance in range(1, years + 1) for sign in (-1, 1)]
+
+
+def _filled(values: Floats, others: Floats) -> Floats:
+    return np.where(np.isnan(values), others, values)

@@ -18,7 +18,6 @@ _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
 FEWEST_WIND_DAYS = 274  # nine months
 NEARLY_ALL_DAYS = 347  # 95 %
-_SEASON_BIAS = 0.01  # of the mean speed, which moves a turbine's energy two or three times as much
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +38,13 @@ def year_label(first: pd.Timestamp, last: pd.Timestamp) -> str:
     """Return "2016" or "2016/17". A day in another year, as a change of clock leaves, does not count."""
     start, end = (first + _DAY).year, (last - _DAY).year
     return f"{start}/{end % 100:02}" if end > start else str(start)
+
+
+def label_of_hours(hours: pd.DatetimeIndex) -> str:
+    """Return the label of twelve months that may be a record's last ones and its first: "2011/16"."""
+    years, counts = np.unique(hours.year, return_counts=True)
+    years = years[counts > min(24, counts.max() - 1)]
+    return f"{years[0]}/{years[-1] % 100:02}" if len(years) > 1 else str(years[0])
 
 
 def split_years(record: pd.DataFrame) -> list[RecordYear]:
@@ -92,25 +98,10 @@ def check_wind_record(wind: WindRecords, notes: Notes) -> None:
         )
     if days < NEARLY_ALL_DAYS:
         notes.warn(
-            f"wind.file has wind on {days} of the year's 365 days. Models without a reference miss the rest.",
+            f"wind.file has wind on {days} of the year's 365 days. Only a reference can show the rest.",
             kind="data",
             about="wind.file",
         )
-    elif abs(bias := _season_bias(speed)) > _SEASON_BIAS:
-        notes.warn(
-            f"wind.file holds some seasons more often than others, which makes its mean speed "
-            f"{100 * abs(bias):.1f} % too {'high' if bias > 0 else 'low'}. The model measured has that bias, "
-            "and so may others fitted on the site alone. Choose whole years with wind.period.",
-            kind="data",
-            about="wind.file",
-        )
-
-
-def _season_bias(speed: pd.Series) -> float:
-    """Return by what share the mean speed exceeds the mean in which every date of the year counts once."""
-    _, dates = year_and_day(utc_hours(speed.index))
-    balanced = speed.groupby(dates).mean().mean()
-    return float(speed.mean() / balanced - 1) if balanced else 0.0
 
 
 def repeating_over_the_year(
@@ -118,7 +109,9 @@ def repeating_over_the_year(
 ) -> RepeatingSeries:
     """Return the record's `quantity` ready to repeat, and say how much of it the calendar rule makes up."""
     values = record.table[quantity]
-    repeating = RepeatingSeries.of(values, zone=zone, typical=record.typical_year)
+    weekly = quantity in ("load", "price") and not record.typical_year
+    repeating = RepeatingSeries.of(values, zone=zone, typical=record.typical_year, weekly=weekly)
+    before = "the week before" if weekly else "the day before"
     lacking = repeating.lacking_hours
     if not repeating.covers_the_year:
         other = ", or load.typical_day_kw in its place" if key == "load" else ""
@@ -130,14 +123,19 @@ def repeating_over_the_year(
     if gaps := int(values.isna().sum()):
         notes.warn(
             f"{key}: {gaps:,} missing hours, the first on {values.index[values.isna().argmax()]:%Y-%m-%d}, "
-            "are filled from the same date of another year, or else from the day before.",
+            f"are filled from the same season of another year, or else from {before}.",
             kind="data",
             about=f"{key}.file",
         )
     if lacking > gaps:
-        line = f"{key}: the file lacks {lacking:,} h of the year, which if needed take the day before."
+        line = f"{key}: the file lacks {lacking:,} h of the year, which if needed take {before}."
         if lacking > 48:
             notes.warn(line, kind="data", about=f"{key}.file")
         else:
             notes.choices.append(line)
+    if (over := len(values) - len(repeating.in_whole_years().series)) > 48:
+        notes.choices.append(
+            f"{key}: the last {over / 24:.0f} days only fill gaps, so that no season counts twice. "
+            f"{key}.period chooses other dates."
+        )
     return repeating

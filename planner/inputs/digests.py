@@ -24,7 +24,12 @@ def reading_key(case: Case) -> str:
         _keys(case.solar),
         _keys(case.load, "scale", "mean_kw", "growth_per_year"),
         {name: _keys(turbine, "derating", *_MONEY) for name, turbine in case.turbines.items()},
-        {name: _keys(array.output_per_kw) for name, array in case.pv.items()},
+        {
+            name: array.output_per_kw and (_keys(array.output_per_kw), array.rated_kw)
+            for name, array in case.pv.items()
+        },
+        case.economics and case.economics.currency,
+        bool(case.load and case.load.mean_kw),
         [_keys(price) if isinstance(price, ColumnTable) else isinstance(price, tuple) for price in prices],
         bool(case.grid and case.grid.outages),
     )
@@ -39,6 +44,7 @@ def scenario_key(case: Case) -> str:
         _keys(case.load, "growth_per_year"),
         {name: _keys(table, *_MONEY) for name, table in (*case.turbines.items(), *case.pv.items())},
         _keys(case.grid, *_GRID_SIZES),
+        case.grid and case.grid.outages_per_year and case.economics and case.economics.years,
     )
 
 

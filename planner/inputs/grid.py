@@ -1,38 +1,35 @@
 """The grid in each hour: its prices, and whether it is up."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import tzinfo
-from itertools import pairwise
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.timeline import HOURS_PER_YEAR, Floats, GridHours, Ints
+from models.timeline import Floats, GridHours, Ints
 from planner.case.grid import GridTable, OutageTable
 from planner.case.weather import ColumnTable
-from planner.inputs.calendar import RepeatingSeries, local_hours
+from planner.inputs.calendar import local_hours
 from scenarios.seeding import stream
+
+_MOST_YEARS = 200  # that are simulated for the sake of a rare outage
+_RATE_TOLERANCE = 0.02
 
 
 def grid_hours(
-    grid: GridTable,
-    hours: Ints,
-    *,
-    year_edges: Ints,
-    zone: tzinfo,
-    series: Mapping[str, RepeatingSeries],
-    seed: int,
+    grid: GridTable, years: Sequence[Ints], *, zone: tzinfo, prices: Mapping[str, Floats], seed: int
 ) -> GridHours:
-    """Return the grid in these UTC hours. `series` has the prices from files, by the case's key."""
-    local = local_hours(hours, zone)
+    """Return the grid in the UTC hours of these years. `prices` has those from files, by the case's key."""
+    local = local_hours(np.concatenate(years), zone)
 
     def price(key: str) -> Floats:
         stated = getattr(grid, key)
         if isinstance(stated, ColumnTable):
-            return series[f"grid.{key}"].at(hours)
+            return prices[f"grid.{key}"]
         return np.broadcast_to(np.asarray(stated, dtype=float), 24)[local % 24]
 
-    down = _drawn_outages(grid, hours, year_edges, stream(seed, "outages"))
+    down = _drawn_outages(grid, list(map(len, years)), stream(seed, "outages"))
     for outage in grid.outages:
         down |= _scheduled(outage, local)
     return GridHours(
@@ -40,6 +37,19 @@ def grid_hours(
         import_price=price("import_price"),
         export_price=price("export_price"),
     )
+
+
+def outage_years(per_year: float, *, project_years: int, step: int) -> int:
+    """Return the multiple of `step` years to draw outages for: the project's, or as many as keep the rate."""
+    fewest = -(-project_years // step) * step
+    choices = range(fewest, max(fewest, _MOST_YEARS) + 1, fewest)
+    if not outages_in(choices[-1], per_year=per_year):
+        return step
+
+    def error(years: int) -> float:
+        return max(abs(outages_in(years, per_year=per_year) / (per_year * years) - 1), _RATE_TOLERANCE)
+
+    return min(choices, key=error)
 
 
 def outages_in(years: int, *, per_year: float) -> int:
@@ -57,17 +67,20 @@ def _scheduled(outage: OutageTable, local: Ints) -> NDArray[np.bool_]:
     return local - starts[np.searchsorted(starts, local, side="right") - 1] < outage.hours
 
 
-def _drawn_outages(
-    grid: GridTable, hours: Ints, year_edges: Ints, rng: np.random.Generator
-) -> NDArray[np.bool_]:
-    """Place each year's outages at random, without overlap, by the time since that year's first hour."""
-    down = np.zeros(len(hours), dtype=bool)
+def _drawn_outages(grid: GridTable, year_hours: Sequence[int], rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Place each year's outages at random, without overlap, and evenly over the hours of the day."""
+    down = np.zeros(sum(year_hours), dtype=bool)
     rate, length = grid.outages_per_year, grid.outage_hours
-    if not rate or not length:
+    if not rate or not length or not (total := outages_in(len(year_hours), per_year=rate)):
         return down
-    for year, (first, end) in enumerate(pairwise(year_edges)):
-        count = outages_in(year + 1, per_year=rate) - outages_in(year, per_year=rate)
-        hours_up_before = np.sort(rng.integers(HOURS_PER_YEAR - count * length + 1, size=count))
-        starts = hours_up_before + length * np.arange(count)
-        down[first:end] = np.isin(hours[first:end] - hours[first], starts[:, None] + np.arange(length))
+    # Left to chance, twenty outages would once in a hundred seeds all miss the evening.
+    hour_of_day = rng.permutation(((np.arange(total) + rng.random()) * 24 / total).astype(int))
+    for year, (first, hours) in enumerate(zip(accumulate(year_hours, initial=0), year_hours, strict=False)):
+        before, until = (outages_in(years, per_year=rate) for years in (year, year + 1))
+        hours_up = max(hours - (until - before) * length, 0)
+        hours_up_before = np.sort(rng.integers(hours_up + 1, size=until - before))
+        starts = hours_up_before + length * np.arange(until - before)
+        room = np.diff(hours_up_before, append=hours_up) >= 24
+        starts += room * ((hour_of_day[before:until] - starts) % 24)
+        down[first : first + hours] = np.isin(np.arange(hours), starts[:, None] + np.arange(length))
     return down

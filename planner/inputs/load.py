@@ -22,11 +22,13 @@ def by_month(values: tuple[float, ...]) -> Floats:
 def synthetic_load(load: LoadTable, *, zone: tzinfo, southern: bool) -> RepeatingSeries:
     """Return the typical day or the profile as a year on the wall clock, before scaling."""
     if load.profile:
-        year = np.roll(_standard_profile(load.profile), _HALF_YEAR_HOURS if southern else 0)
+        year = _standard_profile(load.profile)
+        if southern:
+            year = np.resize(np.roll(year[: 2 * _HALF_YEAR_HOURS], _HALF_YEAR_HOURS), len(year))
     else:
         assert load.typical_day_kw
         year = np.tile(load.typical_day_kw, len(_DAYS)) * by_month(load.monthly_factors or (1,) * 12)
-    return RepeatingSeries.of_wall_clock(year, zone=zone)
+    return RepeatingSeries.of_wall_clock(year, zone=zone, weekly=bool(load.profile))
 
 
 @lru_cache

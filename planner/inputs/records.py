@@ -1,7 +1,7 @@
 """Read a table's series from beside the case file or from a package, and the wind as wind models take it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from importlib.util import find_spec
 from pathlib import Path, PurePath
@@ -14,9 +14,9 @@ from planner.case.schema import Case
 from planner.case.series import SeriesTable, parse_zone
 from planner.case.weather import ReferenceTable
 from planner.errors import InputError
-from planner.inputs.calendar import standard_zone
 from planner.notices import Notice
 from planner.readers import Purpose, Record, read_record
+from planner.readers.intervals import standard_zone
 
 _PACKAGE = "package:"
 _RECORDS_KEPT = 12
@@ -56,8 +56,12 @@ class TableReader:
             "move": move,
             "purpose": _purpose(case, key),
         }
-        asked = repr((series.model_dump(include={*SeriesTable.model_fields, "height_m"}), how))
-        record = self._records.pop(asked, None) or read_record(series, **how)
+        keys = series.model_dump(include={*SeriesTable.model_fields, "height_m"})
+        for_this_hub = repr((keys, how))
+        for_any_hub = repr((keys, how | {"purpose": replace(how["purpose"], hub_height_m=None)}, "any hub"))
+        kept = self._records.pop(for_this_hub, None) or self._records.pop(for_any_hub, None)
+        record = kept or read_record(series, **how)
+        asked = for_this_hub if record.several_heights else for_any_hub
         self._records = dict([*self._records.items(), (asked, record)][-_RECORDS_KEPT:])
         return record
 

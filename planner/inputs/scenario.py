@@ -1,31 +1,28 @@
 """The series of a scenario: one model's wind, brought to hours, with the sun, load and grid paired to it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from models.resources.turbine import SitedTurbine
-from models.timeline import Floats, Ints, Timeline
+from models.timeline import Floats, GridHours, Ints, Timeline
 from planner.case.schema import Case
 from planner.errors import InputError, did_you_mean
-from planner.inputs.calendar import RepeatingSeries, hour_of_day, to_index, utc_hours, year_edges
-from planner.inputs.coverage import FEWEST_WIND_DAYS, days_of_the_year
+from planner.inputs.calendar import RepeatingSeries, to_index
 from planner.inputs.curves import read_curve
-from planner.inputs.grid import grid_hours, outages_in
+from planner.inputs.grid import grid_hours, outage_years, outages_in
 from planner.inputs.load import synthetic_load
 from planner.inputs.reading import Inputs
+from planner.inputs.realisations import Realisation, by_hour, joined
 from planner.inputs.records import WindRecords, read_wind
 from planner.inputs.site import find_density, locate, turbine_on_site
+from planner.inputs.site_years import SiteYears
 from planner.inputs.sun import DEFAULT_DERATING
+from planner.inputs.wind_years import PairedWind, on_own_dates, on_site_dates, whole_years
 from planner.notices import Notes, Notice
-from scenarios.protocol import WindDataError
-
-_BLOCK_HOURS = 2**17  # of wind that is turned into kW at a time
-_LOAD_TOLERANCE = 0.02  # between the simulated load and its file's mean
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,123 +30,124 @@ class ScenarioSeries:
     """The timeline of wind, sun, load and grid that designs are simulated on, with its dates."""
 
     time: pd.DatetimeIndex
-    """The start of each hour, in standard time. Realisations may repeat the same dates."""
+    """The start of each hour, in standard time: the site's dates, or the wind's if those fit any year."""
     realisation: NDArray[np.int16]
-    """The realisation of each hour, counted from 0."""
+    """Counted from 0, and rising each time that the dates start again."""
     wind_speed: Floats | None
     """At the height of measurement, after `wind.scale`."""
     timeline: Timeline
     warnings: tuple[Notice, ...]
+    wind: PairedWind | None = None
+    sampled: tuple[pd.DatetimeIndex, ...] = ()
+    """The hours of each realisation, as the wind model dated them."""
+
+    @property
+    def wind_time(self) -> pd.DatetimeIndex:
+        """When the wind of each hour blew, by the wind model's dates."""
+        assert self.wind
+        return self.sampled[0].append(list(self.sampled[1:]))[self.wind.rows]
+
+    def wind_by_year(self) -> Iterator[pd.DatetimeIndex]:
+        """Yield the hours that each of the timeline's `weather_years` has its own wind for."""
+        assert self.wind
+        time, edges = self.wind_time, self.timeline.year_edges
+        for year, *_ in self.timeline.weather_years:
+            hours = slice(edges[year], edges[year + 1])
+            yield time[hours][self.wind.own[hours]].unique()
+
+    def by_realisation(self, columns: Mapping[str, Floats]) -> Iterator[pd.DataFrame]:
+        """Yield series of the timeline on the wind's own dates, with each hour of wind once."""
+        table = pd.DataFrame(columns, self.time, copy=False)
+        if self.wind is None:
+            yield from (rows for _, rows in table.groupby(self.realisation))
+            return
+        first_use = np.full(sum(map(len, self.sampled)), -1)
+        own = np.flatnonzero(self.wind.own)[::-1]
+        first_use[self.wind.rows[own]] = own
+        parts = np.split(first_use, np.cumsum(list(map(len, self.sampled[:-1])), dtype=int))
+        for time, hours in zip(self.sampled, parts, strict=True):
+            if (hours >= 0).any():
+                yield table.iloc[hours[hours >= 0]].set_axis(time[hours >= 0])
 
 
 def build_scenario(case: Case, inputs: Inputs, realisations: Sequence[pd.Series] | None) -> ScenarioSeries:
-    """Join a wind model's realisations end to end, and pair the case's other series with them.
+    """Pair a wind model's realisations with the site's own years, which are the same under every model.
 
-    Where no turbine uses wind speed, `realisations` is None and the hours are the longest series' years.
-    Wind that misses a season raises WindDataError.
+    Where no turbine uses wind speed, `realisations` is None. Wind that misses a season raises WindDataError.
     """
-    load, load_factor = _load(case, inputs)
-    ready = _ready_outputs(case, inputs)
-    if realisations is None:
-        if inputs.curves:
-            raise ValueError("The case's turbines need realisations of wind speed.")
-        wind, sources = [], [load, *(series for series, _ in ready.values()), *inputs.series.values()]
-        longest = max(sources, key=lambda source: (len(source.series), not source.typical))
-        parts, zone = [longest.hours], longest.series.index.tz
-    else:
-        wind = by_hour(realisations)
-        parts, zone = [realisation.hours for realisation in wind], wind[0].zone
-    hours = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    edges = _year_edges(parts, zone)
-    warnings = _wind_warnings(parts, hours) if wind else []
+    if realisations is None and inputs.curves:
+        raise ValueError("The case's turbines need realisations of wind speed.")
+    site = own_years = site_years(case, inputs)
+    warnings = [*_outage_warnings(case, site), *_weekday_warnings(inputs)]
+    wind = [] if realisations is None else by_hour(realisations, clock=inputs.zone)
+    paired, years, zone = None, site.year_hours, site.zone
+    numbers = [year // len(site.calendar) for year in range(site.count)]
+    if wind:
+        whole = whole_years([each.hours for each in wind], wind[0].zone)
+        if site.fit_any_year:
+            paired, years, numbers = on_own_dates(whole)
+            site, zone = replace(site, calendar=tuple(years), count=len(years)), wind[0].zone
+        else:
+            paired = on_site_dates(whole, site)
+            years *= len(paired.years) // site.count
+            numbers = [year // len(site.calendar) for year in range(len(years))]
+        warnings += _gap_warnings(paired)
 
-    output_kw = {name: _turbine_kw(case, inputs, name, wind) for name in inputs.curves}
-    output_kw |= {name: _scaled(series, factor, hours) for name, (series, factor) in ready.items()}
-    grid = None
-    if case.grid:
-        grid = grid_hours(
-            case.grid, hours, year_edges=edges, zone=inputs.zone, series=inputs.series, seed=case.seed
-        )
-        warnings += _outage_warnings(case.grid.outages_per_year or 0, years=len(edges) - 1)
-    load_kw = _scaled(load, load_factor, hours)
-    if "load" in inputs.series:
-        warnings += _load_warnings(simulated_kw=load_kw.mean(), file_kw=load.mean() * load_factor)
+    hours = np.concatenate(years)
+    load_kw, output_kw, grid = _site_series(case, inputs, site, hours=len(hours))
+    speed = None
+    if paired:
+        output_kw |= {name: _turbine_kw(case, inputs, name, wind)[paired.rows] for name in inputs.curves}
+        scale = case.wind.scale if case.wind else 1
+        speed = joined(wind, lambda speed, _: speed * scale)[paired.rows]
     timeline = Timeline(
         load_kw=load_kw,
         output_kw={name: output_kw[name] for name in [*case.turbines, *case.pv]},
-        year_edges=edges,
+        year_edges=np.cumsum([0, *map(len, years)]),
         grid=grid,
-        hour_of_day=hour_of_day(hours),
+        site_years=own_years.count,
+        wind_years=paired.years if paired else None,
     )
     return ScenarioSeries(
-        time=to_index(hours, zone),
-        realisation=np.repeat(np.arange(len(parts), dtype=np.int16), [len(part) for part in parts]),
-        wind_speed=_hourly_speed(wind, scale=case.wind.scale if case.wind else 1) if wind else None,
+        time=to_index(hours, zone, clock=inputs.zone),
+        realisation=np.repeat(np.array(numbers, np.int16), timeline.year_hours),
+        wind_speed=speed,
         timeline=timeline,
         warnings=tuple(warnings),
+        wind=paired,
+        sampled=tuple(to_index(each.hours, wind[0].zone, clock=inputs.zone) for each in wind),
     )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Realisation:
-    """Wind speed at its own step. Hour `i` of `hours` has the steps `edges[i]:edges[i + 1]`."""
-
-    hours: Ints
-    zone: tzinfo
-    speed: Floats
-    edges: Ints | None
-    """None if the steps are hours."""
-
-    def hourly(self, function: Callable[[Floats, Ints], Floats], out: Floats) -> None:
-        """Fill `out` with each hour's mean of `function(speed, hours)`, a block at a time to spare memory."""
-        for first in range(0, len(self.hours), _BLOCK_HOURS):
-            block = slice(first, first + _BLOCK_HOURS)
-            if self.edges is None:
-                out[block] = function(self.speed[block], self.hours[block])
-                continue
-            edges = self.edges[first : first + _BLOCK_HOURS + 1]
-            steps = np.diff(edges)
-            values = function(self.speed[edges[0] : edges[-1]], np.repeat(self.hours[block], steps))
-            out[block] = np.add.reduceat(values, edges[:-1] - edges[0]) / steps
+def site_years(case: Case, inputs: Inputs) -> SiteYears:
+    """Return the years of all that does not depend on the wind model."""
+    ready = (series for series, _ in _ready_outputs(case, inputs).values())
+    site = SiteYears.of([_load(case, inputs)[0], *_prices(inputs).values(), *ready])
+    if not (case.grid and case.grid.outages_per_year):
+        return site
+    project_years = case.economics.years if case.economics else 1
+    count = outage_years(case.grid.outages_per_year, project_years=project_years, step=site.count)
+    return replace(site, count=count, fit_any_year=False)
 
 
-def check_realisations(realisations: Sequence[pd.Series]) -> None:
-    """Hold a wind model to the protocol, since bad wind would otherwise size a microgrid in silence."""
-    if not isinstance(realisations, list | tuple) or not realisations:
-        raise WindDataError("It must sample a list of pandas Series, one for each realisation.")
-    for speed in realisations:
-        index = getattr(speed, "index", None)
-        dated = isinstance(speed, pd.Series) and isinstance(index, pd.DatetimeIndex) and index.tz is not None
-        if not (dated and len(speed) and (speed.index.asi8[1:] > speed.index.asi8[:-1]).all()):
-            raise WindDataError("It must sample Series indexed by rising times that carry a time zone.")
-        values = speed.to_numpy(dtype=float)
-        if not 0 <= values.min() <= values.max() < np.inf:
-            raise WindDataError("It sampled a wind speed that is negative or missing. Leave such times out.")
+def _site_series(
+    case: Case, inputs: Inputs, site: SiteYears, *, hours: int
+) -> tuple[Floats, dict[str, Floats], GridHours | None]:
+    """Return the load, the ready outputs and the grid, with the site's years repeated to fill the `hours`."""
 
+    def repeated(values: Floats) -> Floats:
+        return values if len(values) == hours else np.tile(values, hours // len(values))
 
-def by_hour(realisations: Sequence[pd.Series]) -> list[Realisation]:
-    """Check the realisations, and group each one's steps by hour."""
-    check_realisations(realisations)
-    return list(map(_by_hour, realisations))
+    def scaled(series: RepeatingSeries, factor: float) -> Floats:
+        return repeated(site.values(series) * factor)
 
-
-def joined(realisations: Sequence[Realisation], function: Callable[[Floats, Ints], Floats]) -> Floats:
-    """Return each hour's mean of `function(speed, hours)`, through all the realisations."""
-    lengths = [len(realisation.hours) for realisation in realisations]
-    values = np.empty(sum(lengths))
-    for realisation, part in zip(realisations, np.split(values, np.cumsum(lengths[:-1])), strict=True):
-        realisation.hourly(function, part)
-    return values
-
-
-def _by_hour(series: pd.Series) -> Realisation:
-    index, speed = series.index, series.to_numpy(dtype=float)
-    hours = utc_hours(index)
-    new_hour = np.r_[True, hours[1:] != hours[:-1]]
-    if new_hour.all():
-        return Realisation(hours=hours, zone=index.tz, speed=speed, edges=None)
-    edges = np.flatnonzero(np.r_[new_hour, True])
-    return Realisation(hours=hours[new_hour], zone=index.tz, speed=speed, edges=edges)
+    grid = None
+    if case.grid:
+        prices = {key: site.values(series) for key, series in _prices(inputs).items()}
+        once = grid_hours(case.grid, site.year_hours, zone=inputs.zone, prices=prices, seed=case.seed)
+        grid = GridHours(**{name: repeated(values) for name, values in vars(once).items()})
+    output_kw = {name: scaled(*ready) for name, ready in _ready_outputs(case, inputs).items()}
+    return scaled(*_load(case, inputs)), output_kw, grid
 
 
 def sited_turbine(case: Case, inputs: Inputs | WindRecords | None, name: str) -> SitedTurbine:
@@ -180,12 +178,6 @@ def turbine_output_kw(
 ) -> Floats:
     """Return the kW of one unit at speeds of the measurement height. For many calls, keep `sited_turbine`."""
     return sited_turbine(case, inputs, name).output_kw(wind_speed)
-
-
-def _hourly_speed(wind: list[Realisation], *, scale: float) -> Floats:
-    if len(wind) == 1 and wind[0].edges is None and scale == 1:
-        return wind[0].speed  # a copy would be 70 MB for a thousand years
-    return joined(wind, lambda speed, _: speed * scale)
 
 
 def _turbine_kw(case: Case, inputs: Inputs, name: str, wind: list[Realisation]) -> Floats:
@@ -222,49 +214,40 @@ def _ready_outputs(case: Case, inputs: Inputs) -> dict[str, tuple[RepeatingSerie
     return ready
 
 
-def _scaled(series: RepeatingSeries, factor: float, hours: Ints) -> Floats:
-    values = series.at(hours)
-    values *= factor
-    return values
+def _prices(inputs: Inputs) -> dict[str, RepeatingSeries]:
+    return {key: series for key, series in inputs.series.items() if key.startswith("grid.")}
 
 
-def _year_edges(parts: list[Ints], zone: tzinfo) -> Ints:
-    edges = [0]
-    for part in parts:
-        edges.extend(edges[-1] + year_edges(part, zone)[1:])
-    return np.array(edges, dtype=np.int64)
-
-
-def _wind_warnings(parts: list[Ints], hours: Ints) -> list[Notice]:
-    if (days := days_of_the_year(hours)) < FEWEST_WIND_DAYS:
-        raise WindDataError(
-            f"This wind is too short to plan on: it has {days} of the year's 365 days, and needs "
-            f"{FEWEST_WIND_DAYS}. Give a longer wind.file, or choose study.wind_models that use a reference."
+def _gap_warnings(wind: PairedWind) -> Iterator[Notice]:
+    if (share := 1 - wind.own.mean()) >= 0.01:
+        yield Notice(
+            f"Counted in whole years, {100 * share:.0f} % of the hours have no wind. So that every season "
+            "counts once, they take the same dates of another year, or else the days beside the gap.",
+            kind="data",
+            about="wind.file",
         )
-    spanned = sum(int(part[-1] - part[0]) + 1 for part in parts)
-    if (left_out := spanned - len(hours)) < 0.01 * spanned:
-        return []
-    sentence = (
-        f"{left_out:,} hours ({100 * left_out / spanned:.0f} %) have no wind, and are left out with their "
-        "sun and load. A lull that runs into a gap is cut short."
-    )
-    return [Notice(sentence, kind="data", about="wind.file")]
 
 
-def _load_warnings(*, simulated_kw: float, file_kw: float) -> list[Notice]:
-    if abs(simulated_kw - file_kw) <= _LOAD_TOLERANCE * file_kw:
-        return []
-    sentence = (
-        f"The load averages {100 * abs(simulated_kw / file_kw - 1):.0f} % "
-        f"{'more' if simulated_kw > file_kw else 'less'} in the hours simulated than in all of load.file, as "
-        "the weather meets only some of its years or seasons. load.period chooses the year to plan for."
-    )
-    return [Notice(sentence, kind="data", about="load.file")]
+def _weekday_warnings(inputs: Inputs) -> Iterator[Notice]:
+    load = inputs.series.get("load")
+    files = [*([("load", load)] if load else []), *_prices(inputs).items()]
+    undated = [key for key, series in files if series.typical]
+    if undated and any(series.weekly for _, series in files):
+        yield Notice(
+            f"{undated[0]}.file has no year, so its weekdays are not known, and may not meet those of the "
+            "other files. Give it the dates of a year that starts on the same weekday.",
+            kind="data",
+            about=f"{undated[0]}.file",
+        )
 
 
-def _outage_warnings(per_year: float, *, years: int) -> list[Notice]:
-    drawn, due = outages_in(years, per_year=per_year), per_year * years
-    if abs(drawn - due) <= 0.1 * due:
-        return []
-    sentence = f"grid.outages_per_year comes to {due:g} in the years simulated, which get {drawn} in all."
-    return [Notice(sentence, kind="setting", about="grid.outages_per_year")]
+def _outage_warnings(case: Case, site: SiteYears) -> Iterator[Notice]:
+    per_year = (case.grid and case.grid.outages_per_year) or 0
+    drawn = outages_in(site.count, per_year=per_year) / site.count
+    if abs(drawn - per_year) > 0.1 * per_year:
+        yield Notice(
+            f"grid.outages_per_year = {per_year:g} is too rare to draw, and is simulated as {drawn:.2g}. "
+            "To plan for such an outage, put it in grid.outages.",
+            kind="setting",
+            about="grid.outages_per_year",
+        )

@@ -24,9 +24,10 @@ from planner.case.schema import Case
 from planner.case.series import parse_zone
 from planner.case.weather import SiteTable
 from planner.errors import InputError
-from planner.inputs.calendar import RepeatingSeries, standard_zone, utc_hours
+from planner.inputs.calendar import RepeatingSeries, utc_hours
 from planner.notices import Notes
 from planner.readers import Record
+from planner.readers.intervals import standard_zone
 from planner.readers.shear import PLAUSIBLE_SHEAR
 
 _FAR_DEGREES = 1

@@ -40,6 +40,8 @@ class SeriesMetadata:
     shear: float | None
     profile: dict[float, float]
     """By height in metres, the mean wind speed over that at `height_m`. Empty if there is no shear."""
+    several_heights: bool
+    """Whether wind was measured at several heights, so that the choice of column depends on the hub."""
     sha256: dict[str, str]
     """The digest of each file, by its name as the user gave it."""
 
@@ -106,6 +108,7 @@ def read_series(request: Request, folder: Path) -> RawSeries:
         height_m=next((float(parsed.height_m) for parsed in parsed_files if parsed.height_m), None),
         shear=None if shear is None else round(shear, 4),
         profile=profile,
+        several_heights=any(len(parsed.mast.windy_rows) > 1 for parsed in parsed_files),
         rows_read=sum(parsed.rows_read for parsed in parsed_files),
         dropped=dict(sum((each.dropped for each in all_notes), Counter())),
         conflicts=conflicts,

@@ -153,7 +153,7 @@ class Page:
             if chart.name == name:
                 data = figure_data(chart.figure, packed=False)
                 return go.Figure(data["data"], data["layout"] | {"template": template()})
-        raise KeyError(f'There is no figure "{name}". {did_you_mean(name, self.figure_names)}')
+        raise KeyError(f'There is no figure "{name}". {did_you_mean(str(name), self.figure_names)}')
 
     def html(self) -> str:
         """Return HTML that needs no other file and no network. The same page gives the same bytes."""

@@ -226,9 +226,7 @@ def _risk_blocks(advice: Advice) -> list[Block]:
         return []
     caption = "A year is missed if more of its load goes unserved than the target allows."
     if _repeats_weather(advice):
-        caption += (
-            " The years are the project's, which differ by growth or ageing and take the wind's in turn."
-        )
+        caption += " A year of wind is simulated several times, with other sun, outages, growth or ageing."
     columns = [Column("name", "Design of"), Column("design", "Design"), *risks]
     return [Table(table, columns, caption=caption, highlight=table["recommended"])]
 
@@ -238,7 +236,7 @@ def _years_missed(replay: Replay | None) -> str | None:
 
 
 def _repeats_weather(advice: Advice) -> bool:
-    """Whether a measured year is simulated more than once, at several ages of the project."""
+    """Whether a measured year is simulated more than once, at other ages or with other sun."""
     return any(
         check.measured.years > check.measured.years_of_weather for check in advice.checks if check.measured
     )

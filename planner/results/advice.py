@@ -67,9 +67,9 @@ class Interval(Stored):
 
 
 class Replay(Stored):
-    """A design on one wind. Of its whole `years`, `years_missed` leave more unserved than the target.
+    """A design on one wind. Of its `years`, `years_missed` leave more unserved than the target.
 
-    These are simulated years. With growth or ageing they take the wind's `weather_years` in turn.
+    These are simulated years. They take the wind's `weather_years` in turn, and may be many more.
     """
 
     unserved_fraction: float

@@ -36,7 +36,7 @@ class OperationView(Stored):
 
     `monthly_kw` has the mean of each flow from January to December, with None for a month without hours.
     With `ageing`, the simulated years are those of one or more whole projects. `part_years` are those
-    that are not whole.
+    that are not whole, which only stored results have.
     """
 
     first_year: int

@@ -14,7 +14,7 @@ from deap import tools
 
 from models.system import Component, Design, System
 from planner.results.plan import Architecture, FrontPoint, Plan
-from planner.sizing.ga import Breeder, Individual
+from planner.sizing.ga import Breeder, Individual, nsga2_survivors
 from planner.sizing.local_search import with_least_capital
 from planner.sizing.methods import size
 from planner.sizing.problem import GaveUpError, NoDesignError, Problem, Score, Space, rounded_for_ties
@@ -132,7 +132,7 @@ def trade_off(problem: Problem, objective: Objective) -> tuple[FrontPoint, ...]:
             ]
             before, front = front, undominated(problem, candidates, traded)
             stale = stale + 1 if front == before else 0
-            population = tools.selNSGA2(population + children, case.ga.population)
+            population = nsga2_survivors(population + children, case.ga.population)
             children = breeder.children(_parents(population))
             if stale >= case.ga.patience or not children:
                 break

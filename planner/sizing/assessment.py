@@ -17,7 +17,6 @@ from planner.results.plan import CashFlowRow, CostParts, OperatingYear, Plan, Se
 from planner.sizing.baseline import compare_with_baseline
 from planner.sizing.local_search import with_least_capital
 from planner.sizing.problem import NoDesignError, Problem
-from planner.sizing.problem import best_of as best_of
 
 _BUDGET = "limits.max_capital"
 

@@ -162,9 +162,7 @@ class Bounds:
         )
         if share := reliability.years_meeting_target:
             by_year = firm.unserved_by_year - ratio(carried_kwh, load_kwh) - _MARGIN
-            infeasible |= (
-                unserved_in_bad_year(by_year, years.span_hours, share) > reliability.max_unserved_fraction
-            )
+            infeasible |= unserved_in_bad_year(by_year, share) > reliability.max_unserved_fraction
         if reliability.max_lost_load_hours is not None:
             peak_kw = self.problem.timeline.load_kw.max() * years.spans["load"].max()
             infeasible |= unserved_kwh > reliability.max_lost_load_hours * peak_kw * years.count

@@ -156,7 +156,7 @@ class Problem:
         project_years = self.finance.years if self.system.years_differ else 1
         self.simulator = Simulator(self.system, timeline, project_years=project_years, threads=threads)
         self.years = self.simulator.years
-        self.requirements = requirements_of(case, self.years.span_hours)
+        self.requirements = requirements_of(case)
         self.scored: dict[Design, Score] = {}
         self.shared: dict[str, Any] = {}
         """What is worked out once for all of the problem's spaces, such as its baseline."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.economics.costs import Costs
 from models.operation.flows import Operation
-from models.timeline import HOURS_PER_YEAR, Floats, Ints, whole_or_all
+from models.timeline import HOURS_PER_YEAR, Floats
 from planner.case import Case
 from planner.formatting import Formats, LimitedFormat, typed
 
@@ -41,14 +41,14 @@ class Requirement:
         return f"{self.what} is {shown}, where {self.key} {'asks for' if self.at_least else 'allows'} {limit}"
 
 
-def unserved_in_bad_year(unserved_by_year: Floats, span_hours: Ints, share_of_years: float) -> Floats:
-    """Return the share of load unserved that `share_of_years` of the whole years do not exceed."""
-    years = np.sort(unserved_by_year[:, whole_or_all(span_hours)], axis=1)
+def unserved_in_bad_year(unserved_by_year: Floats, share_of_years: float) -> Floats:
+    """Return the share of load unserved that `share_of_years` of the years do not exceed."""
+    years = np.sort(unserved_by_year, axis=1)
     return years[:, max(math.ceil(share_of_years * years.shape[1] - 1e-9), 1) - 1]
 
 
-def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
-    """Return the case's requirements, for a simulation whose years have `span_hours`."""
+def requirements_of(case: Case) -> tuple[Requirement, ...]:
+    """Return the case's requirements."""
     reliability, limits, formats = case.reliability, case.limits, Formats.of(dict(case))
     found = [
         Requirement(
@@ -70,9 +70,7 @@ def requirements_of(case: Case, span_hours: Ints) -> tuple[Requirement, ...]:
                 key="reliability.years_meeting_target",
                 what=f"unserved energy in {year}",
                 limit=reliability.max_unserved_fraction,
-                measure=lambda operation, _: unserved_in_bad_year(
-                    operation.unserved_by_year, span_hours, share
-                ),
+                measure=lambda operation, _: unserved_in_bad_year(operation.unserved_by_year, share),
                 show=formats.unserved,
             )
         )

@@ -8,7 +8,6 @@ from planner.sizing.assessment import assess
 from planner.sizing.local_search import pattern_search, with_least_capital
 from planner.sizing.methods import attempt, gave_up
 from planner.sizing.problem import Problem
-from planner.sizing.replaying import replay as replay
 
 _MOST_DESIGN_YEARS = 100_000  # of simulation, for one proof
 _QUICK_GA = {"population": 32, "patience": 8}

@@ -68,6 +68,8 @@ def hourly_table(problem: Problem, scenario: ScenarioSeries, design: Design) -> 
     if problem.years.count > 1:
         columns["project_year"] = trace.year + 1
     if scenario.wind_speed is not None:
+        if not (blew := scenario.wind_time).equals(scenario.time):
+            columns["wind_year"] = blew.year.to_numpy()[trace.hour]
         columns["wind_speed"] = scenario.wind_speed[trace.hour]
     return pd.DataFrame(columns | trace.columns, index=scenario.time[trace.hour].rename("time"))
 

@@ -7,7 +7,7 @@ methods model their residuals with the same `ArmaProcess` and `fill_gaps`.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -174,6 +174,8 @@ class ArmaFit:
 
 class Arma(ModelOptions):
     """An autoregressive moving average, by default Haghi's ARMA(4, 3)."""
+
+    pools_seasons: ClassVar[bool] = True
 
     order: tuple[int, int] | Literal["bic"] = Field((4, 3), description='[p, q], or "bic" to choose them.')
     seasonal_harmonics: int = Field(2, ge=0, le=6, description="Waves a year in the seasonal pattern.")

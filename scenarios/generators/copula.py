@@ -8,7 +8,7 @@ before midnight.
 """
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -132,6 +132,8 @@ class CopulaFit:
 
 class Copula(ModelOptions):
     """Haghi's day copula. As published, it is Gaussian and draws each day on its own."""
+
+    pools_seasons: ClassVar[bool] = True
 
     family: Literal["gaussian", "t"] = "gaussian"
     degrees_of_freedom: float | None = Field(None, ge=2, le=1000, description='Of "t"; fitted if absent.')

@@ -1,7 +1,7 @@
 """Typical days from fuzzy c-means, the clustering baseline of Salehi Borujeni et al. 2021."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,8 @@ class FuzzyDaysFit:
 
 class FuzzyDays(ModelOptions):
     """Independent draws from the centres of fuzzy clusters of the measured days."""
+
+    pools_seasons: ClassVar[bool] = True
 
     clusters: int = Field(10, ge=1, le=365)
     fuzziness: float = Field(2.0, gt=1, le=5, description="The exponent m. Near 1 this is k-means.")

@@ -1,6 +1,7 @@
 """Days drawn from a multivariate normal distribution, a baseline of Salehi Borujeni et al. 2021."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,8 @@ class GaussianFit:
 
 class Gaussian(ModelOptions):
     """Normal days with the mean and covariance of the measured ones."""
+
+    pools_seasons: ClassVar[bool] = True
 
     def fit(
         self, site: pd.DataFrame, reference: pd.DataFrame | None = None, *, rng: np.random.Generator

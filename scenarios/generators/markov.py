@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -112,6 +112,8 @@ class MarkovFit:
 
 class Markov(ModelOptions):
     """Tang's chain. The defaults are his improved method: 8 quantile states, empirical speeds."""
+
+    pools_seasons: ClassVar[bool] = True
 
     states: Literal["quantiles", "width", "sigma"] = "quantiles"
     count: int = Field(8, ge=2, le=200, description='Number of states, for "quantiles".')

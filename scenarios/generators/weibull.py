@@ -11,7 +11,7 @@ The random factor w is Weibull with a mean of 1, and follows an AR(1) process in
 from dataclasses import dataclass
 from datetime import UTC
 from math import gamma
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -116,6 +116,8 @@ def _latent_correlation(factor: WeibullDistribution, wanted: float) -> float:
 
 class Weibull(ModelOptions):
     """Independent draws from the record's Weibull fit; or, given `monthly_means`, wind with no record."""
+
+    pools_seasons: ClassVar[bool] = True
 
     monthly_means: tuple[Annotated[float, Field(gt=0, le=40)], ...] | None = Field(
         None, description="Mean speed in m/s, January to December."

@@ -84,8 +84,8 @@ class Rbf(Method):
     delay_hours: float | None = Field(None, gt=0, le=168)
     dimension: int | None = Field(None, ge=1, le=24)
     max_neurons: int = Field(80, ge=2, le=500)
-    individuals: int = Field(40, ge=2)
-    generations: int = Field(10, ge=0)
+    individuals: int = Field(40, ge=2, le=100_000)
+    generations: int = Field(10, ge=0, le=1_000_000)
 
     def learn(self, pair: Pair, rng: np.random.Generator) -> Learned:
         import sklearn.cluster  # noqa: F401  # the thread limit reaches only libraries that are loaded

@@ -74,9 +74,8 @@ def unserved_share(scenarios: Scenarios) -> Measure:
 
 
 def yearly_unserved_share(scenarios: Scenarios, probability: Floats) -> Measure:
-    """Return the mean of each whole scenario's own unserved share."""
+    """Return the mean of each scenario's own unserved share."""
     rates = _rates(scenarios, unserved=ratio(np.ones(len(scenarios)), scenarios.load_kwh))
-    probability = probability * scenarios.whole
     return Measure(rates=rates, probability=probability / probability.sum(), size=1)
 
 
@@ -166,7 +165,7 @@ def _limit(measure: Measure, requirement: Requirement) -> Limit:
 
 def _in_single_years(scenarios: Scenarios, requirement: Requirement, share_of_years: float) -> Limit:
     """Where k − 1 years may fail, hold the mean of the worst k to the limit: safe, and exact if k is 1."""
-    years = int(scenarios.whole.sum())
+    years = len(scenarios)
     worst = years - max(math.ceil(share_of_years * years - 1e-9), 1) + 1
     measure = replace(yearly_unserved_share(scenarios, np.ones(len(scenarios))), weight=1, tail=worst / years)
     where = "the worst scenario" if worst == 1 else f"the worst {worst} scenarios, on average,"

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.formatting import percent
+from planner.formatting import percent, typed
 from planner.notices import Notice
 from planner.results.plan import Cvar, Plan, ProgramResult, describe_design
-from planner.sizing.assessment import assess, best_of, range_warnings
-from planner.sizing.problem import GaveUpError, NoDesignError, Problem
+from planner.sizing.assessment import assess, range_warnings
+from planner.sizing.problem import GaveUpError, NoDesignError, Problem, best_of
 from planner.sizing.stochastic.extensive import solve_extensive
 from planner.sizing.stochastic.formulation import (
     cvar_subject,
@@ -95,7 +95,8 @@ def _none_found(time_limit_s: float | None) -> str:
     if time_limit_s is None:
         return "The program found no design, and rounding kept it from proving that there is none. Use ga."
     return (
-        f"The program had found no feasible design when stochastic.time_limit_s = {time_limit_s:g} ran out. "
+        "The program had found no feasible design when "
+        f"stochastic.time_limit_s = {typed(time_limit_s)} ran out. "
         "Raise it, or lower study.years."
     )
 

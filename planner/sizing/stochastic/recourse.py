@@ -11,7 +11,7 @@ from scipy.sparse import block_array, csc_array, eye_array
 from models.operation import shortfall
 from models.operation.dispatcher import GridSeries
 from models.operation.shortfall import FLAT_OUT, OFF, SERVING, Storage, shortfalls
-from models.system import Battery, Component, Generator, Inverter, Source
+from models.system import Battery, Component, Generator, Inverter, Source, share_left
 from models.timeline import Floats, Ints
 from planner.sizing.stochastic.highs import LinearProgram, LpSolution
 from planner.sizing.stochastic.program import (
@@ -53,8 +53,8 @@ class Recourse(Protocol):
 
 def unit_usable_kwh(scenarios: Scenarios, battery: Battery) -> Floats:
     """Return what one unit holds above its minimum charge in each scenario, as it fades and is replaced."""
-    age_years = scenarios.year % battery.life_years
-    return battery.capacity_kwh * (1 - battery.min_soc) * (1.0 - battery.fade_per_year) ** age_years
+    left = share_left(scenarios.year, loss_per_year=battery.fade_per_year, life_years=battery.life_years)
+    return battery.capacity_kwh * (1 - battery.min_soc) * left
 
 
 class Plant:

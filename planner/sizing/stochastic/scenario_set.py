@@ -9,17 +9,17 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.operation.dispatcher import BusSeries
 from models.system import System
-from models.timeline import HOURS_PER_YEAR, Floats, Ints, whole_or_all
+from models.timeline import HOURS_PER_YEAR, Floats, Ints
 from planner.errors import InputError
+from planner.formatting import counted
 from planner.sizing.problem import Problem
 from scenarios.reduction import reduce_scenarios
 from scenarios.seeding import stream
 
-_BY_SCENARIO = ("start", "stop", "frequency", "whole", "year", "future")
+_BY_SCENARIO = ("start", "stop", "frequency", "year", "future")
 
 DAY = 24
 _MOST_CANDIDATES = 3000  # reduction takes time by the square of the days
@@ -41,7 +41,7 @@ class Scenarios:
     """Scenario s is the hours `start[s]:stop[s]`, and fills the share `frequency[s]` of the project's time.
 
     Where load or equipment changes over the project, `year` is the project's year from 0, and the scenarios
-    that make up one run of the project share a `future`. Limits on single years hold for the `whole` ones.
+    that make up one run of the project share a `future`.
     """
 
     system: System
@@ -49,7 +49,6 @@ class Scenarios:
     start: Ints
     stop: Ints
     frequency: Floats
-    whole: NDArray[np.bool_]
     year: Ints
     future: Ints
 
@@ -65,7 +64,6 @@ class Scenarios:
             start=edges[span],
             stop=edges[span + 1],
             frequency=probabilities[span] / probabilities[span].sum(),
-            whole=np.ones(len(span), bool),
             year=np.arange(len(span)) % project_years,
             future=span,
         )
@@ -105,32 +103,32 @@ class Scenarios:
 
 
 def year_probabilities(problem: Problem) -> Floats:
-    """Return the probability of each year of weather: the case's, or else its share of the hours."""
+    """Return the probability of each year: its share of the case's for its wind, or else of the hours."""
     timeline, stated = problem.timeline, problem.case.stochastic.probabilities
     if stated is None:
         return timeline.year_hours / timeline.hours
-    if len(stated) != timeline.years:
+    weathers = timeline.weather_years
+    if timeline.wind_years is None and timeline.site_years % len(stated) == 0:
+        # Without wind they are for the series' years, which outages or a longer series may repeat.
+        weathers = [np.arange(first, timeline.years, len(stated)) for first in range(len(stated))]
+    if len(stated) != len(weathers):
         raise InputError(
             f"stochastic.probabilities has {len(stated):,} values, but the wind model {problem.wind_model} "
-            f"gives {timeline.years:,} year{'s' * (timeline.years > 1)}. Give one a year, or remove it."
+            f"gives {counted(len(weathers), 'year')}. Give one a year, or remove it."
         )
-    return np.array(stated, float) / sum(stated)
+    probabilities = np.zeros(timeline.years)
+    for years, probability in zip(weathers, stated, strict=True):
+        probabilities[years] = probability / sum(stated) / len(years)
+    return probabilities
 
 
 def year_scenarios(problem: Problem, hours: BusSeries) -> Scenarios:
     """Return the years of `hours`, which run parallel to the problem's timeline."""
     project_years = problem.years.count
     if project_years > 1 and problem.case.stochastic.probabilities is None:
-        scenarios = _as_simulated(problem, hours)
-    else:
-        # A stub of a few dark, calm days could not be cyclic by itself, so it joins the year before.
-        edges = problem.timeline.year_edges
-        first = np.flatnonzero(np.diff(edges) >= np.diff(edges).max() / 2)
-        first[0] = 0
-        probabilities = np.add.reduceat(year_probabilities(problem), first)
-        edges = np.append(edges[first], edges[-1])
-        scenarios = Scenarios.of(problem.system, hours, edges, probabilities, project_years=project_years)
-    return replace(scenarios, whole=whole_or_all(scenarios.stop - scenarios.start))
+        return _as_simulated(problem, hours)
+    edges, probabilities = problem.timeline.year_edges, year_probabilities(problem)
+    return Scenarios.of(problem.system, hours, edges, probabilities, project_years=project_years)
 
 
 def _as_simulated(problem: Problem, hours: BusSeries) -> Scenarios:
@@ -144,7 +142,6 @@ def _as_simulated(problem: Problem, hours: BusSeries) -> Scenarios:
         start=spans["start"].copy(),
         stop=spans["stop"].copy(),
         frequency=years.span_hours / hours_by_year[spans["year"]] / project_years,
-        whole=np.ones(len(spans), bool),
         year=spans["year"].copy(),
         future=np.arange(len(spans)) // project_years,
     )
@@ -213,24 +210,11 @@ def day_scenarios(problem: Problem, hours: BusSeries) -> tuple[Scenarios, Floats
 
 
 def _whole_days(problem: Problem) -> tuple[Ints, Floats]:
-    """Return the hours of each day that no gap breaks, and its weight. All start at one time of day."""
-    edges, clock = problem.timeline.year_edges, problem.timeline.hour_of_day
-    starts = [
-        np.arange(start, stop - DAY + 1, DAY)
-        if clock is None
-        else start + _day_starts(clock[start:stop], first_hour=clock[0])
-        for start, stop in pairwise(edges)
-    ]
+    """Return the hours of each day, and its weight."""
+    edges = problem.timeline.year_edges
+    starts = [np.arange(start, stop - DAY + 1, DAY) for start, stop in pairwise(edges)]
     weights = np.repeat(year_probabilities(problem) / np.diff(edges), [len(year) for year in starts])
-    if not weights.any():
-        raise InputError("stochastic-days needs a day of weather without a gap. Use the method stochastic.")
     return np.concatenate(starts)[:, None] + np.arange(DAY), weights
-
-
-def _day_starts(clock: NDArray[np.int8], *, first_hour: int) -> Ints:
-    starts = np.flatnonzero(clock[: max(len(clock) - DAY + 1, 0)] == first_hour)
-    in_order = clock[starts[:, None] + np.arange(DAY)] == (first_hour + np.arange(DAY)) % DAY
-    return starts[in_order.all(axis=1)]
 
 
 def _candidates(weights: Floats, seed: int) -> Ints:

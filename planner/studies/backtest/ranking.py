@@ -5,7 +5,7 @@ from math import inf
 from statistics import fmean, median
 from typing import Any
 
-from planner.formatting import percent
+from planner.formatting import Formats, chance, percent
 from planner.results.backtest import ModelRanking, Trial
 
 _MEASURES = ("storage_kwh", "npc")
@@ -64,7 +64,9 @@ def _over(statistic: Callable[[Any], float], values: Iterable[float | None]) -> 
     return statistic(known) if known else None
 
 
-def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: str | None) -> tuple[str, ...]:
+def explain_ranking(
+    ranking: Sequence[ModelRanking], *, years: int, reference: str | None, formats: Formats
+) -> tuple[str, ...]:
     """Return a few sentences on what was done and what came of it."""
     record = "the site" if reference is None else f'the reference "{reference}", standing in for the site'
     sentences = [
@@ -74,12 +76,12 @@ def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: s
     best, worst = ranking[0], ranking[-1]
     if not best.designs:
         return (*sentences, "No wind model gave a design.")
-    sentences.append(_verdict(best, "does best" if worst is not best else "was tried alone"))
+    sentences.append(_verdict(best, "does best" if worst is not best else "was tried alone", formats))
     if worst is not best and worst.designs:
-        sentences.append(_verdict(worst, "does worst"))
+        sentences.append(_verdict(worst, "does worst", formats))
     for ranked in ranking:
         held = {"storage": ranked.storage_coverage, "NPC": ranked.npc_coverage}
-        shares = [f"the true {name} in {_whole(share)}" for name, share in held.items() if share is not None]
+        shares = [f"the true {name} in {chance(share)}" for name, share in held.items() if share is not None]
         if shares:
             sentences.append(
                 f'The 80 % intervals of "{ranked.wind_model}" held {" and ".join(shares)} of the trials.'
@@ -91,7 +93,7 @@ def explain_ranking(ranking: Sequence[ModelRanking], *, years: int, reference: s
     return tuple(sentences)
 
 
-def _verdict(ranked: ModelRanking, how: str) -> str:
+def _verdict(ranked: ModelRanking, how: str, formats: Formats) -> str:
     parts = [
         f"{name} is typically {percent(error, decimals=1)} off{_bias_text(bias)}"
         for name, error, bias in (
@@ -100,13 +102,9 @@ def _verdict(ranked: ModelRanking, how: str) -> str:
         )
         if error is not None and bias is not None
     ]
-    parts.append(f"its designs leave {percent(ranked.unserved_fraction)} of the load unserved")
+    parts.append(f"its designs leave {formats.unserved(ranked.unserved_fraction)} of the load unserved")
     return f'"{ranked.wind_model}" {how}: {"; ".join(parts)}.'
 
 
 def _bias_text(bias: float) -> str:
     return "" if abs(bias) < _CLEAR else f", mostly too {'high' if bias > 0 else 'low'}"
-
-
-def _whole(share: float) -> str:
-    return percent(share, decimals=0)

@@ -6,11 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from models.timeline import Timeline
 from planner.case import Case
 from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.execution import open_executor
+from planner.formatting import Formats
 from planner.inputs import Inputs, build_scenario, read_inputs
 from planner.notices import Notice, wind_model_notice
 from planner.progress import ProgressCallback, tracking
@@ -18,10 +18,10 @@ from planner.results.advice import Optimum
 from planner.results.backtest import Backtest, LeftOutYear, Trial
 from planner.results.plan import Failure, Plan
 from planner.results.result import provenance
-from planner.sizing.catalogue import require_sizing_tables
+from planner.sizing.catalogue import input_warnings, require_sizing_tables
 from planner.sizing.methods import cheapest
 from planner.sizing.problem import Problem
-from planner.sizing.resizing import replay
+from planner.sizing.replaying import replay
 from planner.studies.backtest.data import BacktestData, backtest_data
 from planner.studies.backtest.ranking import explain_ranking, rank
 from planner.studies.common.arguments import public_study
@@ -63,15 +63,11 @@ def backtest(
     assert inputs.wind
     data = backtest_data(inputs.wind)
     models, dropped = _fair_models(wind_models_of(case, wind_models), data)
-    real = build_scenario(case, inputs, [year.record["wind_speed"].dropna() for year in data.years]).timeline
-    assert real.years == len(data.years)
 
-    tasks = [_Task(*task) for task in product(range(real.years), [*models, None])]
+    tasks = [_Task(*task) for task in product(range(len(data.years)), [*models, None])]
     with tracking(progress) as progress, open_executor(jobs=jobs, scheduler=scheduler) as executor:
         progress.total = len(tasks)
-        shared = _Shared(
-            case=case, inputs=inputs, models=models, data=data, real=real, threads=executor.threads
-        )
+        shared = _Shared(case=case, inputs=inputs, models=models, data=data, threads=executor.threads)
         outcomes = executor.map(_run_task, tasks, shared=shared, progress=progress)
     done = [outcome for outcome in outcomes if isinstance(outcome, _TrialOutcome)]
     if all(found.refused for found in done):
@@ -86,29 +82,31 @@ def backtest(
     warnings = [*data.warnings, *dropped, *_truth_warnings(truths), *_trial_warnings(done, len(labels))]
     return Backtest(
         ranking=ranking,
-        sentences=explain_ranking(ranking, years=len(labels), reference=data.stand_in),
+        sentences=explain_ranking(
+            ranking, years=len(labels), reference=data.stand_in, formats=Formats.of(dict(case))
+        ),
         reference=data.stand_in,
         years=labels,
         left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in data.left_out),
         trials=trials,
-        **provenance(case, inputs, *warnings),
+        **provenance(case, inputs, *input_warnings(case, inputs), *warnings),
     )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Shared:
-    """What every task needs. `real` is the timeline of the real years, in their order."""
+    """What every task needs."""
 
     case: Case
     inputs: Inputs
     models: dict[str, WindModel]
     data: BacktestData
-    real: Timeline
     threads: int | None
 
     def other_years(self, year: int) -> Problem:
-        others = [other for other in range(self.real.years) if other != year]
-        return Problem(self.case, self.real.select_years(others), threads=self.threads)
+        others = [each.record["wind_speed"].dropna() for k, each in enumerate(self.data.years) if k != year]
+        timeline = build_scenario(self.case, self.inputs, others).timeline
+        return Problem(self.case, timeline, threads=self.threads, with_baseline=False)
 
 
 class _Task(NamedTuple):
@@ -143,7 +141,7 @@ def _try_model(shared: _Shared, label: str, number: int) -> _TrialOutcome:
             timeline = build_scenario(case, shared.inputs, wind.sample(case.study.years)).timeline
     except InputError as error:
         return _TrialOutcome(who.model_copy(update={"failure": str(error)}), refused=True)
-    plan = cheapest(Problem(case, timeline, wind_model=label, threads=shared.threads))
+    plan = cheapest(Problem(case, timeline, wind_model=label, threads=shared.threads, with_baseline=False))
     if isinstance(plan, Failure):
         return _TrialOutcome(who.model_copy(update={"failure": plan.reason}), wind.warnings)
     found: dict[str, object] = {

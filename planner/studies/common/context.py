@@ -1,7 +1,5 @@
 """What the steps of one study share: its data, and each wind model's scenario and sizing problem."""
 
-from collections.abc import Iterator
-
 from planner.case import Case
 from planner.inputs import Inputs, ScenarioSeries, build_scenario, read_inputs
 from planner.notices import Notice
@@ -58,21 +56,8 @@ class StudyContext:
     def problem(self, label: str) -> Problem:
         if label not in self._problems:
             self._problems[label] = Problem(self.case, self.scenario(label).timeline, wind_model=label)
-            self.warnings += [warning.under(label) for warning in _left_out_years(self._problems[label])]
         return self._problems[label]
 
     def is_model(self, label: str, name: str) -> bool:
         """Whether `label` stands for the built-in model `name`, which the label itself does not tell."""
         return isinstance(self.models[label], model_class(name))
-
-
-def _left_out_years(problem: Problem) -> Iterator[Notice]:
-    """Yield a warning if the simulation passes over years of its timeline."""
-    years = problem.timeline.years
-    if left_out := years - len(set(problem.years.weather_year)):
-        yield Notice(
-            "Growth, ageing and escalation are simulated on whole years of weather, which leaves out "
-            f"{left_out:,} of the {years:,} years of this wind.",
-            kind="data",
-            about="wind.file",
-        )

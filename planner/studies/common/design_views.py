@@ -13,10 +13,10 @@ import pandas as pd
 
 from models.operation.flows import flows_with
 from models.operation.simulator import Trace
-from models.timeline import Floats, Ints, is_whole_year
+from models.timeline import Floats, Ints
 from planner.case.keys import dotted_keys
 from planner.inputs import ScenarioSeries
-from planner.inputs.calendar import standard_zone
+from planner.readers.intervals import standard_zone
 from planner.results.plan import Plan
 from planner.results.study import Results
 from planner.results.views import ChargeMap, OperationView, Surface, Views, Week, rounded
@@ -88,7 +88,7 @@ def view_operation(problem: Problem, scenario: ScenarioSeries, plan: Plan, *, zo
         first_year=years.start + 1,
         last_year=years.stop,
         ageing=problem.years.count > 1,
-        part_years=tuple((np.flatnonzero(~is_whole_year(problem.years.span_hours)) + 1).tolist()),
+        part_years=(),
         zone=time[0].tzname(),
         monthly_kw={
             name: tuple(map(dict(zip(monthly.index, rounded(kw), strict=True)).get, range(1, 13)))
@@ -119,11 +119,9 @@ def _distance_from_median(means: dict[str, Floats]) -> Floats:
 
 
 def _charge_map(table: pd.DataFrame, year: Ints) -> ChargeMap:
-    """Return the whole year with most load unserved, and of equals the one with the emptiest battery."""
+    """Return the year with most load unserved, and of equals the one with the emptiest battery."""
     years = table[["unserved_kw", "soc"]].groupby(year)
-    short = ~is_whole_year(years.size()) & (years.size() < years.size().max())
-    means = years.mean().round(9).assign(short=short)
-    worst = means.sort_values(["short", "unserved_kw", "soc"], ascending=[True, False, True]).index[0]
+    worst = years.mean().round(9).sort_values(["unserved_kw", "soc"], ascending=[False, True]).index[0]
     days = day_table((100 * table["soc"][year == worst]).round().asfreq("h"))
     mostly_there = days.index[days.count(axis="columns") >= 12]
     if len(mostly_there):  # a change of clock leaves a few hours in a day of their own

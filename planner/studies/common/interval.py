@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from models.timeline import Timeline, is_whole_year
+from models.timeline import Timeline
 from planner.case import Case
-from planner.inputs import Inputs, build_scenario
+from planner.inputs import Inputs, build_scenario, site_years
 from planner.results.advice import Interval, Optimum, Range, Replay
 from planner.results.plan import Plan
-from planner.sizing.resizing import Resizer, replay
+from planner.sizing.replaying import replay
+from planner.sizing.resizing import Resizer
 from planner.studies.common.wind_models import FittedWind, naming_the_model
 from scenarios.seeding import stream
 
@@ -34,7 +35,8 @@ def modelled_climates(case: Case, inputs: Inputs, wind: FittedWind) -> Climates 
     if draw is None:
         return None
     # The worst year is worse among more years, so a target for single years needs as many as the study has.
-    usual = case.study.years if case.reliability.years_meeting_target else _CLIMATE_YEARS
+    own = site_years(case, inputs).count
+    usual = case.study.years if case.reliability.years_meeting_target else -(-_CLIMATE_YEARS // own) * own
 
     def timelines() -> Iterator[Timeline]:
         rng = stream(wind.seed, "climates", wind.label)
@@ -46,12 +48,13 @@ def modelled_climates(case: Case, inputs: Inputs, wind: FittedWind) -> Climates 
 
 
 def resampled_climates(case: Case, timeline: Timeline) -> Climates | None:
-    """Return the timeline's whole years drawn with replacement (Efron's bootstrap), if it has enough."""
-    years = np.flatnonzero(is_whole_year(timeline.year_hours))
+    """Return the timeline's years of weather drawn with replacement (Efron's bootstrap), if it has enough."""
+    years = timeline.weather_years
     if len(years) < FEWEST_YEARS:
         return None
-    draws = stream(case.seed, "resampled years").choice(years, (case.trust.climates, len(years)))
-    return Climates("resampled-years", map(timeline.select_years, draws))
+    draws = stream(case.seed, "resampled years").choice(len(years), (case.trust.climates, len(years)))
+    rows = (np.concatenate([years[k] for k in draw]) for draw in draws)
+    return Climates("resampled-years", map(timeline.select_years, rows))
 
 
 def find_interval(

@@ -13,7 +13,8 @@ from models.timeline import HOURS_PER_YEAR
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import WindRecords
-from planner.inputs.scenario import check_realisations
+from planner.inputs.realisations import check_realisations
+from planner.inputs.wind_years import with_even_seasons
 from planner.notices import Notice, wind_model_notice
 from planner.progress import current_progress
 from scenarios import WindDataError, WindFit, WindModel
@@ -113,8 +114,9 @@ def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -
     current_progress().raise_if_cancelled()
     name = best_reference(records)
     reference = None if name is None else records.references[name].copy()
+    site = with_even_seasons(records.site) if getattr(model, "pools_seasons", False) else records.site
     with naming_the_model(label):
-        fit = model.fit(records.site.copy(), reference, rng=stream(seed, "fit", label))
+        fit = model.fit(site.copy(), reference, rng=stream(seed, "fit", label))
     warnings = tuple(
         wind_model_notice(label, warning).under(label) for warning in getattr(fit, "warnings", ())
     )

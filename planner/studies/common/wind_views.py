@@ -49,10 +49,12 @@ def view_winds(context: StudyContext, labels: list[str]) -> Winds | None:
 def _days(scenario: ScenarioSeries) -> pd.DataFrame:
     """Return the day tables of the realisations one below the other, as far as `WIND_YEARS`."""
     assert scenario.wind_speed is not None
-    first = slice(scenario.timeline.year_edges[: WIND_YEARS + 1][-1])
-    speed = pd.Series(scenario.wind_speed[first], scenario.time[first])
-    parts = [part for _, part in speed.groupby(scenario.realisation[first]) if len(part) > 1]
-    return pd.concat(day_table(part.asfreq("h")) for part in parts)
+    tables, hours_left = [], WIND_YEARS * 8766
+    for part in scenario.by_realisation({"speed": scenario.wind_speed}):
+        if len(speed := part["speed"].iloc[: max(hours_left, 0)]) > 1:
+            tables.append(day_table(speed.asfreq("h")))
+        hours_left -= len(part)
+    return pd.concat(tables)
 
 
 def _curves(days: pd.DataFrame, speeds: np.ndarray, lull_m_s: float) -> WindCurves:

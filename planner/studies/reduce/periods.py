@@ -81,7 +81,8 @@ def combined_series(case: Case, label: str, model: WindModel) -> SeriesToReduce:
     with naming_the_model(label):
         scenario = build_scenario(case, inputs, fitted.sample(case.study.years) if fitted else None)
     columns = {_output_column(name): output_kw for name, output_kw in scenario.timeline.output_kw.items()}
-    table = pd.DataFrame(columns | {"load_kw": scenario.timeline.load_kw}, scenario.time)
+    realisations = list(scenario.by_realisation(columns | {"load_kw": scenario.timeline.load_kw}))
+    table = pd.concat(realisations)
     kinds = [list(map(_output_column, case.turbines)), list(map(_output_column, case.pv)), ["load_kw"]]
     deviations = table.std(ddof=0).where(table.max() > table.min(), 1)
     warnings = (*(fitted.warnings if fitted else ()), *scenario.warnings)
@@ -92,7 +93,7 @@ def combined_series(case: Case, label: str, model: WindModel) -> SeriesToReduce:
             ),
         )
     return SeriesToReduce(
-        realisations=[rows for _, rows in table.groupby(scenario.realisation)],
+        realisations=realisations,
         scales={column: deviations[column] * np.sqrt(len(kind)) for kind in kinds for column in kind},
         unit="standard deviations",
         lull_threshold=OUTPUT_LULL_SHARE * table.iloc[:, 0].max() if case.turbines else None,

@@ -6,21 +6,22 @@ The wind that the site's file holds beyond `wind.period` is read only once the d
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from models.timeline import is_whole_year
 from planner.errors import InputError
 from planner.inputs import build_scenario, read_wind
-from planner.inputs.coverage import split_years, year_label
+from planner.inputs.calendar import utc_hours
+from planner.inputs.coverage import label_of_hours, split_years
 from planner.notices import Notice
 from planner.results.advice import Advice, CheaperDispatch, DesignCheck, Interval, MeasuredYear, Replay
 from planner.results.plan import Failure, Plan
 from planner.sizing.dispatch_search import best_other_dispatch, with_dispatch
 from planner.sizing.methods import attempt, cheapest, gave_up
-from planner.sizing.problem import Problem
-from planner.sizing.replaying import SimulatedWeather, replay
+from planner.sizing.problem import Problem, rounded_for_ties
+from planner.sizing.replaying import replay
 from planner.studies.common.context import StudyContext
 from planner.studies.common.interval import (
     FEWEST_YEARS,
@@ -109,8 +110,8 @@ def _most_robust(problem_of: Problems, plans: list[Plan]) -> Plan:
     return min(zip(violations, plans, strict=True), key=lambda pair: (pair[0], _cost(pair[1])))[1]
 
 
-def _cost(plan: Plan) -> tuple[float, bool]:
-    return plan.npc, plan.method != "exact"
+def _cost(plan: Plan) -> tuple[float, float, bool]:
+    return float(rounded_for_ties(plan.npc)), plan.costs.capital, plan.method != "exact"
 
 
 def cheaper_dispatch(
@@ -203,13 +204,14 @@ def advise(
         max_unserved_fraction=case.reliability.max_unserved_fraction,
         cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
     )
-    weather = SimulatedWeather.of(context.problem(chosen.wind_model))
+    scenario = context.scenario(chosen.wind_model)
+    incomplete = sum(not is_whole_year(len(time)) for time in scenario.wind_by_year()) if scenario.wind else 0
     facts = AdviceFacts(
         case=case,
         trusted=trusted,
         listed=chosen.wind_model in studied,
-        years=weather.whole_years,
-        incomplete_years=weather.incomplete_years,
+        years=len(scenario.timeline.weather_years) - incomplete,
+        incomplete_years=incomplete,
         basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
             context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
@@ -280,20 +282,17 @@ def all_measured(context: StudyContext) -> MeasuredWind | None:
         scenario = build_scenario(context.case, context.inputs, [speed])
     except WindDataError:
         return None
-    edges, typical = scenario.timeline.year_edges, records.records["wind"].typical_year
-    years = []
-    for start, stop in pairwise(edges):
-        first, last = scenario.time[start], scenario.time[stop - 1]
-        # A day's slack, as the period and the years may go by different clocks.
-        seen = fitted.loc[first + pd.Timedelta(days=1) : last - pd.Timedelta(days=1)]
-        years.append(
-            MeasuredYear(
-                label="typical year" if typical else year_label(first, last),
-                hours=stop - start,
-                whole=bool(is_whole_year(stop - start)),
-                held_out=seen.empty,
-            )
+    typical, seen = records.records["wind"].typical_year, utc_hours(fitted.index)
+    years = [
+        MeasuredYear(
+            label="typical year" if typical else label_of_hours(time),
+            hours=len(time),
+            whole=bool(is_whole_year(len(time))),
+            # A day's slack, as the period and the years may go by different clocks.
+            held_out=bool(np.isin(utc_hours(time), seen).sum() <= 24),
         )
+        for time in scenario.wind_by_year()
+    ]
     return MeasuredWind(Problem(context.case, scenario.timeline), _distinct(years))
 
 

@@ -220,8 +220,8 @@ def _on_the_record(advice: Advice, check: DesignCheck, facts: AdviceFacts) -> st
     held_out = sum(year.held_out and year.whole for year in advice.measured_years)
     if found is None or (facts.trusted.reason == "long-record" and not held_out):
         return ""
-    record, years = "the measured wind", found.years_of_weather
     parts = sum(not year.whole for year in advice.measured_years)
+    record, years = "the measured wind", found.years_of_weather - parts
     if years > 1:
         unseen = f", {held_out} of which played no part in choosing it" if held_out else ""
         rest = f", and on {counted(parts, 'incomplete year')}" if parts else ""
@@ -242,16 +242,14 @@ def _on_the_record(advice: Advice, check: DesignCheck, facts: AdviceFacts) -> st
     if held_out > 1:
         verdict += " Remove wind.period to size on all these years."
     unserved = f"{facts.formats.unserved(found.unserved_fraction)} of the load unserved"
-    return f"Replayed on {record}, it leaves {unserved}{_single_years(found, facts, parts=parts)}, {verdict}"
+    return f"Replayed on {record}, it leaves {unserved}{_single_years(found, facts, named=years)}, {verdict}"
 
 
-def _single_years(found: Replay, facts: AdviceFacts, *, parts: int) -> str:
-    """Return how many years are missed, and of which. The record has `parts` incomplete years too."""
+def _single_years(found: Replay, facts: AdviceFacts, *, named: int) -> str:
+    """Return how many years are missed, and of which. The sentence has `named` so many whole ones."""
     if found.years <= 1:
         return ""
-    among = "the whole ones" if parts else "them"
-    if found.years != found.years_of_weather:
-        among = f"the {found.years:,} project years simulated"
+    among = "them" if found.years == named else f"the {found.years:,} years simulated"
     return f" ({facts.target} in {found.years_missed or 'none'} of {among})"
 
 

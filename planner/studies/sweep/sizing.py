@@ -184,7 +184,7 @@ def crashed(task: Task) -> list[SweepRow]:
 
 def _size(job: Job, case: Case, ready: ReadyTimeline, method: str, threads: int | None) -> SweepRow:
     # A problem for each method, so that a row is the same whichever others were saved already.
-    problem = Problem(case, ready.timeline, wind_model=job.wind_model, threads=threads)
+    problem = Problem(case, ready.timeline, wind_model=job.wind_model, threads=threads, with_baseline=False)
     found = attempt(problem, method)
     row = SweepRow(point=job.point, wind_model=job.wind_model, method=method, weather_warnings=ready.warnings)
     if isinstance(found, Failure):

@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from models.operation.simulator import Simulator
+from models.operation.years import dealt_to_projects
 from models.system import Battery, Design, Designs, Generator, Source, System
-from models.timeline import Timeline
+from models.timeline import Timeline, evenly
 from tests.models.operation import reference_loop
 from tests.models.random_systems import random_microgrid
 
@@ -129,8 +130,32 @@ def test_growth_and_degradation_compound_from_the_second_year():
 def test_every_year_of_weather_is_dealt_to_the_projects_years():
     system = System(sources=(Source(name="pv", kind="pv"),), load_growth_per_year=1)
     trace = Simulator(system, one_hour_years([1, 2, 3], [0, 0, 0]), project_years=2).trace(Design((0,)))
-    assert trace.hour.tolist() == [0, 1, 2, 0]
-    assert trace.columns["load_kw"].tolist() == [1, 4, 3, 2]
+    assert trace.hour.tolist() == [0, 1, 2, 0, 1, 2]
+    assert trace.columns["load_kw"].tolist() == [1, 4, 3, 2, 2, 6]
+
+
+@pytest.mark.parametrize(("years", "project_years"), [(1, 20), (2, 20), (3, 25), (4, 10), (5, 20)])
+def test_each_project_year_meets_all_of_a_few_years_of_weather(years, project_years):
+    projects = dealt_to_projects(years, project_years).reshape(-1, project_years)
+    assert (np.sort(projects, axis=0) == np.arange(years)[:, None]).all()
+
+
+@pytest.mark.parametrize(("years", "project_years", "spans"), [(20, 20, 20), (14, 20, 140), (20, 25, 100)])
+def test_many_years_of_weather_come_equally_often(years, project_years, spans):
+    assert set(np.bincount(dealt_to_projects(years, project_years))) == {spans / years}
+
+
+def test_each_project_year_meets_all_the_sites_own_years_under_a_long_wind():
+    projects = dealt_to_projects(20, 20, site_years=2).reshape(-1, 20)
+    assert (np.sort(projects % 2, axis=0) == [[0], [1]]).all()
+
+
+@pytest.mark.parametrize(
+    ("years", "step", "total"),
+    [(1, 14, 14), (3, 10, 30), (20, 14, 28), (20, 25, 25), (14, 20, 40), (999, 7, 1001)],
+)
+def test_years_go_round_exactly_if_that_is_short_and_else_nearly(years, step, total):
+    assert evenly(years, step=step) == total
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,10 @@
-from datetime import UTC
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from planner.inputs.calendar import RepeatingSeries, local_hours, to_index, utc_hours, year_edges
+from planner.inputs.calendar import RepeatingSeries, local_hours, to_index, utc_hours
 from tests.planner.inputs.cases import hours
 
 
@@ -18,26 +17,19 @@ def at(repeating, *stamps, tz="UTC"):
     return repeating.at(utc_hours(pd.DatetimeIndex(stamps, tz=tz))).tolist()
 
 
-@pytest.mark.parametrize("name", ["Europe/Paris", "Australia/Lord_Howe", "America/St_Johns", "Asia/Kolkata"])
+@pytest.mark.parametrize(
+    "name", ["Europe/Paris", "Australia/Lord_Howe", "America/St_Johns", "Asia/Kathmandu"]
+)
 def test_local_hours_agree_with_pandas(name):
-    index = hours("2036-06-01", 3 * 8760)
+    index = hours("2036-06-01", 3 * 8760, tz=name)
     expected = utc_hours(index.tz_convert(name).tz_localize(None))
     assert (local_hours(utc_hours(index), ZoneInfo(name)) == expected).all()
 
 
-def test_hours_become_the_same_stamps_again():
-    index = hours("2999-12-31", 48, tz="-09:00")
+@pytest.mark.parametrize("zone", ["-09:00", "-03:30", "+05:45"])
+def test_hours_become_the_same_stamps_again(zone):
+    index = hours("2999-12-31", 48, tz=zone)
     assert to_index(utc_hours(index), index.tz).equals(index)
-
-
-def test_years_are_twelve_month_spans_and_a_stub_joins_its_neighbour():
-    assert year_edges(utc_hours(hours("2019-07-01", 8784 + 8760 + 72)), UTC).tolist() == [0, 8784, 17616]
-    assert year_edges(utc_hours(hours("2021", 8760 + 4000)), UTC).tolist() == [0, 8760, 12760]
-
-
-def test_a_year_without_wind_is_no_year():
-    gapped = utc_hours(hours("2021").append(hours("2023")))
-    assert year_edges(gapped, UTC).tolist() == [0, 8760, 17520]
 
 
 def test_covered_hours_are_paired_by_instant_and_others_cycle_through_the_years():
@@ -91,3 +83,23 @@ def test_long_stretches_cross_blocks_unharmed():
     index = hours("2001", 40 * 8760)
     values = RepeatingSeries.of(labelled(hours("2020", 8784))).at(utc_hours(index))
     assert (values % 1e6 == labelled(index) % 1e6).all()
+
+
+@pytest.mark.parametrize("start", ["2021", "2019-07-01", "2016"])
+def test_a_weekly_series_keeps_its_weekdays_and_its_season_in_any_year(start):
+    index, later = hours(start), hours("2024", 12 * 8760)
+    weekday, date = (
+        RepeatingSeries.of(pd.Series(values, index, float), weekly=True).at(utc_hours(later))
+        for values in (index.day_of_week, index.day_of_year)
+    )
+    assert (weekday == later.day_of_week).all()
+    apart = abs((date - later.day_of_year.to_numpy() + 182) % 365 - 182)
+    assert np.median(apart) <= 3 and apart.max() <= 9
+
+
+def test_a_gap_in_a_weekly_series_takes_the_same_weekday():
+    series = labelled(hours("2021", 2 * 8760))
+    series.loc["2021-05-03":"2021-05-04"] = series.loc["2022-05-03":"2022-05-03"] = np.nan
+    weekly = RepeatingSeries.of(series, weekly=True)
+    # Monday comes from the next year, and Tuesday from the week before.
+    assert at(weekly, "2021-05-03 09:00", "2021-05-04 09:00") == [2022050209, 2021042709]

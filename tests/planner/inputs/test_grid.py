@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.planner.inputs.cases import hours, noisy, steady, weather_of, windy_case, write
+from tests.planner.inputs.cases import hours, make_case, noisy, steady, weather_of, windy_case, write
 
 PARIS = "Europe/Paris"
 
@@ -48,10 +48,31 @@ def test_drawn_outages_keep_their_rate_and_length(per_year, length):
 def test_drawn_outages_depend_on_the_seed_and_not_on_the_wind():
     keys = {"outages_per_year": 5, "outage_hours": 3}
     first = on_grid(steady(5), **keys)[1].available
-    assert (on_grid(steady(9, "2001", 30_000), **keys)[1].available[:8760] == first).all()
+    assert (on_grid(steady(9, "2003-07-01", 3 * 8766), **keys)[1].available == np.tile(first, 3)).all()
     assert (on_grid(steady(5), seed=2, **keys)[1].available != first).any()
 
 
-def test_a_rate_too_low_for_the_years_is_warned_of():
-    weather, _, _ = on_grid(steady(5), outages_per_year=0.2, outage_hours=48)
-    assert "comes to 0.2 in the years simulated, which get 0" in weather.warnings[0]
+def drawn(per_year, *wind, seed=0):
+    grid = {"import_limit_kw": 10, "import_price": 0.2, "outages_per_year": per_year, "outage_hours": 8}
+    tables = {"grid": grid, "economics": {"years": 20, "discount_rate": 0}, "seed": seed}
+    return weather_of((windy_case if wind else make_case)(**tables), *wind)
+
+
+@pytest.mark.parametrize("wind", [(), (steady(5),)])
+@pytest.mark.parametrize(("per_year", "years"), [(1, 20), (0.1, 20), (0.025, 40), (0.02, 100)])
+def test_outages_are_drawn_for_every_project_year_or_as_long_as_their_rate_takes(wind, per_year, years):
+    weather = drawn(per_year, *wind)
+    down = weather.timeline.grid.available == 0
+    assert (weather.timeline.years, down.sum(), weather.warnings) == (years, round(8 * per_year * years), ())
+    assert len(np.unique(np.flatnonzero(down) % 8760)) > 0.8 * down.sum()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_twenty_outages_start_at_all_times_of_day(seed):
+    starts = np.flatnonzero(np.diff(drawn(1, seed=seed).timeline.grid.available) < 0) + 1
+    assert np.bincount(starts % 24 // 3, minlength=8).min() >= 1
+
+
+def test_a_rate_too_low_to_draw_is_warned_of():
+    weather = drawn(0.001)
+    assert weather.timeline.years == 1 and "0.001 is too rare to draw" in weather.warnings[0]

@@ -102,11 +102,12 @@ def test_doubts_are_warned_of(folder, tables, message):
     [
         ({"turbines.t.capital": 5, "pv.a.count": [0, 9], "pv.a.degradation_per_year": 0.01}, True, True),
         ({"load.growth_per_year": 0.02, "grid.import_limit_kw": 3, "name": "Other"}, True, True),
-        *(({key: 0.5}, True, False) for key in ("wind.scale", "load.scale", "load.mean_kw", "pv.a.tilt")),
+        *(({key: 0.5}, True, False) for key in ("wind.scale", "load.scale", "pv.a.tilt")),
         *(({key: 0.5}, True, False) for key in ("turbines.t.derating", "pv.a.rated_kw", "grid.import_price")),
         ({"seed": 3}, True, False),
         *(({key: 20}, False, False) for key in ("turbines.t.cut_out", "wind.height_m", "site.altitude_m")),
         ({"wind.file": "b.csv"}, False, False),
+        ({"load.mean_kw": 0.5}, False, False),  # which lets a file in amperes serve as a shape
         ({"grid.import_price": FILE}, False, False),
         ({"turbines.u": PRICED | {"curve": "c.csv", "hub_height_m": 9}}, False, False),
     ],
@@ -123,7 +124,7 @@ def test_an_example_works_wherever_it_is_copied(tmp_path, name):
     case = load_case(shutil.copytree(EXAMPLES / name, tmp_path / "copy") / "case.toml")
     inputs = read_inputs(case)
     timeline = build_scenario(case, inputs, [inputs.wind.site["wind_speed"].dropna()]).timeline
-    assert timeline.years == 1 and timeline.hours > 8700
+    assert len(timeline.weather_years) == 1 and timeline.hours > 8700
     assert 0.09 < timeline.output_kw["array"].mean() / case.pv["array"].rated_kw < 0.14
     for turbine, curve in inputs.curves.items():
         assert 0.2 < timeline.output_kw[turbine].mean() / curve.peak_kw < 0.4

@@ -33,12 +33,12 @@ def test_realisations_are_joined_end_to_end():
 
 
 def test_wind_goes_through_the_curve_before_it_is_averaged():
-    speed = steady(0, count=20 * 8760 * 2, freq="30min")
+    speed = steady(0, count=20 * 8766 * 2, freq="30min")
     speed.iloc[1::2] = 10
     weather = weather_of(windy_case(), speed)
     assert set(weather.wind_speed) == {5}
     assert set(weather.timeline.output_kw["t"]) == {500}
-    assert weather.timeline.hours == 20 * 8760
+    assert weather.timeline.hours == 20 * 8766
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,8 @@ def test_density_follows_each_hours_air_but_not_a_sea_level_pressure(
 def test_wind_with_gaps_is_warned_of_and_without_a_season_is_refused():
     year = steady(5)
     assert (
-        "240 hours (3 %) have no wind" in weather_of(windy_case(), year.drop(year.index[500:740])).warnings[0]
+        "3 % of the hours have no wind"
+        in weather_of(windy_case(), year.drop(year.index[500:740])).warnings[0]
     )
     with pytest.raises(WindDataError, match="has 100 of the year's 365 days"):
         weather_of(windy_case(), year[:2400])
@@ -129,7 +130,7 @@ def test_a_gap_in_the_load_is_filled_counted_and_inside_the_mean(tmp_path):
     load[240:288] = np.nan
     case = make_case(tmp_path, load={"file": write(tmp_path, "l.csv", hours(), load=load), "mean_kw": 3})
     load_kw = weather_of(case).timeline.load_kw
-    assert (load_kw[240:288] == np.tile(load_kw[216:240], 2)).all()
+    assert (load_kw[240:288] == load_kw[240 - 168 : 288 - 168]).all()
     assert load_kw.mean() == pytest.approx(3)
     assert any(
         "load: 48 missing hours, the first on 2021-01-11" in line for line in read_inputs(case).warnings
@@ -164,8 +165,8 @@ def test_drawn_sun_faces_the_equator_and_is_the_same_for_every_wind_model():
     )
     output = one.timeline.output_kw
     assert output["default"] == pytest.approx(2 * output["stated"])
-    assert (output["default"] == other.timeline.output_kw["default"][8784:]).all()
-    assert output["default"].reshape(-1, 24).mean(axis=0).argmax() in (2, 3)  # noon at 135° E is 03:00 UTC
+    assert (output["default"] == other.timeline.output_kw["default"]).all()
+    assert output["default"].reshape(-1, 24).mean(axis=0).argmax() == 12  # noon at 135° E is 12:30
     reseeded = build_scenario(case.with_changes({"seed": 5}), inputs, [steady(5)])
     assert (reseeded.timeline.output_kw["default"] != output["default"]).any()
 
@@ -200,12 +201,13 @@ def test_ouessant_comes_out_as_its_own_8760_hours(shared):
     assert timeline.output_kw["array"] == pytest.approx(0.9 * table["pv_per_kw"].to_numpy())
 
 
-def test_terschelling_takes_31_december_from_the_day_before(shared):
+def test_terschellings_year_of_wind_meets_the_loads_own_hours_and_each_of_fourteen_suns(shared):
     case = load_case(shared / "cases/terschelling.toml")
     inputs = read_inputs(case)
     weather = build_scenario(case, inputs, [inputs.wind.site["wind_speed"].dropna()])
-    load_kw = pd.Series(weather.timeline.load_kw, weather.time.tz_convert("+01:00"))
     measured = pd.read_csv(shared / "data/ouessant.csv")["load"].to_numpy()
-    assert load_kw.loc["2016-12-31"].to_numpy() == pytest.approx(measured[-24:] * 50 / measured.mean())
-    ghi = inputs.records["solar"].table["ghi"].reindex(weather.time)
-    assert ((weather.timeline.output_kw["array"] > 0) == (ghi > 0)).all()
+    assert weather.timeline.load_kw == pytest.approx(np.tile(measured * 50 / measured.mean(), 14))
+    by_year = weather.timeline.output_kw["array"].reshape(14, 8760)
+    assert len(set(by_year.sum(axis=1))) == 14
+    ghi = inputs.records["solar"].table["ghi"].reindex(weather.time[:8760])
+    assert ((by_year[0] > 0) == (ghi > 0)).all()

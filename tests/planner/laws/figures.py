@@ -325,15 +325,12 @@ def check_miss(sentence, results, plan):
         "capital": plan.costs.capital,
         "co2": year.co2_kg,
     }
-    sentence.see(quantity, bad_year(results, plan, shown) if yearly else values[quantity], shown)
+    sentence.see(quantity, bad_year(results, plan) if yearly else values[quantity], shown)
     return shown
 
 
-def bad_year(results, plan, shown):
-    """Return the year that `years_meeting_target` goes by, or the nearest if some may be incomplete."""
-    hours = results.views and results.views.hours
-    if not (hours and plan.wind_model == results.featured.wind_model) or hours.part_years:
-        return min(plan.unserved_by_year, key=lambda share: abs(100 * share - float(decimal(shown))))
+def bad_year(results, plan):
+    """Return the year that `years_meeting_target` goes by."""
     share = Decimal(str(results.case["reliability"]["years_meeting_target"]))
     return sorted(plan.unserved_by_year)[math.ceil(share * len(plan.unserved_by_year)) - 1]
 
@@ -383,9 +380,7 @@ def check_years(sentence, results):
     replay = advice.check.under[advice.wind_model]
     (parts,) = sentence.take(f"{COUNT} incomplete year") or (None,)
     (whole,) = sentence.take(f"{COUNT} year") or (None,)
-    sentence.counts(whole, replay.weather_years)
-    if results.views and not results.views.hours.ageing:
-        sentence.counts(parts, len(advice.plan.unserved_by_year) - replay.years)
+    assert int((whole or "0").replace(",", "")) + int(parts or 0) == replay.weather_years, sentence.text
 
 
 def check_dispatch(sentence, results):
@@ -440,8 +435,7 @@ def check_chance(sentence, results):
     if not (advice.interval and advice.interval.source == "climates"):
         assert chance == own.years_missed / own.years, f"{sentence.text}: the replay has {own}"
     if results.views:
-        limit, parts = sentence.figures.setting(QUANTITIES["unserved"][2]), results.views.hours.part_years
-        years = [share for year, share in enumerate(advice.plan.unserved_by_year, 1) if year not in parts]
+        limit, years = sentence.figures.setting(QUANTITIES["unserved"][2]), advice.plan.unserved_by_year
         counted = len(years), sum(share > limit + NOISE for share in years)
         assert (own.years, own.years_missed) == counted, f"{sentence.text}: the plan's years give {counted}"
 
@@ -478,6 +472,6 @@ def check_record(sentence, results):
         sentence.counts(parts, len(years) - whole)
     if replay.years > 1:
         sentence.target()
-        missed, simulated = sentence.needs(f"in {COUNT} of (?:them|the whole ones|the {COUNT} project years)")
+        missed, simulated = sentence.needs(f"in {COUNT} of (?:them|the {COUNT} years)")
         sentence.counts(missed, replay.years_missed)
         sentence.counts(simulated or str(whole), replay.years)

@@ -43,14 +43,14 @@ def test_a_setting_that_defeats_the_study_is_warned_of_until_it_is_cured(case, c
     assert not check(doubtful.with_changes(cure)).warnings
 
 
-def test_a_part_of_a_year_that_growth_leaves_out_is_named(tmp_path):
+def test_a_part_of_a_year_is_made_whole_with_or_without_growth(tmp_path):
     case = planner.load_case(write_village(tmp_path, days=450))
 
     def warnings(case):
         return "".join(planner.evaluate(case, []).attrs["warnings"])
 
-    assert "leaves out 1 of the 2 years" in warnings(case.with_changes({"load.growth_per_year": 0.01}))
-    assert "leaves out" not in warnings(case)
+    assert "38 % of the hours have no wind" in warnings(case)  # 280 of 730 days
+    assert warnings(case.with_changes({"load.growth_per_year": 0.01})) == warnings(case)
 
 
 def test_years_that_would_fill_the_memory_are_refused_before_any_is_drawn(case):

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from planner.errors import InputError
 from planner.sizing.methods import size
 from planner.sizing.stochastic import scenario_set
 from planner.sizing.stochastic.method import program_on_days
+from planner.sizing.stochastic.scenario_set import year_probabilities
 from tests.planner.sizing.small_problems import READY, problem_of, tables
 from tests.planner.sizing.stochastic.small_programs import by_hand, ideal_battery, unit
 
@@ -56,12 +58,9 @@ def test_years_count_by_their_hours():
     assert plan.program.unserved_fraction == pytest.approx(0.4)
 
 
-@pytest.mark.parametrize("edges", [[0, 4, 5], [0, 1, 5]])
-def test_a_stub_joins_its_neighbour(edges):
-    plan = size(by_hand(PLANT, [1] * 5, years=edges, wind=[0, 3, 3, 3, 0]), "stochastic")
-    assert (plan.design, plan.program.scenarios) == ({"wind": 1, "store": 2}, 1)
-
-
-def test_less_than_a_day_is_refused():
-    with pytest.raises(InputError, match="needs a day of weather without a gap"):
-        size(by_hand(PLANT, [1], wind=[1]), "stochastic-days")
+def test_a_stated_probability_is_shared_by_the_years_that_have_that_wind():
+    case = {"turbines": {"wind": READY | unit(1, count=1)}, "stochastic": {"probabilities": [0.8, 0.2]}}
+    problem = by_hand(case, [1] * 4, years=[0, 1, 2, 3, 4], wind=[1, 0, 1, 0])
+    for winds in (np.array([0, 1, 0, 1]), None):
+        problem.timeline = replace(problem.timeline, wind_years=winds, site_years=4)
+        assert year_probabilities(problem).tolist() == [0.4, 0.1, 0.4, 0.1]

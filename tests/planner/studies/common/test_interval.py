@@ -4,7 +4,7 @@ import pytest
 from planner.sizing import resizing
 from planner.sizing.methods import size
 from planner.sizing.problem import Problem
-from planner.sizing.resizing import replay
+from planner.sizing.replaying import replay
 from planner.studies.common.context import StudyContext
 from planner.studies.common.interval import central_range
 from tests.planner.studies.sites import DIESEL, Scaled, village, wind
@@ -50,5 +50,10 @@ def test_a_year_of_weather_that_is_simulated_at_several_ages_counts_once(case):
     problem = Problem(context.case, context.scenario("measured").timeline)
     plan = size(problem, "exact")
     (found,) = replay(problem, [plan])
-    assert len(plan.unserved_by_year) == found.summary.years == 20 and found.summary.weather_years == 2
-    assert found.unserved_by_year == pytest.approx({i: np.mean(plan.unserved_by_year[i::2]) for i in (0, 1)})
+    assert len(plan.unserved_by_year) == found.summary.years == 40 and found.summary.weather_years == 2
+    first, second = np.reshape(
+        plan.unserved_by_year, (2, 20)
+    )  # the second project starts with the other year
+    assert found.unserved_by_year == pytest.approx(
+        {i: np.mean([first[i::2], second[1 - i :: 2]]) for i in (0, 1)}
+    )

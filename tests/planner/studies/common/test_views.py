@@ -59,13 +59,13 @@ def test_no_week_runs_across_a_gap(tmp_path):
     simulation = planner.simulate(case, DESIGN)
     start = pd.Timestamp(simulation.views.hours.worst_lull.start, tz="+01:00")
     assert len(simulation.hourly[start : start + pd.Timedelta(hours=167)]) == 168
-    assert sum(day.count(None) for day in simulation.views.hours.charge.days[1:-1]) == 100
+    assert sum(day.count(None) for day in simulation.views.hours.charge.days[1:-1]) == 0
 
 
-def test_a_part_of_a_year_is_not_counted_as_a_bad_year(tmp_path):
+def test_a_part_of_a_year_is_made_whole(tmp_path):
     simulation = planner.simulate(village(tmp_path, days=400), {"mill": 1, "store": 1})
-    assert (simulation.views.hours.part_years, simulation.views.hours.charge.year) == ((2,), 1)
-    assert "exceeded in 1 of 1 year." in simulation.report().html()
+    assert len(simulation.views.hours.charge.days) >= 365
+    assert "exceeded in 2 of 2 years." in simulation.report().html()
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_a_part_of_a_long_run_has_the_hours_of_the_whole(case, monkeypatch, chan
     case = case.with_changes({"study.years": 8, "reference": None} | changes)
     problem = StudyContext(case, ["weibull"]).problem("weibull")
     whole = planner.simulate(case, {"mill": 2, "store": 80}, wind_model="weibull")
-    plan = whole.plan.model_copy(update={"unserved_by_year": tuple(np.eye(8)[worst])})
+    plan = whole.plan.model_copy(update={"unserved_by_year": tuple(np.eye(len(problem.years.spans))[worst])})
     trace, years = design_views.trace_part(problem, plan)
     assert len(years) == 2
     assert worst in years

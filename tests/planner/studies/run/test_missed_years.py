@@ -37,12 +37,12 @@ def test_each_year_of_the_project_counts(tmp_path, target, missed):
     check = results.advice.check
     assert check.miss_chance == missed / 20
     assert (check.measured.years, check.measured.years_missed, check.measured.weather_years) == (
-        20,
-        missed,
+        100,
+        5 * missed,
         5,
     )
-    assert f"in {missed or 'none'} of the 20 project years simulated" in results.advice.sentences[-1]
-    assert f"{missed} of 20" in results.report().html()
+    assert f"in {5 * missed or 'none'} of the 100 years simulated" in results.advice.sentences[-1]
+    assert f"{5 * missed} of 100" in results.report().html()
     check_figures(results)
 
 
@@ -60,8 +60,8 @@ def test_the_climates_are_counted_the_same_way(tmp_path):
     assert (advice.check.miss_chance, advice.check.climates_met) == (2 / 20, 1)
 
 
-def test_an_incomplete_year_is_named_and_not_counted(tmp_path):
+def test_an_incomplete_year_is_named_and_made_whole(tmp_path):
     results = gale(tmp_path, "2017-03-31", {"load": {"typical_day_kw": [10] * 24}})
     assert "over 2 years and 1 incomplete year of the wind" in results.advice.sentences[1]
-    assert (results.advice.check.measured.years, results.advice.check.miss_chance) == (2, None)
+    assert (results.advice.check.measured.years, results.advice.check.miss_chance) == (3, None)
     check_figures(results)

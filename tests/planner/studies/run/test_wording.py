@@ -258,9 +258,9 @@ VIOLATES = "and so violates the requirements."
         (
             "asked-for",
             years(seen=2, parts=1),
-            replayed(0.02, years=2, missed=2),
+            replayed(0.02, years=3, missed=2),
             "the 2 whole measured years, and on 1 incomplete year, it leaves 2.00 % of the load unserved "
-            f"({TARGET} in 2 of the whole ones), {VIOLATES} The wind that it was sized on may have "
+            f"({TARGET} in 2 of the 3 years simulated), {VIOLATES} The wind that it was sized on may have "
             "fewer lulls "
             "than the real one.",
         ),
@@ -278,8 +278,7 @@ VIOLATES = "and so violates the requirements."
             years(seen=1),
             replayed(0.02, years=20, missed=7, weather=1),
             f"the measured wind, it leaves 2.00 % of the load unserved ({TARGET} in 7 of the 20 "
-            "project years "
-            f"simulated), {VIOLATES} So short a record may be poorer than the long term.",
+            f"years simulated), {VIOLATES} So short a record may be poorer than the long term.",
         ),
     ],
 )
