@@ -54,7 +54,7 @@ def outage_years(per_year: float, *, project_years: int, step: int) -> int:
 
 def outages_in(years: int, *, per_year: float) -> int:
     """Return how many outages the first `years` have. Counts are not random, so that few years are fair."""
-    return int(years * per_year + 0.5)
+    return int(round(years * per_year, 5) + 0.5)  # a rate such as 0.25 must not stand on the edge of a count
 
 
 def _scheduled(outage: OutageTable, local: Ints) -> NDArray[np.bool_]:

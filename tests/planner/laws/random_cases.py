@@ -131,7 +131,7 @@ class Drawer:
         table = {"scale": 1.0} | self.some(0.2, growth_per_year=self.between(0.01, 0.05))
         kind = self.one_of("file", "file", "day", "profile")
         if kind == "day":
-            return Sketch({"load": table | {"typical_day_kw": self.rng.uniform(4, 16, 24).round(2).tolist()}})
+            return Sketch({"load": table | {"typical_day_kw": self.rng.uniform(4, 16, 24).round(6).tolist()}})
         if kind == "profile":
             return Sketch({"load": table | {"profile": self.one_of("h25", "g25"), "mean_kw": 10.0}})
         time = self.hours(365, 365, 430, 730)
