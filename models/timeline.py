@@ -70,6 +70,13 @@ class Timeline:
         return np.diff(self.year_edges)
 
     @property
+    def outage_hours(self) -> Ints:
+        """The hours of each year in which the grid is down."""
+        if self.grid is None:
+            return np.zeros(self.years, int)
+        return np.add.reduceat(self.grid.available == 0, self.year_edges[:-1], dtype=int)
+
+    @property
     def weather_years(self) -> list[Ints]:
         """The timeline's years, grouped so that those with the same wind stand together."""
         winds = np.arange(self.years) if self.wind_years is None else self.wind_years

@@ -9,6 +9,12 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the remedy; the command exits with 2."""
 
 
+class NotFoundError(InputError, KeyError):
+    """A name that a result does not have."""
+
+    __str__ = InputError.__str__  # a KeyError would put its message in quotes
+
+
 def brief(value: object) -> str:
     """Return a wrong value as a message shows it: short, and on one line."""
     if isinstance(value, int) and abs(value) >= 10**20:

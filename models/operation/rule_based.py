@@ -45,6 +45,7 @@ class _Batch:
     totals: dict[str, Floats]
     unserved_by_span_kwh: Floats
     longest_outage_hours: Floats
+    last_outage_hours: Floats  # of the outage that the run ends in
 
 
 class RuleBasedDispatcher:
@@ -105,6 +106,7 @@ class RuleBasedDispatcher:
             totals={name: np.zeros((count, self._years.count)) for name in kept_totals(features, mode)},
             unserved_by_span_kwh=np.zeros((count, len(spans))),
             longest_outage_hours=np.zeros(count),
+            last_outage_hours=np.zeros(count),
         )
         full_kwh = capacity_kwh[:, 0] * system.chosen(counts, Battery, "discharge_efficiency")
         min_soc = system.chosen(counts, Battery, "min_soc")
@@ -126,7 +128,19 @@ class RuleBasedDispatcher:
             return end, can_charge[rows] & unit_hours[rows].any(axis=1)
 
         solve_cyclic_charge(run, batch.start, cyclic=cyclic, usable_kwh=full_kwh * (1 - min_soc))
+        if len(rows := np.flatnonzero(cyclic & (batch.last_outage_hours > 0))):
+            self._join_last_outage_to_first(batch, rows)
         return batch
+
+    def _join_last_outage_to_first(self, batch: _Batch, rows: Ints) -> None:
+        """Count an outage over New Year as one, in a run whose end leads into its start."""
+        blocks, _ = self._run_blocks(
+            batch, rows, batch.start[rows], self._years.spans[:1], outage_hours=batch.last_outage_hours[rows]
+        )
+        joined = np.minimum(
+            by_design(blocks["longest_outage_hours"], len(rows)), self._years.span_hours.sum()
+        )
+        batch.longest_outage_hours[rows] = np.maximum(batch.longest_outage_hours[rows], joined)
 
     def _run_rows(self, batch: _Batch, rows: Ints, start: Floats, spans: Any) -> Floats:
         """Run these rows through `spans`, and return their states at the end. A full run is recorded."""
@@ -141,16 +155,25 @@ class RuleBasedDispatcher:
                     if name == "unserved_kwh":
                         batch.unserved_by_span_kwh[some] = by_design(totals[:, :, place], len(some))
                 batch.longest_outage_hours[some] = by_design(blocks["longest_outage_hours"], len(some))
+                batch.last_outage_hours[some] = by_design(blocks["outage_hours"], len(some))
             return by_design(fields(blocks, STATE), len(some))
 
         years = max((spans["stop"] - spans["start"]).sum(), 1) / HOURS_PER_YEAR
         return np.concatenate(on_all_cores(work, len(rows), years=years, threads=self._threads))
 
     def _run_blocks(
-        self, batch: _Batch, rows: Ints, start: Floats, spans: Any, trace: Floats = _NO_TRACE
+        self,
+        batch: _Batch,
+        rows: Ints,
+        start: Floats,
+        spans: Any,
+        trace: Floats = _NO_TRACE,
+        outage_hours: Floats | None = None,
     ) -> tuple[Any, Floats]:
         """Return the blocks of these rows after `spans`, and their totals as (block, span, total, design)."""
         blocks = new_blocks(batch.ratings[rows], start)
+        if outage_hours is not None:
+            fields(blocks, ("outage_hours",))[:] = in_blocks(outage_hours[:, None])
         counts, capacity_kwh = in_blocks(batch.source_counts[rows]), in_blocks(batch.capacity_kwh[rows])
         totals = np.empty((len(blocks), len(spans), len(batch.totals), BLOCK))
         simulate = block_kernel(batch.features, batch.mode)

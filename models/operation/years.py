@@ -4,6 +4,7 @@ No dispatcher decides any of this, so that all of them are judged on the same ye
 """
 
 import math
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -19,23 +20,61 @@ SPAN = np.dtype(
 
 
 _FEW_SPANS, _MOST_SPANS = 100, 150  # that are simulated so that no year of weather counts more than another
+_PASSES = 4  # in which a site year, or a rare outage, meets early and late years of the project alike
+_MOST_SPANS_FOR_PASSES = 200
+_GOLDEN = (5**0.5 - 1) / 2
 
 
-def dealt_to_projects(years: int, project_years: int, *, site_years: int = 1) -> Ints:
-    """Return the year of weather for each year of several projects, one project after another.
+def dealt_to_projects(years: int, project_years: int, *, site_outage_hours: Sequence[int] = (0,)) -> Ints:
+    """Return the timeline's year for each year of several projects, one project after another.
 
-    The weather goes round until each of its years has come equally often. An early year of a project
-    weighs more in its cost than a late one. So where the years are few, further rounds start a year later
-    each, until every project year has met them all, or at least all the site's own.
+    The site's own years, which have `site_outage_hours` each, are dealt alike under every wind. The wind goes
+    round until each of its years has come equally often. An early year of a project weighs more in its cost
+    than a late one, so where the years are few, every project year meets them all.
     """
+    site_years = len(site_outage_hours)
     if project_years == 1:
         return np.arange(years)
-    one_round = evenly(years, step=project_years, few=_MOST_SPANS)
-    rounds = 1
-    for few_years in (site_years, years):
-        if few_years * project_years <= _FEW_SPANS:
-            rounds = math.gcd(few_years, project_years)
-    return (np.arange(one_round) + np.arange(rounds)[:, None]).ravel() % years
+    if years * project_years <= _FEW_SPANS or site_years == 1:
+        rounds = math.gcd(years, project_years) if years * project_years <= _FEW_SPANS else 1
+        one_round = evenly(years, step=project_years, few=_MOST_SPANS)
+        return (np.arange(one_round) + np.arange(rounds)[:, None]).ravel() % years
+    site = _site_years_dealt(np.array(site_outage_hours), project_years)
+    winds, turns = years // site_years, len(site) // site_years
+    site = np.tile(site, evenly(winds, step=turns, few=_MOST_SPANS // site_years) // turns)
+    earlier_turns = np.tril(site[:, None] == site, -1).sum(axis=1)
+    return site + site_years * (earlier_turns % winds)
+
+
+def _site_years_dealt(outage_hours: Ints, project_years: int) -> Ints:
+    """Return a site year for each year of several projects, so that none is mostly early or mostly late.
+
+    Each pass through the site's years fills the next part of the projects. Passes run forth, back, back and
+    forth (the Thue–Morse order), which evens out both the slope and the curve of the discount factor.
+    """
+    years = len(outage_hours)
+    if years * project_years <= _FEW_SPANS:
+        return dealt_to_projects(years, project_years)
+    with_outages = np.count_nonzero(outage_hours > outage_hours.min()) or years
+    passes = max(min(_PASSES, _MOST_SPANS_FOR_PASSES // years), math.ceil(_PASSES / with_outages))
+    fewest = math.ceil(passes * years / project_years) * project_years
+
+    def spread(count: int) -> Ints:
+        return (2 * np.arange(count) + 1) * years // (2 * max(count, 1))
+
+    def unevenness(spans: int) -> tuple[float, float]:
+        extra = spans % years
+        surplus_hours = outage_hours[spread(extra)].sum() - extra * outage_hours.mean()
+        return round(abs(surplus_hours) / spans, 9), math.sqrt(extra * (1 - extra / years)) / spans
+
+    spans = min(range(fewest, max(fewest + project_years, _MOST_SPANS) + 1, project_years), key=unevenness)
+    passes, extra = divmod(spans, years)
+    forth = (np.arange(years) + 0.5) / years
+    places = [(k + (1 - forth if k.bit_count() % 2 else forth)) / passes for k in range(passes)]
+    # Years that come once more are scattered over the project, so that a trend in them does not follow it.
+    order = np.argsort(np.concatenate([*places, (0.5 + _GOLDEN * np.arange(extra)) % 1]), kind="stable")
+    dealt = np.concatenate([np.tile(np.arange(years), passes), spread(extra)])[order]
+    return dealt.reshape(project_years, -1).T.ravel()
 
 
 class ProjectYears:
@@ -47,7 +86,9 @@ class ProjectYears:
 
     def __init__(self, system: System, timeline: Timeline, count: int = 1) -> None:
         self.system, self.count = system, count
-        self.weather_year = weather = dealt_to_projects(timeline.years, count, site_years=timeline.site_years)
+        self.weather_year = weather = dealt_to_projects(
+            timeline.years, count, site_outage_hours=timeline.outage_hours[: timeline.site_years].tolist()
+        )
         """The timeline's year that each span has, from 0."""
 
         self.spans = spans = np.zeros(len(weather), SPAN)

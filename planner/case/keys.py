@@ -115,7 +115,7 @@ def _with(node: Any, parts: list[str], value: Any, key: str) -> Any:
             return node
         return {**node, part: _with(node.get(part, {}), rest, value, key)}
     if isinstance(node, list | tuple):
-        if not (part.isdecimal() and int(part) < len(node)):
+        if not (part.isdecimal() and len(part) < 10 and int(part) < len(node)):
             raise InputError(f'{key}: "{part}" is not a place in a list of {len(node)}. Count from 0.')
         return [_with(item, rest, value, key) if i == int(part) else item for i, item in enumerate(node)]
     raise InputError(f'{key}: what stands before "{part}" is the value {node!r}, not a table.')

@@ -14,7 +14,7 @@ from planner.inputs.calendar import local_hours
 from scenarios.seeding import stream
 
 _MOST_YEARS = 200  # that are simulated for the sake of a rare outage
-_RATE_TOLERANCE = 0.02
+RATE_TOLERANCE = 0.02
 
 
 def grid_hours(
@@ -47,7 +47,7 @@ def outage_years(per_year: float, *, project_years: int, step: int) -> int:
         return step
 
     def error(years: int) -> float:
-        return max(abs(outages_in(years, per_year=per_year) / (per_year * years) - 1), _RATE_TOLERANCE)
+        return max(abs(outages_in(years, per_year=per_year) / (per_year * years) - 1), RATE_TOLERANCE)
 
     return min(choices, key=error)
 

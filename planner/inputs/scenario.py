@@ -13,7 +13,7 @@ from planner.case.schema import Case
 from planner.errors import InputError, did_you_mean
 from planner.inputs.calendar import RepeatingSeries, to_index
 from planner.inputs.curves import read_curve
-from planner.inputs.grid import grid_hours, outage_years, outages_in
+from planner.inputs.grid import RATE_TOLERANCE, grid_hours, outage_years, outages_in
 from planner.inputs.load import synthetic_load
 from planner.inputs.reading import Inputs
 from planner.inputs.realisations import Realisation, by_hour, joined
@@ -244,9 +244,9 @@ def _weekday_warnings(inputs: Inputs) -> Iterator[Notice]:
 def _outage_warnings(case: Case, site: SiteYears) -> Iterator[Notice]:
     per_year = (case.grid and case.grid.outages_per_year) or 0
     drawn = outages_in(site.count, per_year=per_year) / site.count
-    if abs(drawn - per_year) > 0.1 * per_year:
+    if abs(drawn - per_year) > RATE_TOLERANCE * per_year + 1e-9:
         yield Notice(
-            f"grid.outages_per_year = {per_year:g} is too rare to draw, and is simulated as {drawn:.2g}. "
+            f"grid.outages_per_year = {per_year:g} is too rare to draw, and is simulated as {drawn:.3g}. "
             "To plan for such an outage, put it in grid.outages.",
             kind="setting",
             about="grid.outages_per_year",

@@ -24,11 +24,13 @@ from planner.inputs.calendar import (
 )
 from planner.inputs.coverage import FEWEST_WIND_DAYS, days_of_the_year
 from planner.inputs.site_years import SiteYears
+from scenarios.generators.seasons import misses_a_season
 from scenarios.protocol import WindDataError
 from scenarios.record import step_of, steps_per_day
 
 SHORTEST_DAYS = 31  # of its own wind, that a year must have. Less only fills the gaps of others
 _UNEVEN_SHARE = 0.02  # of a record; less than this cannot tilt its seasons
+_WEEK_DAYS = 7
 _ROUNDS = 4  # of filling from the days beside a gap, which may be gaps too
 
 
@@ -167,17 +169,24 @@ def _assigned(sun_years: Sequence[int], wind_years: Sequence[int]) -> Ints:
 
 
 def with_even_seasons(record: pd.DataFrame) -> pd.DataFrame:
-    """Return a record in which a date that some years lack is repeated from the nearest that has it."""
+    """Return a record that has each date equally often, unless it lacks a whole season.
+
+    A date that some years lack is repeated from the nearest that has it, and weeks that all lack from the
+    days beside them. A stub of a year only fills gaps.
+    """
     known = record[record["wind_speed"].notna()]
     if len(known) < 2:
         return record
     step, per_day = step_of(record), steps_per_day(record)
     steps = ((known.index.tz_localize(None) - pd.Timestamp(0)) // step).to_numpy()
     rows, own, edges = _from_other_years(steps, per_day=per_day)
+    if not misses_a_season(known.index):
+        _fill_beside_gaps(rows, per_day=per_day, shortest=_WEEK_DAYS * per_day)
     for start, stop in pairwise(edges):
         if own[start:stop].sum() < SHORTEST_DAYS * per_day:
             rows[start:stop] = -1
-    if ((rows >= 0) & ~own).sum() < _UNEVEN_SHARE * len(known):
+    uses = np.bincount(rows[rows >= 0], minlength=len(known))
+    if np.abs(uses - 1).sum() < _UNEVEN_SHARE * len(known):
         return record
     index = pd.date_range(known.index[0], periods=len(rows), freq=step, name=record.index.name)
     return known.reset_index(drop=True).reindex(rows).set_axis(index)
@@ -205,16 +214,21 @@ def _from_other_years(steps: Ints, *, per_day: int) -> tuple[Ints, NDArray[np.bo
     return rows, own, edges
 
 
-def _fill_from_the_days_beside(rows: Ints) -> None:
+def _fill_beside_gaps(rows: Ints, *, per_day: int, shortest: int = 1) -> None:
     """Give each gap's first half the days before it, and its second half those after. Lulls stay whole."""
+    lacking = np.flatnonzero(rows < 0)
+    starts = np.flatnonzero(np.diff(lacking, prepend=-2) > 1)
+    lengths = np.diff(starts, append=len(lacking))
+    reach = np.repeat(per_day * -(-lengths // (2 * per_day)), lengths)
+    early = np.arange(len(lacking)) - np.repeat(starts, lengths) < reach
+    beside = rows.take(lacking + np.where(early, -reach, reach), mode="wrap")
+    rows[lacking] = np.where(np.repeat(lengths, lengths) >= shortest, beside, -1)
+
+
+def _fill_from_the_days_beside(rows: Ints) -> None:
     for _ in range(_ROUNDS):
-        lacking = np.flatnonzero(rows < 0)
-        if not len(lacking):
+        if (rows >= 0).all():
             return
-        starts = np.flatnonzero(np.diff(lacking, prepend=-2) > 1)
-        lengths = np.diff(starts, append=len(lacking))
-        reach = np.repeat(24 * -(-lengths // 48), lengths)
-        early = np.arange(len(lacking)) - np.repeat(starts, lengths) < reach
-        rows[lacking] = rows.take(lacking + np.where(early, -reach, reach), mode="wrap")
+        _fill_beside_gaps(rows, per_day=24)
     # An hour that every day lacks takes the hour before.
     rows[:] = rows[np.maximum.accumulate(np.where(rows >= 0, np.arange(len(rows)), 0))]

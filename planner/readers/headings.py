@@ -155,13 +155,20 @@ def is_known_name(name: str) -> bool:
 @lru_cache(maxsize=4096)
 def read_heading(label: str) -> Heading:
     """Return what `label` says of its column."""
-    text = _DURATION.sub(" ", fold(label[:200]))
+    text = _DURATION.sub(" ", _with_plain_power_units(fold(label[:200])))
     text, unit, qualifiers = _split_unit(re.sub(r"^(g[bd]?)\(([hn])\)", r"\1\2", text))  # PVGIS's G(h)
     if not unit and len(inner := _INNER_UNIT.findall(text)) == 1:
         heading = _interpret(_INNER_UNIT.sub(" ", text), inner[0], qualifiers)
         if heading.quantity and find_unit(measured_as(heading.quantity), inner[0]):
             return heading
     return _interpret(text, unit, qualifiers)
+
+
+def _with_plain_power_units(text: str) -> str:
+    """Spell `kW-hrs` and `kWhe` as `kwh`, `MWac` as `mw`, and `kWhDel` as two words."""
+    text = re.sub(r"([kmg]w)[ .·*-]?h(?:ours?|rs?|s|el?)?(?![a-z\d])", r"\1h", text)
+    text = re.sub(r"(?<![a-z])([kmg]w)(?:ac|dc|el?)(?![a-z])", r"\1", text)
+    return re.sub(r"([kmg]wh)(?!m-?2)(?=[a-z])", r"\1 ", text)
 
 
 def _interpret(text: str, unit: str | None, qualifiers: list[str]) -> Heading:

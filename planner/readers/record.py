@@ -29,6 +29,7 @@ from planner.readers.raw_series import RawSeries, SeriesMetadata, read_series
 from planner.readers.request import FileNotes, Purpose, Request
 
 _LOCALISABLE_DATES = np.array(["1700", "2250"], dtype="M8[D]")  # pandas cannot localise dates far beyond.
+_NOTABLE_FALL = 0.02
 _MOST_EXPORTED = 0.005  # of a load's imports
 _NET_METER_CURE = "add the generation back to give what is consumed, and list its plant as existing"
 _CLIPPED_AT_ZERO = ("ghi", "dni", "dhi", "output_per_kw")
@@ -223,7 +224,10 @@ def _check_net_meter(found: str, energy: np.ndarray, request: Request, notes: Fi
 
 def _remedy_for_impossible(name: str, request: Request) -> str:
     if name == "load":
-        return "A load cannot be negative: give what is consumed, not what a net meter shows."
+        return (
+            f"A load cannot be negative, nor above {POSSIBLE[name][1]:,.0f} kW: give what is consumed, "
+            f"not what a net meter shows, and check {request.key}.units.load."
+        )
     if name == "output_per_kw":
         return (
             f"A share of the rating is at most {POSSIBLE[name][1]:g}. If this is one unit's kW, set "
@@ -247,7 +251,7 @@ def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int)
             f"steps of {describe_step(usual)} become steps of {describe_step(step_s)}, conserving energy. "
             f"A step needs {100 * coverage:g} % coverage."
         )
-    if (wall % np.minimum(seconds, step_s)).any():
+    if straddles := (wall % np.minimum(seconds, step_s)).any():
         notes.choose("intervals that straddle the site's hours are shared between them, conserving energy.")
     first, last = _period_bounds(request, raw.zone)
     whole_year = raw.typical_year and starts[-1] + seconds[-1] - starts[0] == 365 * DAY_S
@@ -257,6 +261,8 @@ def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int)
         table = pd.concat([table, table[head].shift(365, freq="D")])
         seconds, first, last = np.r_[seconds, seconds[head]], starts[0], starts[0] + 365 * DAY_S
     table = to_grid(table, seconds, step_s=step_s, min_coverage=coverage)
+    if straddles and usual >= step_s and "load" in request.required:
+        _warn_of_a_lower_peak(raw.table["load"].max(), table["load"].max(), notes)
     starts = epoch_seconds(table.index)
     table = table[(starts >= first) & (starts < last)]
     table = table[[name for name in table if name in request.required or table[name].count()]]
@@ -270,6 +276,15 @@ def _on_grid(raw: RawSeries, request: Request, notes: FileNotes, *, step_s: int)
         return table
     notes.drop("empty step at the start or end", len(table) - (whole[-1] - whole[0] + 1))
     return table.iloc[whole[0] : whole[-1] + 1]
+
+
+def _warn_of_a_lower_peak(written_kw: float, shared_kw: float, notes: FileNotes) -> None:
+    if shared_kw < (1 - _NOTABLE_FALL) * written_kw:
+        notes.warn(
+            f"its hours start apart from the site's, and sharing them out lowers the peak from "
+            f"{written_kw:.4g} to {shared_kw:.4g} kW. To keep the peak, give the load on the site's hours, "
+            "or at a finer step."
+        )
 
 
 def _on_clock(table: pd.DataFrame, clock: tzinfo) -> pd.DataFrame:

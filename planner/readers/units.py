@@ -33,6 +33,7 @@ _PLAUSIBLE_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     },
     "temp_air": {"K": (180, 335)},
 }
+_MM_HG, _LOWLAND_MM_HG = (300, 790), 700  # as hPa, these are the pressures of mountains
 _MOST_EUROS_PER_KWH = 5  # or dollars, pounds or francs
 
 
@@ -110,6 +111,15 @@ class UnitFinder:
         if (in_title := self._in_title(kind)) and in_title != ours:
             self.notes.warn(f"{self._title} has no unit; {in_title.name} is taken from the title.")
             return in_title, UnitOrigin.STATED
+        mercury = find_unit(kind, "mmHg")
+        if mercury and values.size and _MM_HG[0] <= np.median(values) <= _MM_HG[1]:
+            if re.search(r"(?<![a-zа-я])(mm|мм)|mercur|hg", fold(self._label)):
+                return mercury, UnitOrigin.MAGNITUDE
+            if np.median(values) >= _LOWLAND_MM_HG:
+                self.notes.warn(
+                    f"{self._title} is read in hPa, as the thin air of a site 2,000 m up or more. If it is "
+                    f"in mmHg, set {self.request.setting('units.pressure', 'mmHg')}."
+                )
         for name, (low, high) in _PLAUSIBLE_RANGES.get(kind, {}).items():
             if values.size and low <= np.median(values) <= high and (unit := find_unit(kind, name)):
                 return unit, UnitOrigin.MAGNITUDE

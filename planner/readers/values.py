@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.case.quantities import COLUMN_UNITS, UNITS, Unit
+from planner.case.quantities import COLUMN_UNITS, UNITS, Unit, fold
 from planner.formatting import counted
 from planner.readers.cells import MISSING_MARKS, sample_positions
 from planner.readers.columns import FileColumn
@@ -36,6 +36,9 @@ _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa
 # Few places have a higher mean over a week, in our unit; and the unit that it would be usual in.
 _RARE_MEANS = {"wind_speed": (12, "km/h"), "temp_air": (42, "°F")}
 _USUAL_PEAK = (0.35, 1.5)  # of an array's or a turbine's output over its rating
+_IMPORT_WORDS = re.compile(r"import|bezug|soutir|deliver|wh[ _]?del|purchas|from.?grid|1\.8\.0")
+_EXPORT_WORDS = re.compile(r"export|einspeis|inject|receiv|wh[ _]?rec|feed.?in|to.?grid|2\.8\.0")
+_MONEY_WORDS = re.compile("pri[cx]|preis|tarif|rate|/[km]wh")
 _ENERGY_WORDS = re.compile("energ|consum|conso|verbrauch|usage")
 
 
@@ -136,6 +139,19 @@ class ColumnReader:
                 f"{self.request.setting(f'units.{quantity}', likelier)}."
             )
 
+    def _export_register(self, column: FileColumn) -> str | None:
+        """Return the title of a column of exports that are not all 0, if this one holds imports."""
+        labels = [fold(label) for label in self.sheet.labels]
+        if not _IMPORT_WORDS.search(labels[column.place]):
+            return None
+        for place, label in enumerate(labels):
+            is_export = (
+                place != column.place and _EXPORT_WORDS.search(label) and not _MONEY_WORDS.search(label)
+            )
+            if is_export and np.nan_to_num(loose_floats(self.sheet.column(place))).any():
+                return self.sheet.title(place)
+        return None
+
     def _check_load(self, column: FileColumn, values: np.ndarray, *, assumed: bool) -> None:
         title = self.sheet.title(column.place)
         named_as_energy = _ENERGY_WORDS.search(letters(self.sheet.labels[column.place]))
@@ -143,6 +159,11 @@ class ColumnReader:
             self.notes.warn(
                 f"{title} has no unit, and is read as kW. If it is energy per interval, "
                 f"set {self.request.setting('units.load', 'kWh')}."
+            )
+        if exports := self._export_register(column):
+            self.notes.warn(
+                f"{title} beside {exports} is a net meter's, and lacks what the site made and used itself. "
+                "To plan for the whole load, add the generation and take off the exports."
             )
         changes = np.diff(values[np.isfinite(values)])
         if changes.size >= 48 and (changes >= 0).all() and (changes > 0).mean() > 0.5:

@@ -21,6 +21,7 @@ _ANYWHERE = re.compile(
     r"(amps?|amperes?|amperios|volts?|[km]var?h?|k?btu|bft|beaufort|percent|pct|%)(?![a-z])"
     r"|(?<=[a-z]{4})kvar?h?$"
 )
+_AFTER_A_LOAD = re.compile(r"(?<=[ _])(?<!\d )([mk]A|[mk]?Ah|[kMG]J)(?![A-Za-z])")  # by their capitals
 _NOT_POWER = {
     "amperes": "current|amperage|stromstarke|courant|intensite|corriente",
     "volts": "voltage|spannung|tension",
@@ -34,7 +35,7 @@ def unsupported_unit(label: str, quantity: str) -> str | None:
     for qualifier in re.findall(r"(?:[(\[]|\bin )([^)\]]*)", label[:200]):
         if re.fullmatch(in_brackets, AROUND_UNIT.sub("", fold(qualifier)).removesuffix("rms").strip()):
             return qualifier
-    if found := _ANYWHERE.search(text):
+    if found := _ANYWHERE.search(text) or (quantity == "load" and _AFTER_A_LOAD.search(label[:200])):
         return found[0]
     for unit, names in _NOT_POWER.items():
         if re.fullmatch(f"(load|phase|line)?({names})[abclv]?", letters(label)):
@@ -44,7 +45,8 @@ def unsupported_unit(label: str, quantity: str) -> str | None:
 
 def spaced(label: str) -> str:
     """Return a heading in lower case, with spaces between the words of `PriceEurPerMWh` or `pv_kw`."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", label[:200])
+    text = re.sub(r"(?<![A-Za-z])(GBp|ZAc|ILa)(?![a-z])", "cents", label[:200])  # as exchanges write them
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z]{2})", " ", text)
     text = fold(text).replace("_", " ")
     text = re.sub(
         r"\b(?:(k)ilo|(m)ega|(g)iga)?watts?(?:[ -]?(?:(h)ours?|(h)eures?))?\b", r"\1\2\3w\4\5", text

@@ -25,7 +25,7 @@ from html import escape
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from planner.errors import did_you_mean
+from planner.errors import NotFoundError, did_you_mean
 from planner.output import json_text
 from planner.report.charts import figure_data, template
 from planner.report.columns import Column, highlighted_rows, written_columns
@@ -153,7 +153,7 @@ class Page:
             if chart.name == name:
                 data = figure_data(chart.figure, packed=False)
                 return go.Figure(data["data"], data["layout"] | {"template": template()})
-        raise KeyError(f'There is no figure "{name}". {did_you_mean(str(name), self.figure_names)}')
+        raise NotFoundError(f'There is no figure "{name}". {did_you_mean(str(name), self.figure_names)}')
 
     def html(self) -> str:
         """Return HTML that needs no other file and no network. The same page gives the same bytes."""

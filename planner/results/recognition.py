@@ -6,6 +6,7 @@ The JSON file says what the others must hold. A file that says anything else is 
 import csv
 import io
 import math
+import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, suppress
@@ -34,6 +35,7 @@ _HOURLY_COLUMNS = {
     *(flow.column for flow in FLOWS),
 }
 _SHEET_ROWS_COMPARED = 5000
+_ADDED_PART = re.compile("xl/(drawings|charts|comments|media|tables|pivot)")  # we write cells alone
 
 
 def recognised_files(folder: Path, kind: ResultKind) -> Iterator[str]:
@@ -91,6 +93,9 @@ def _is_table(file: Path, table: pd.DataFrame) -> bool:
 def _is_workbook(file: Path, tables: dict[str, pd.DataFrame], series: list[str]) -> bool:
     from openpyxl import load_workbook
 
+    with zipfile.ZipFile(file) as parts:
+        if any(map(_ADDED_PART.match, parts.namelist())):
+            return False
     with closing(load_workbook(file, read_only=True)) as book:
         if book.properties.lastModifiedBy or book.properties.creator != "openpyxl":
             return False

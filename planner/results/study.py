@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import pandas as pd
 from pydantic import Field, PrivateAttr, model_validator
 
-from planner.errors import InputError
+from planner.errors import InputError, NotFoundError
 from planner.output import json_text
 from planner.results.advice import Advice
 from planner.results.plan import Architecture, Failure, FrontPoint, Plan
@@ -69,7 +69,7 @@ class Results(Result):
             if wind_model in (None, plan.wind_model) and method in (None, plan.method):
                 return plan
         present = ", ".join(f"{plan.wind_model} by {plan.method}" for plan in self.plans) or "none"
-        raise KeyError(f"No plan has {wind_model=} and {method=}. There are: {present}.")
+        raise NotFoundError(f"No plan has {wind_model=} and {method=}. There are: {present}.")
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each plan."""

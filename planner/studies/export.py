@@ -32,6 +32,7 @@ def export_program(
     `wind_model` defaults to the study's first. The file's optimum is the `program.npc` of that plan.
     """
     import pyomo.environ  # noqa: F401  (it registers the writers)
+    from pyomo.opt import ProblemFormat
 
     from planner.sizing.stochastic.extensive import extensive_form
     from planner.sizing.stochastic.formulation import simplifications
@@ -55,7 +56,8 @@ def export_program(
     ending = path.suffix.lower()
     with output_file(path) as ready:
         markers = {"int_marker": True} if ending == ".mps" else {}  # not every solver reads integer bounds
-        model.write(str(ready), format=ending[1:], io_options={"symbolic_solver_labels": True}, **markers)
+        form = ProblemFormat.mps if ending == ".mps" else ProblemFormat.cpxlp
+        model.write(str(ready), format=form, io_options={"symbolic_solver_labels": True}, **markers)
         program = ready.read_bytes()
         with ready.open("wb") as file:
             file.writelines([_COMMENT_MARKS[ending] + _seal(program), program])

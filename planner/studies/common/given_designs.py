@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel
 
 from planner.case import Case
 from planner.case.equipment import EXCLUSIVE_KINDS, MAX_COUNT
@@ -98,7 +99,7 @@ def _cells(case: Case, design: Any) -> dict[str, Any]:
         if lost and any(map(_RENAMED.fullmatch, design)):
             raise InputError(f'itertuples drops the name "{lost[0]}". Take the row with iloc or iterrows.')
     try:
-        if isinstance(design, str | bytes):
+        if isinstance(design, str | bytes | BaseModel):  # `dict` would take a model's fields
             raise TypeError
         cells = dict(design)
     except (TypeError, ValueError):

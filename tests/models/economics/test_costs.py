@@ -6,8 +6,8 @@ import pytest
 from models.economics.costs import COST_KINDS, AtYearEnds, CostKind, net_present_costs, payments, unit_cost
 from models.economics.finance import Finance, capital_recovery_factor, real_rate
 from models.operation.simulator import Simulator
-from models.system import Component, Design, Designs, Generator, Source, System
-from models.timeline import Timeline
+from models.system import Component, Design, Designs, Generator, GridLink, Source, System
+from models.timeline import GridHours, Timeline
 from tests.models.random_systems import random_microgrid
 
 HOMER = Finance(years=25, discount_rate=0.06)
@@ -133,3 +133,20 @@ def test_the_unit_cost_is_the_npc_of_an_idle_unit_whatever_its_prices():
     assert costs_of(System(sources=(part,)), [1], HOMER, load_kw=0.0).npc[0] == pytest.approx(
         unit_cost(part, HOMER)
     )
+
+
+def test_only_the_generator_that_a_design_has_burns_fuel():
+    cheap, costly = (
+        Generator(name=name, rated_kw=9, fuel_l_per_kwh=0.5, fuel_price=price, life_years=1)
+        for name, price in (("cheap", 1), ("costly", 3))
+    )
+    costs = costs_of(System(generators=(cheap, costly)), [1, 0], Finance(years=1, discount_rate=0))
+    assert costs.parts["fuel"].tolist() == [[4380, 0]]
+
+
+def test_the_grids_fixed_charge_is_paid_each_year_beside_the_energy():
+    prices = GridHours(available=np.ones(1), import_price=np.full(1, 0.1), export_price=np.zeros(1))
+    timeline = Timeline(load_kw=np.ones(1), output_kw={"t": np.ones(1)}, year_edges=np.arange(2), grid=prices)
+    system = System(sources=(TURBINE,), grid=GridLink(import_limit_kw=5, fixed_per_year=124))
+    operation = Simulator(system, timeline).run(Designs.of([Design((0,))]))
+    assert net_present_costs(operation, Finance(years=2, discount_rate=0.25)).npc[0] == pytest.approx(1440)

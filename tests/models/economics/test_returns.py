@@ -66,3 +66,11 @@ def test_every_rate_of_return_is_found(savings, rates):
 def test_a_rate_of_return_from_fractions_of_a_year_and_from_a_century():
     assert rates_of_return(np.array([0, 0.5]), np.array([-100, 110.0])) == pytest.approx((0.21,))
     assert rates_of_return(np.array([0, 100.0]), np.array([-1e9, 1e9 * 1.03**100])) == pytest.approx((0.03,))
+
+
+@pytest.mark.parametrize("money", [1e-9, 1e12])
+def test_rounding_is_told_from_a_payment_in_any_currency(money):
+    _, sums = by_date([(1, 0.1 * money), (1, 0.2 * money), (1, -0.3 * money), (2, 1e-6 * money)])
+    assert sums.tolist() == [0, 1e-6 * money]
+    assert payback_years(np.array([0.1, 0.7]) * money, [(0, -0.8 * money)]) == pytest.approx(2)
+    assert payback_years(np.array([0.1, 0.7]) * money, [(0, -0.800001 * money)]) is None

@@ -198,3 +198,40 @@ def test_self_discharge_takes_its_share_in_a_day():
 def test_standby_draw_is_served_but_is_never_lost_load():
     c, _ = hours([4, 4], wind=-1, battery=replace(BATTERY, initial_soc=0.05), units=0)
     assert (c["discharge_kw"], c["unserved_kw"], c["unmet_standby_kw"]) == ([5, 0], [0, 4], [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("wear", "price", "limit", "backup_soc", "break_even"),
+    [
+        (0.1, 0.5, 4, 0.5, 2.5),  # 4 kWh imported, and 6 of the backup charge that must be bought again
+        (1.0, 0.3, 50, 0.0, 0.5),  # all 10 kWh imported, since the battery's wear costs more
+    ],
+)
+def test_load_following_starts_a_unit_only_below_what_the_grid_and_battery_cost(
+    wear, price, limit, backup_soc, break_even
+):
+    battery = replace(BATTERY, replacement=10_000 * wear, life_cycles=100)
+    grid = dict(available=1, import_price=price, export_price=0)
+    for idle_l, output_kw in ((break_even - 0.05, 10), (break_even + 0.05, 0)):
+        c, _ = hours(
+            [10],
+            battery=battery,
+            diesel=replace(DIESEL, idle_fuel_l_per_hour=idle_l),
+            strategy=Strategy.LOAD_FOLLOWING,
+            grid=GridLink(import_limit_kw=limit),
+            grid_hours=grid,
+            backup_soc=backup_soc,
+        )
+        assert c["generator_kw"] == [output_kw]
+
+
+def test_load_following_turns_to_the_grid_once_fuel_costs_more():
+    prices = GridHours(available=np.ones(1), import_price=np.full(1, 0.3), export_price=np.zeros(1))
+    timeline = Timeline(load_kw=np.full(1, 10.0), output_kw={}, year_edges=np.array([0, 1]), grid=prices)
+    system = System(
+        generators=(replace(DIESEL, idle_fuel_l_per_hour=0),),
+        grid=GridLink(import_limit_kw=50),
+        fuel_escalation_per_year=0.1,
+    )
+    trace = Simulator(system, timeline, project_years=3).trace(Design((1,), Strategy.LOAD_FOLLOWING))
+    assert trace.columns["generator_kw"].tolist() == [10, 10, 0]  # at 0.25, 0.275 and 0.3025 a kWh

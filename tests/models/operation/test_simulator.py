@@ -146,8 +146,21 @@ def test_many_years_of_weather_come_equally_often(years, project_years, spans):
 
 
 def test_each_project_year_meets_all_the_sites_own_years_under_a_long_wind():
-    projects = dealt_to_projects(20, 20, site_years=2).reshape(-1, 20)
+    projects = dealt_to_projects(20, 20, site_outage_hours=[0, 0]).reshape(-1, 20)
     assert (np.sort(projects % 2, axis=0) == [[0], [1]]).all()
+
+
+@pytest.mark.parametrize(("site_years", "project_years"), [(7, 20), (14, 25), (10, 25), (20, 20), (21, 20)])
+def test_the_sites_years_are_dealt_alike_under_every_wind_and_weigh_the_same(site_years, project_years):
+    short, long = (
+        dealt_to_projects(site_years * winds, project_years, site_outage_hours=[0] * site_years)
+        for winds in (1, 3)
+    )
+    assert (long.reshape(-1, len(short)) % site_years == short).all()
+    assert set(long) == set(range(3 * site_years))
+    discount = 1.08 ** -(np.arange(len(short)) % project_years)
+    trend = np.linspace(10, 16, site_years)
+    assert np.average(trend[short], weights=discount) == pytest.approx(13, rel=0.005)
 
 
 @pytest.mark.parametrize(

@@ -88,3 +88,10 @@ def test_the_search_for_a_life_closes_in_on_a_jump():
     for _ in range(12):
         assumed = search.next_lives(np.array([0]), np.where(assumed > 4.3, 3.0, 6.0))
     assert assumed == pytest.approx([4.3], abs=0.01)
+
+
+def test_each_source_has_its_own_yearly_output():
+    sources = Source(name="pv", kind="pv", degradation_per_year=0.5), Source(name="wind", kind="wind")
+    timeline = replace(DAY, output_kw={"pv": np.array([2.0, 0]), "wind": np.array([3.0, 3])})
+    simulator = Simulator(System(sources=sources), timeline, project_years=2)
+    assert_allclose(simulator.unit_output_kwh, [[8760, 4380], [3 * 8760, 3 * 8760]])

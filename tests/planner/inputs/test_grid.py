@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import planner
 from tests.planner.inputs.cases import hours, make_case, noisy, steady, weather_of, windy_case, write
 
 PARIS = "Europe/Paris"
@@ -76,3 +77,31 @@ def test_twenty_outages_start_at_all_times_of_day(seed):
 def test_a_rate_too_low_to_draw_is_warned_of():
     weather = drawn(0.001)
     assert weather.timeline.years == 1 and "0.001 is too rare to draw" in weather.warnings[0]
+
+
+def costed(*, years=20, growth=0.0, **grid):
+    case = make_case(
+        load={"typical_day_kw": [10] * 24, "growth_per_year": growth},
+        economics={"years": years, "discount_rate": 0.08},
+        grid={"import_limit_kw": 50, "import_price": 0.2} | grid,
+        reliability={"max_unserved_fraction": 1, "unserved_price": 100},
+    )
+    return planner.simulate(case, {}).plan
+
+
+@pytest.mark.parametrize(("years", "rate"), [(25, 0.02), (20, 0.025), (30, 0.05), (20, 0.3)])
+def test_a_rare_outage_costs_what_it_should_in_a_project_whose_years_differ(years, rate):
+    expected = rate * 48 * 10 * 100 * (1 - 1.08**-years) / 0.08
+    plan = costed(years=years, growth=1e-9, outages_per_year=rate, outage_hours=48)
+    assert plan.costs.unserved == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("growth", [0, 1e-9])
+def test_an_outage_over_new_year_is_one(growth):
+    assert costed(growth=growth, outages=[{"start": "12-31 00:00", "hours": 48}]).longest_outage_hours == 48
+
+
+def test_a_grid_that_is_never_up_is_down_for_no_longer_than_the_year():
+    assert (
+        costed(outages=[{"start": at, "hours": 12} for at in ("00:00", "12:00")]).longest_outage_hours == 8760
+    )

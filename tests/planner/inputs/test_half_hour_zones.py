@@ -57,3 +57,10 @@ def test_a_load_on_a_foreign_clock_is_not_shifted_against_a_local_tariff(tmp_pat
 
     assert at_23_and_midnight(grid=GRID | {"import_price": [0.1] * 24}) == [10, 10]
     assert at_23_and_midnight() == [5, 15]
+
+
+@pytest.mark.parametrize(("zone", "warned"), [("UTC", True), ("+05:30", False)])
+def test_a_peak_that_is_shared_between_two_hours_is_warned_of(tmp_path, zone, warned):
+    load = {"file": write(tmp_path, "load.csv", hours(tz=zone), load=PEAK)}
+    case = make_case(tmp_path, site=KOLKATA, load=load, grid=GRID | {"import_price": [0.2] * 24})
+    assert any("lowers the peak from 15 to 10 kW" in text for text in read_inputs(case).warnings) == warned

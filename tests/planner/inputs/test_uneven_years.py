@@ -103,3 +103,11 @@ def test_wind_keeps_the_sun_of_its_own_hours_on_the_loads_dates(tmp_path, load_s
     paired = weather_of(windy_case(tmp_path, load=load, pv={"a": array}), pd.Series(10 * per_kw, weather))
     together = np.isclose(paired.wind_speed, 10 * paired.timeline.output_kw["a"])
     assert together.mean() > 0.99
+
+
+@pytest.mark.parametrize("days", [335, 380, 395, 396])
+def test_a_month_more_or_less_does_not_tilt_what_a_generator_learns(tmp_path, days):
+    index = hours("2021", 24 * days)
+    wind = WIND | {"file": write(tmp_path, "w.csv", index, wind_speed=seasonal(index))}
+    generated = planner.generate(windy_case(tmp_path, wind=wind), "gaussian", years=20)
+    assert generated["wind_speed"].mean() == pytest.approx(10, rel=0.012)

@@ -22,6 +22,11 @@ def read(folder, quantity, heading, **settings):
         ("output_per_kw", 1e-3, "PV (W/kWp)|pv_w_per_kwp|pv_w_kwp"),
         ("output_per_kw", 0.01, "CF (%)|cf_pct"),
         ("output_per_kw", 2, "kWh/kWp"),
+        ("price", 0.01, "Price (GBp/kWh)|Tariff ZAc/kWh"),
+        ("load", 2, "Load kWhr|Load kWhrs|Load kWhs|Load kW-h|Load kW-hr|Load kW.h|Load kWhe|Load_kWhel"),
+        ("load", 2, "kWhDel|Load (kW-h)|LoadkWhrs"),
+        ("load", 1000, "Load MWac|Load MWel"),
+        ("load", 1, "Load MA|Load kW hall|Load kW H2"),
         ("load", 1, "Current load|500 kVA transformer|Load 11 kV feeder|Load (kW) A"),
     ],
 )
@@ -36,6 +41,7 @@ def test_a_heading_is_converted(tmp_path, quantity, factor, headings):
         ("price", "Price (EUR/kW)|Price (%)|Load (kWh)|Load (kW)|EUR/100kWh|gCO2/kWh|EUR/GJ|Price (EUR/Ah)"),
         ("output_per_kw", "PV (W/m2)|PV (kVA)|wind (m/s)"),
         ("load", "Load (A)|Current|kVA demand|LoadkVA|Load (kvar)|Load (V)|Load %|Load (in kVA)|load_btu_h"),
+        ("load", "Load mA|Load kJ|load_Ah"),
         ("ghi", "GHI (lux)|GHI (Ly)"),
     ],
 )
@@ -43,6 +49,23 @@ def test_a_heading_that_cannot_be_converted_is_refused(tmp_path, quantity, headi
     for heading in headings.split("|"):
         with pytest.raises(InputError, match=f"not a unit of {quantity}.*--unit"):
             read(tmp_path, quantity, heading)
+
+
+@pytest.mark.parametrize("heading", ["Pressure (mm)", "Pressure (mm of mercury)", "Pressure (мм рт. ст.)"])
+def test_millimetres_of_mercury_are_not_hectopascals(tmp_path, heading):
+    found = look(tmp_path, csv(**{heading: [760.0] * 3}), "pressure")
+    assert list(found.table["pressure"]) == pytest.approx([101_325] * 3)
+
+
+@pytest.mark.parametrize(("value", "warned"), [(760.0, True), (1010.0, False), (820.0, False)])
+def test_a_pressure_without_a_unit_that_may_be_mercury_is_warned_of(tmp_path, value, warned):
+    assert ("mmHg" in said(look(tmp_path, csv(pressure=[value] * 3), "pressure"))) == warned
+
+
+@pytest.mark.parametrize(("exported", "warned"), [(2.0, True), (0.0, False)])
+def test_a_meter_with_two_registers_is_named_as_a_net_meter(tmp_path, exported, warned):
+    text = csv(**{"Import (kWh)": [3.0, 0.0, 3.0], "Export (kWh)": [0.0, exported, 0.0]})
+    assert ("net meter" in said(look(tmp_path, text, "load"))) == warned
 
 
 ROWS = "2021-01-01 00:00,50{0}\n2021-01-01 01:00,50{0}\n2021-01-01 02:00,50{0}\n"

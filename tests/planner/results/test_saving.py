@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
+from openpyxl.comments import Comment
 
 import planner
 from planner.output.manifest import MANIFEST
@@ -105,6 +106,15 @@ def test_an_edited_workbook_and_edited_hours_are_not_removed(sized, simulated, s
     hours.assign(load_kw=hours["load_kw"] + 1).to_csv(tmp_path / "hourly.csv", index=False)
     save(sized)
     assert {"results.xlsx", "hourly.csv"} <= contents(tmp_path).keys()
+
+
+def test_a_workbook_with_a_comment_stays(sized, save, tmp_path):
+    save(sized, xlsx=True)
+    book = load_workbook(tmp_path / "results.xlsx")
+    book["plans"]["C2"].comment = Comment("Ask for a quote", "A planner")
+    book.save(tmp_path / "results.xlsx")
+    save(sized)
+    assert "results.xlsx" in contents(tmp_path)
 
 
 def test_other_line_ends_are_no_edit(sized, save, tmp_path):

@@ -78,3 +78,12 @@ def test_ouessant_gives_the_figures_of_microgrids_py(shared, name):
     for key, value in expected.items():
         found = {part: plan[key][part] for part in value} if isinstance(value, dict) else plan[key]
         assert found == pytest.approx(value, rel=1e-9)
+
+
+def test_a_name_that_the_results_lack_and_results_given_as_a_design_are_bad_input(case):
+    results = planner.run(case, wind_models=["measured"])
+    for error in (planner.InputError, KeyError):
+        with pytest.raises(error, match=r"^No plan has"):
+            results.find("arma")
+    with pytest.raises(planner.InputError, match="A design must be counts by name"):
+        planner.simulate(case, results)
