@@ -22,6 +22,7 @@ SPAN = np.dtype(
 _FEW_SPANS, _MOST_SPANS = 100, 150  # that are simulated so that no year of weather counts more than another
 _PASSES = 4  # in which a site year, or a rare outage, meets early and late years of the project alike
 _MOST_SPANS_FOR_PASSES = 200
+_USUAL_DISCOUNT, _OUTAGE_TOLERANCE = 0.93, 0.03  # not the case's rate, which must change no simulation
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -47,34 +48,38 @@ def dealt_to_projects(years: int, project_years: int, *, site_outage_hours: Sequ
 
 
 def _site_years_dealt(outage_hours: Ints, project_years: int) -> Ints:
-    """Return a site year for each year of several projects, so that none is mostly early or mostly late.
-
-    Each pass through the site's years fills the next part of the projects. Passes run forth, back, back and
-    forth (the Thue–Morse order), which evens out both the slope and the curve of the discount factor.
-    """
+    """Return a site year for each year of the projects that best weigh outages, then all years."""
     years = len(outage_hours)
     if years * project_years <= _FEW_SPANS:
         return dealt_to_projects(years, project_years)
     with_outages = np.count_nonzero(outage_hours > outage_hours.min()) or years
     passes = max(min(_PASSES, _MOST_SPANS_FOR_PASSES // years), math.ceil(_PASSES / with_outages))
-    fewest = math.ceil(passes * years / project_years) * project_years
+    fewest = math.ceil(passes * years / project_years)
+    most = max(fewest + _PASSES, _MOST_SPANS // project_years)
 
-    def spread(count: int) -> Ints:
-        return (2 * np.arange(count) + 1) * years // (2 * max(count, 1))
+    def unevenness(dealt: Ints) -> tuple[float, float]:
+        discounted = _USUAL_DISCOUNT ** (np.arange(len(dealt)) % project_years)
+        means = [np.average(outage_hours[dealt], weights=weights) for weights in (None, discounted)]
+        error = np.abs(means - outage_hours.mean()).max() / max(outage_hours.mean(), 1e-9)
+        return max(error, _OUTAGE_TOLERANCE), float(np.bincount(dealt).std()) / len(dealt)
 
-    def unevenness(spans: int) -> tuple[float, float]:
-        extra = spans % years
-        surplus_hours = outage_hours[spread(extra)].sum() - extra * outage_hours.mean()
-        return round(abs(surplus_hours) / spans, 9), math.sqrt(extra * (1 - extra / years)) / spans
+    return min((_in_passes(years, project_years, count) for count in range(fewest, most + 1)), key=unevenness)
 
-    spans = min(range(fewest, max(fewest + project_years, _MOST_SPANS) + 1, project_years), key=unevenness)
-    passes, extra = divmod(spans, years)
+
+def _in_passes(years: int, project_years: int, projects: int) -> Ints:
+    """Deal so many `years` to the projects, so that none is mostly early or mostly late.
+
+    Each pass through the years fills the next part of the projects. Passes run forth, back, back and forth
+    (the Thue–Morse order), which evens out both the slope and the curve of the discount factor.
+    """
+    passes, extra = divmod(projects * project_years, years)
     forth = (np.arange(years) + 0.5) / years
     places = [(k + (1 - forth if k.bit_count() % 2 else forth)) / passes for k in range(passes)]
     # Years that come once more are scattered over the project, so that a trend in them does not follow it.
+    once_more = (2 * np.arange(extra) + 1) * years // (2 * max(extra, 1))
     order = np.argsort(np.concatenate([*places, (0.5 + _GOLDEN * np.arange(extra)) % 1]), kind="stable")
-    dealt = np.concatenate([np.tile(np.arange(years), passes), spread(extra)])[order]
-    return dealt.reshape(project_years, -1).T.ravel()
+    dealt = np.concatenate([np.tile(np.arange(years), passes), once_more])[order]
+    return dealt.reshape(project_years, projects).T.ravel()
 
 
 class ProjectYears:
