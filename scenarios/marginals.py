@@ -112,9 +112,14 @@ class Marginal:
     @classmethod
     def empirical(cls, speeds: np.ndarray) -> Self:
         """Return the distribution of the speeds as measured, with rounding undone."""
+        return cls.of_values(spread_ties(speeds))
+
+    @classmethod
+    def of_values(cls, values: np.ndarray) -> Self:
+        """Return the distribution of any values, just as they are."""
         from scipy.special import ndtr
 
-        ordered = spread_ties(speeds)
+        ordered = np.sort(values)
         return cls(np.interp(ndtr(_SCORES), (np.arange(len(ordered)) + 0.5) / len(ordered), ordered))
 
     @classmethod

@@ -87,6 +87,9 @@ class ReliabilityTable(CaseTable):
     """The share of the load that may go unserved, over all simulated years together."""
     years_meeting_target: Fraction = 0
     """The share of single years that must meet it too: 0.9 for nine in ten, 1 for the worst."""
+    confidence: Annotated[float, Field(ge=0.5, le=0.99)] | None = None
+    """The chance, given the record, that the design meets its requirements in the long term: 0.9 for nine
+    times in ten. Without it, that chance is about a half wherever a requirement sets the size."""
     unserved_price: NonNegative = 0
     """What an unserved kWh adds to the cost."""
     max_lost_load_hours: NonNegative | None = None

@@ -21,7 +21,7 @@ from planner.case.grid import GridTable
 from planner.case.keys import changed, file_keys, frozen
 from planner.case.policy import DispatchTable, EconomicsTable, LimitsTable, ReliabilityTable, ReserveTable
 from planner.case.series import path_in
-from planner.case.study import ExactTable, GaTable, StochasticTable, StudyTable, TrustTable
+from planner.case.study import ExactTable, GaTable, StochasticTable, StudyTable, TrustTable, UncertaintyTable
 from planner.case.sweep import SweepTable
 from planner.case.table import CaseTable
 from planner.case.weather import LoadTable, ReferenceTable, SiteTable, SolarTable, WindTable
@@ -66,6 +66,7 @@ class Case(CaseTable):
     exact: ExactTable = ExactTable()
     stochastic: StochasticTable = StochasticTable()
     trust: TrustTable = TrustTable()
+    uncertainty: UncertaintyTable = UncertaintyTable()
     sweep: SweepTable | None = None
 
     _tables: dict[str, Any] = PrivateAttr(default_factory=dict)

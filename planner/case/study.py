@@ -111,9 +111,23 @@ class TrustTable(CaseTable):
     """The wind model whose design is recommended. Default: `measured` where ten whole years are measured,
     else `recommended`, whether or not the study lists it."""
     interval: bool = True
-    """Whether to work out the 80 % interval on storage and NPC."""
+    """Whether to work out the 80 % interval on storage and NPC, the chances, and the cost of confidence."""
     climates: Annotated[int, Field(ge=9, le=1000)] = 9
-    """How many plausible climates are sized for. With more, the interval's ends vary less with the seed."""
+    """How many plausible climates are sized for. Chances are counted in twice as many, and one. With more,
+    both vary less with the seed."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = None
-    """How many years each climate is asked for. Default: 14, or `study.years` where
-    `reliability.years_meeting_target` is set."""
+    """How many years each climate is asked for. Default: 14, rounded up to whole rounds of the site's
+    years, or `study.years` where `reliability.years_meeting_target` or `stochastic.probabilities` is set."""
+
+
+class UncertaintyTable(CaseTable):
+    """What is uncertain beside the weather, as standard deviations. The advice compares them with it."""
+
+    anemometer: Annotated[float, Field(ge=0, le=0.3)] = 0.02
+    """Of the measured speed, as a share of it. The default suits a calibrated cup that is well mounted."""
+    shear_exponent: Annotated[float, Field(ge=0, le=0.3)] = 0.05
+    """Of the power law's exponent between `wind.height_m` and the highest hub."""
+    turbine_losses: Annotated[float, Field(ge=0, le=0.5)] = 0.04
+    """Of the turbines' output, as a share of it: the power curve, wakes, icing and standstill."""
+    included: bool = False
+    """Whether the intervals, the chances and `reliability.confidence` take these in with the weather."""

@@ -156,6 +156,11 @@ def _assigned(sun_years: Sequence[int], wind_years: Sequence[int]) -> Ints:
     for k, year in enumerate(wind_years):
         of_year[year].append(k)
     chosen, used = np.full(len(sun_years), -1), np.zeros(len(wind_years), int)
+    # Next best is wind a whole round of the sun's years away, which a generator has matched with that sun.
+    first, cycle = min(sun_years), len(set(sun_years))
+    for k, year in enumerate(wind_years):
+        if (matched := first + (year - first) % cycle) != year:
+            of_year[matched].append(k)
     for place, year in enumerate(sun_years):
         k = min(of_year[year], key=used.__getitem__, default=-1)
         if k >= 0 and used[k] < share + (spare > 0):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.formatting import Formats, chance, fixed, money, percent, rating, with_unit
+from planner.formatting import Formats, chance, fixed, money, percent, rating, typed, with_unit
 from planner.report.charts import INK, figure, level, model_colours, translucent
 from planner.report.page import (
     Block,
@@ -91,6 +91,9 @@ def ranking_table(backtest: "Backtest") -> tuple[pd.DataFrame, list[Column]]:
         Column("worst_unserved_fraction", "In worst trial", unserved),
         Column("target_missed", "Trials missed", chance),
         Column("years_missed", "Years missed", chance),
+        Column(
+            "confidence_held", f"Met at {typed(backtest.confidence or 0, per_cent=True)} confidence", chance
+        ),
     ]
     if (table["designs"] < len(backtest.years)).any():
         columns.append(Column("designs", "Designs"))

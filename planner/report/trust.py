@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from planner.formatting import Formats, LimitedFormat, chance, money, rating, with_unit
+from planner.formatting import Formats, LimitedFormat, chance, money, rating, typed, with_unit
 from planner.report.charts import ACCENT, DIVERGING, INK, MUTED, figure, level, model_colours, translucent
 from planner.report.page import Block, Chart, Column, Headline, Section, Table
-from planner.results.advice import Advice, DesignCheck, Interval, Range, Replay
+from planner.results.advice import SOURCE_NAMES, Advice, DesignCheck, Interval, Optimum, Range, Replay
 from planner.results.plan import describe_design
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ def trust_section(results: "Results") -> Section:
         advice = advice.model_copy(update={"max_unserved_fraction": unserved.limit})  # older files lack it
         blocks = [
             *_interval_blocks(advice, results.currency),
+            *_confidence_blocks(advice, results.currency),
+            *_uncertainty_blocks(advice, results.currency),
             *_cross_check_blocks(advice, unserved.limit or 0),
             *_risk_blocks(advice),
             *_measured_blocks(advice, unserved),
@@ -43,6 +45,10 @@ def advice_headlines(advice: Advice, currency: str) -> list[Headline]:
         figures.append(Headline("Storage", f"{rating(plan.storage_kwh)} kWh", note))
     note = _range_note(interval.npc if interval else None, money)
     figures.append(Headline("Net present cost", money(plan.npc, currency), note))
+    if check.chance is not None:
+        figures.append(
+            Headline("Confidence", chance(check.chance), "of meeting the requirements in the long term")
+        )
     if check.miss_chance is not None:
         figures.append(Headline("Chance of missing the target", chance(check.miss_chance), "in a given year"))
     return figures
@@ -172,6 +178,58 @@ def _interval_figure(advice: Advice, interval: Interval, field: str, title: str)
     )
 
 
+def _confidence_blocks(advice: Advice, currency: str) -> list[Block]:
+    plan, safer = advice.plan, advice.confident
+    if plan is None or safer is None:
+        return []
+    designs = {"Without a margin": advice.without_confidence, "Recommended": Optimum.of(plan)}
+    designs[f"At {typed(safer.confidence, per_cent=True)} confidence"] = safer.optimum
+    rows = [
+        {
+            "name": name,
+            "design": describe_design(each.design),
+            "storage_kwh": each.storage_kwh,
+            "npc": each.npc,
+        }
+        for name, each in designs.items()
+        if each and (name == "Recommended" or each != designs["Recommended"])
+    ]
+    if len(rows) < 2:
+        return []
+    table = pd.DataFrame(rows).sort_values("npc", ignore_index=True)
+    columns = [Column("name", "What confidence costs"), Column("design", "Design")]
+    columns += [Column("storage_kwh", "Storage (kWh)", rating)] * bool(table["storage_kwh"].any())
+    columns.append(Column("npc", with_unit("NPC", currency), money))
+    return [Table(table, columns, highlight=table["name"] == "Recommended")]
+
+
+def _uncertainty_blocks(advice: Advice, currency: str) -> list[Block]:
+    if (uncertainty := advice.uncertainty) is None:
+        return []
+    rises = {SOURCE_NAMES.get(name, name): rise for name, rise in uncertainty.npc_rises.items()}
+    rises["all together"] = uncertainty.together
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(rises.values()),
+        "y": [name.capitalize() for name in rises],
+        "text": list(map(money, rises.values())),
+        "marker": {"color": [*[translucent(ACCENT, 0.6)] * (len(rises) - 1), translucent(MUTED, 0.55)]},
+        "hovertemplate": "%{y}: %{text}<extra></extra>",
+    }
+    chart = figure(
+        [bars],
+        x_title=with_unit("Rise in net present cost, one time in ten", currency),
+        showlegend=False,
+        yaxis={"autorange": "reversed", "type": "category"},
+        height=110 + 32 * len(rises),
+    )
+    caption = (
+        "Independent sources add as squares. The table [uncertainty] of the case sets all but the weather."
+    )
+    return [Chart("uncertainty", chart, caption, title="What is most uncertain")]
+
+
 def _cross_check_blocks(advice: Advice, target: float) -> list[Block]:
     checks = _distinct(advice)
     replays = [_replays(advice, check) for check in checks.values()]
@@ -211,7 +269,10 @@ def _risk_blocks(advice: Advice) -> list[Block]:
             "name": name,
             "design": describe_design(check.design),
             "miss_chance": check.miss_chance,
-            "climates_met": check.climates_met,
+            "chance": check.chance,
+            "climates_met": check.climates_met
+            if check.chance is None
+            else None,  # older files have only this
             "years_missed": _years_missed(check.measured),
             "recommended": check.recommended,
         }
@@ -219,6 +280,7 @@ def _risk_blocks(advice: Advice) -> list[Block]:
     )
     risks = [
         Column("miss_chance", "Chance of a missed year", chance),
+        Column("chance", "Confidence in the long term", chance),
         Column("climates_met", "Climates in which it meets the requirements", chance),
         Column("years_missed", "Years missed on the measured wind", numeric=True),
     ]

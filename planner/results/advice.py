@@ -8,6 +8,13 @@ from planner.formatting import typed
 from planner.results.plan import Plan
 from planner.results.stored import Stored
 
+SOURCE_NAMES = {
+    "weather": "the weather",
+    "anemometer": "the anemometer",
+    "shear": "the shear to hub height",
+    "turbine_losses": "the turbines' losses",
+}
+
 
 class Range(Stored):
     """The 10 % and 90 % points. `high` is None where the count ranges hold no design for so poor a wind."""
@@ -66,6 +73,29 @@ class Interval(Stored):
     optima: tuple[Optimum | None, ...]
 
 
+class ConfidentDesign(Stored):
+    """The cheapest design that meets the requirements with this `confidence`, or the `obstacle` to one."""
+
+    confidence: float
+    optimum: Optimum | None = None
+    strategy: str | None = None
+    obstacle: str = ""
+
+
+class Uncertainty(Stored):
+    """How much more the best design costs one time in ten: by each source, largest first, and `together`.
+
+    The sources are `weather`, `anemometer`, `shear` and `turbine_losses`. `chance` is that of the recommended
+    design with them all. `another_year` and `good_reference` are what each would take off `together`.
+    """
+
+    npc_rises: dict[str, float]
+    together: float
+    chance: float
+    another_year: float | None
+    good_reference: float | None
+
+
 class Replay(Stored):
     """A design on one wind. Of its `years`, `years_missed` leave more unserved than the target.
 
@@ -99,7 +129,8 @@ class DesignCheck(Stored):
 
     `miss_chance` is the chance that a given year leaves more unserved than the target, and is None where
     the years are too few to tell. `climates_met` is the share of the interval's climates in which the
-    design meets every requirement over the long term.
+    design meets every requirement over the long term. `chance` is that it does so in the true climate:
+    k / (n + 1), for k of n climates.
     """
 
     wind_model: str
@@ -114,6 +145,7 @@ class DesignCheck(Stored):
     under: dict[str, Replay]
     measured: Replay | None
     unserved_by_measured_year: dict[str, float]
+    chance: float | None = None
 
 
 class Advice(Stored):
@@ -123,6 +155,8 @@ class Advice(Stored):
     trusted most. `sentences` say it all in words, and the first gives the design.
     `max_unserved_fraction` is the target that the checks go by. `cheaper_dispatch` is there if another
     strategy or backup charge would cost much less, or would give a design where there is none.
+    `confident` is the design at 90 % confidence. Where the case sets a confidence, `without_confidence` is
+    the best design for the likeliest climate alone.
     """
 
     plan: Plan | None
@@ -134,6 +168,14 @@ class Advice(Stored):
     measured_years: tuple[MeasuredYear, ...] = ()
     max_unserved_fraction: float | None = None
     cheaper_dispatch: CheaperDispatch | None = None
+    confident: ConfidentDesign | None = None
+    without_confidence: Optimum | None = None
+    uncertainty: Uncertainty | None = None
+
+    @property
+    def chance(self) -> float | None:
+        """The chance, given the record, that the design meets its requirements in the long term."""
+        return self.check.chance if self.check else None
 
     @property
     def check(self) -> DesignCheck | None:
@@ -165,6 +207,13 @@ class Advice(Stored):
         for name in ("storage_kwh", "npc"):
             if ends := self.interval and getattr(self.interval, name):
                 row |= {f"advice.{name}.low": ends.low, f"advice.{name}.high": ends.high}
+        if self.chance is not None:
+            row["advice.chance"] = self.chance
+        if self.confident and (safer := self.confident.optimum):
+            row |= {"advice.confident.storage_kwh": safer.storage_kwh, "advice.confident.npc": safer.npc}
+        if self.uncertainty:
+            rises = self.uncertainty.npc_rises | {"together": self.uncertainty.together}
+            row |= {f"advice.uncertainty.{name}": rise for name, rise in rises.items()}
         if other := self.cheaper_dispatch:
             figures = {"settings": other.setting_text, "npc": other.npc, "saving": other.saving}
             row |= {f"advice.cheaper_dispatch.{name}": value for name, value in figures.items()}
@@ -179,5 +228,5 @@ class Advice(Stored):
 
 def _replay_rows(check: DesignCheck) -> list[dict[str, object]]:
     replays = [*check.under.items(), *([("all measured years", check.measured)] if check.measured else [])]
-    who = check.model_dump(include={"wind_model", "method", "recommended", "miss_chance"})
+    who = check.model_dump(include={"wind_model", "method", "recommended", "miss_chance", "chance"})
     return [who | {"replayed_on": wind} | replay.model_dump() for wind, replay in replays]

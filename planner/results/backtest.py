@@ -25,6 +25,7 @@ class Trial(Stored):
 
     `sized` is its design with the NPC that it promised, or None with the `failure`. `truth` is the best
     design for the other years, if the count ranges hold one, and `replay` is how `sized` fared in them.
+    `confident` is its design at the backtest's confidence, with its own replay.
     """
 
     wind_model: str
@@ -34,6 +35,15 @@ class Trial(Stored):
     truth: Optimum | None = None
     replay: Replay | None = None
     interval: Interval | None = None
+    confident: Optimum | None = None
+    confident_replay: Replay | None = None
+
+    @property
+    def confidence_margin(self) -> float | None:
+        """How much more the confident design really cost than the best one, as a share."""
+        if not (self.confident_replay and self.truth and self.truth.npc):
+            return None
+        return (self.confident_replay.npc - self.truth.npc) / abs(self.truth.npc)
 
     def error(self, name: str) -> float | None:
         """Return sized / truth − 1 for "storage_kwh" or "npc", or None where that has no meaning."""
@@ -59,6 +69,9 @@ class Trial(Stored):
             }
             if ends := self.interval and getattr(self.interval, name):
                 row |= {f"{name}.low": ends.low, f"{name}.high": ends.high}
+        if self.confident and self.confident_replay:
+            row |= {f"confident.{name}": getattr(self.confident, name) for name in ("storage_kwh", "npc")}
+            row["confident.meets_requirements"] = self.confident_replay.meets_requirements
         replay = {f"replay.{name}": value for name, value in self.replay or ()}
         return row | replay | {"failure": self.failure}
 
@@ -69,7 +82,8 @@ class ModelRanking(Stored):
     An error is the median size of sized / truth − 1, and a bias its median. `unserved_fraction` is the mean
     that the designs really reached. `target_missed` is the share of them that missed a requirement over
     the other years together, and `years_missed` the share of single years with too much unserved.
-    A coverage is the share of the 80 % intervals that held the truth.
+    A coverage is the share of the 80 % intervals that held the truth. `confidence_held` is the share of the
+    confident designs that met the requirements, and `confidence_npc_margin` their median `confidence_margin`.
     """
 
     rank: int
@@ -85,6 +99,8 @@ class ModelRanking(Stored):
     years_missed: float | None
     storage_coverage: float | None
     npc_coverage: float | None
+    confidence_held: float | None = None
+    confidence_npc_margin: float | None = None
 
 
 class Backtest(Result):
@@ -97,6 +113,7 @@ class Backtest(Result):
     years: tuple[str, ...]
     left_out: tuple[LeftOutYear, ...]
     trials: tuple[Trial, ...]
+    confidence: float | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each wind model, best first."""

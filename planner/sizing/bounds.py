@@ -41,6 +41,9 @@ class Bounds:
         self._load_kwh = problem.years.annual(problem.years.span_load_kwh)
         self._allowed_kwh = problem.case.reliability.max_unserved_fraction * self._load_kwh.sum()
         self._corners: dict[bytes, float] = {}
+        self._climates = (
+            [Bounds(climate) for climate in problem.confidence.heeded] if problem.confidence else []
+        )
 
     def least_npc(self, low: Ints, high: Ints) -> Floats:
         """Return a cost that no feasible design in each box is below: infinity if none can be feasible."""
@@ -113,7 +116,11 @@ class Bounds:
             premium = premium.sum(axis=1, keepdims=True)
         must_supply = (premium * bought_kwh).sum(axis=1) - premium.max(axis=1) * self._allowed_kwh
         cost = self.finance.present_value(yearly) + np.maximum(must_supply, 0)
-        return np.where(self._infeasible(high, renewable, firm, carried_kwh), np.inf, cost)
+        infeasible = self._infeasible(high, renewable, firm, carried_kwh)
+        if (confidence := self.problem.confidence) and not infeasible.all():
+            failures = sum(np.isinf(climate._running_cost(high[~infeasible])) for climate in self._climates)
+            infeasible[~infeasible] = failures > confidence.may_fail
+        return np.where(infeasible, np.inf, cost)
 
     def _least_by_year(self, run: Operation, carried_kwh: Floats) -> Floats:
         years = self.problem.years

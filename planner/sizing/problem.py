@@ -16,6 +16,7 @@ from models.system import Design, Designs, Generator, Strategy, System
 from models.timeline import Floats, Ints, Timeline
 from planner.case import Case
 from planner.errors import InputError
+from planner.formatting import chance, typed
 from planner.progress import current_progress
 from planner.results.plan import Plan
 from planner.sizing.catalogue import finance_of, require_sizing_tables, system_of
@@ -131,6 +132,38 @@ class Score(NamedTuple):
         return self[:-1]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Confidence:
+    """The requirement that a design fails in `may_fail` of the `climates` at most, which gives `level`.
+
+    A search simulates only the `heeded` ones, in which any such design fails no more often.
+    """
+
+    level: float
+    climates: tuple["Problem", ...]
+    heeded: tuple["Problem", ...]
+    may_fail: int
+
+    def excess(self, designs: list[Design]) -> Floats:
+        """Return each design's violation in the worst climate that it may not fail in."""
+        violations = [[score.violation for score in climate.score(designs)] for climate in self.heeded]
+        return np.sort(violations, axis=0)[-1 - self.may_fail]
+
+    def violations(self, design: Design) -> dict[str, str]:
+        met = sum(not climate.score([design])[0].violation for climate in self.climates)
+        if len(self.climates) - met <= self.may_fail:
+            return {}
+        found, asked = chance(met / (len(self.climates) + 1)), typed(self.level, per_cent=True)
+        key = "reliability.confidence"
+        return {key: f"the chance of meeting the requirements is {found}, where {key} asks for {asked}"}
+
+    def without(self, *keys: str) -> Self:
+        freed = {climate: climate.without(*keys) for climate in self.climates}
+        return replace(
+            self, climates=tuple(freed.values()), heeded=tuple(freed[each] for each in self.heeded)
+        )
+
+
 class Problem:
     """Find the design in `space` of least NPC that meets the case's `requirements` on `timeline`.
 
@@ -157,6 +190,7 @@ class Problem:
         self.simulator = Simulator(self.system, timeline, project_years=project_years, threads=threads)
         self.years = self.simulator.years
         self.requirements = requirements_of(case)
+        self.confidence: Confidence | None = None
         self.scored: dict[Design, Score] = {}
         self.shared: dict[str, Any] = {}
         """What is worked out once for all of the problem's spaces, such as its baseline."""
@@ -174,8 +208,20 @@ class Problem:
         # The bounds of a proof read the limits from the case.
         lifted = {name: None for name, _ in self.case.limits if f"limits.{name}" in keys}
         problem.case = self.case.model_copy(update={"limits": self.case.limits.model_copy(update=lifted)})
+        problem.confidence = self.confidence and self.confidence.without(*keys)
         problem.scored, problem.shared = {}, {}
         return problem
+
+    def with_confidence(self, confidence: Confidence) -> Self:
+        """Return the same problem with this further requirement. The costs stay those of its own timeline."""
+        problem = copy(self)
+        problem.confidence, problem.scored, problem.shared = confidence, {}, {}
+        return problem
+
+    def on(self, timeline: Timeline) -> "Problem":
+        """Return the case's problem on another timeline, without a baseline."""
+        threads = self.simulator.threads
+        return Problem(self.case, timeline, wind_model=self.wind_model, threads=threads, with_baseline=False)
 
     def design_of(self, counts: dict[str, int], strategy: str) -> Design:
         """Return the design that a plan's `design` and `strategy` stand for."""
@@ -197,7 +243,7 @@ class Problem:
         detailed = any(requirement.needs_detail for requirement in self.requirements)
         operation = self.simulator.run(Designs.of(designs), detailed=detailed)
         costs = net_present_costs(operation, self.finance)
-        violation = np.zeros(len(designs))
+        violation = self.confidence.excess(designs) if self.confidence else np.zeros(len(designs))
         for requirement in self.requirements:
             violation += requirement.excess(requirement.measure(operation, costs))
         gross = sum(np.abs(part).sum(axis=1) for part in costs.parts.values())
@@ -209,7 +255,10 @@ class Problem:
     def violations(self, operation: Operation, costs: Costs) -> dict[str, str]:
         """Say how one simulated design violates the requirements, by their keys."""
         measured = [(requirement, requirement.measure(operation, costs)) for requirement in self.requirements]
-        return {each.key: each.describe(float(value[0])) for each, value in measured if each.excess(value)[0]}
+        found = {
+            each.key: each.describe(float(value[0])) for each, value in measured if each.excess(value)[0]
+        }
+        return found | (self.confidence.violations(operation.designs[0]) if self.confidence else {})
 
 
 def best_of(problem: Problem, designs: Iterable[Design]) -> Design:

@@ -62,6 +62,9 @@ def export_program(
         with ready.open("wb") as file:
             file.writelines([_COMMENT_MARKS[ending] + _seal(program), program])
         check()
+    if case.reliability.confidence:
+        sentence = "reliability.confidence is not in the exported program, which has the likeliest climate."
+        context.warnings.append(Notice(sentence, kind="setting", about="reliability.confidence"))
     return (*context.inputs.warnings, *context.warnings, *simplifications(problem))
 
 

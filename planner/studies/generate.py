@@ -12,7 +12,8 @@ from planner.case import Case
 from planner.case.loading import as_case
 from planner.case.study import MAX_YEARS
 from planner.errors import InputError, brief, did_you_mean
-from planner.inputs import WindRecords, read_wind, sited_turbine
+from planner.inputs import WindRecords, read_inputs, read_wind, sited_turbine
+from planner.inputs.sun_years import daily_sun
 from planner.studies.common.arguments import public_study
 from planner.studies.common.wind_models import best_reference, fit_wind, one_model, require_memory_for_wind
 from scenarios import WindModel
@@ -36,13 +37,21 @@ def generate(
     require_memory_for_wind(case, years=years)
     label, model = one_model(case, wind_model)
     records = read_wind(case)
-    fitted = fit_wind(label, model, records, seed=case.seed)
+    fitted = fit_wind(label, model, records, seed=case.seed, sun=_sun_of(case))
     realisations = fitted.sample(years)
     speed = pd.concat(realisations)
     numbers = np.repeat(np.arange(1, len(realisations) + 1), [len(part) for part in realisations])
     table = pd.DataFrame({"realisation": numbers, "time": speed.index, "wind_speed": speed.to_numpy()})
     table.attrs["warnings"] = (*records.warnings, *fitted.warnings)
     return table
+
+
+def _sun_of(case: Case) -> pd.Series | None:
+    """Return the sun that `run` gives the wind model. A case that `run` would refuse still has its wind."""
+    try:
+        return daily_sun(case, read_inputs(case)) if case.pv else None
+    except InputError:
+        return None
 
 
 def is_generated(file: Path) -> bool:

@@ -47,7 +47,7 @@ def simulate(
     label, model = one_model(case, wind_model or chosen.wind_model)
     require_memory(case, [model], more_columns=_HOURLY_COLUMNS)
     context = StudyContext(case, {label: model})
-    problem = context.problem(label)
+    problem = context.with_every_requirement(label)
     given = problem.design_of(chosen.counts, strategy)
     plan, violations = assess_with_violations(problem, given, "given")
     notices = [
@@ -109,7 +109,7 @@ def evaluate(
     case = with_strategies(case, strategies)
     label, model = one_model(case, wind_model)
     context = StudyContext(case, {label: model})
-    problem = context.problem(label)
+    problem = context.with_every_requirement(label)
     scores = problem.score(map(problem.design_of, counts, strategies))
     table = pd.DataFrame(counts, index, columns=list(case.components)).assign(
         **({"strategy": strategies} if shows_strategy else {}),

@@ -5,8 +5,9 @@ from math import inf
 from statistics import fmean, median
 from typing import Any
 
-from planner.formatting import Formats, chance, percent
+from planner.formatting import Formats, chance, percent, typed
 from planner.results.backtest import ModelRanking, Trial
+from planner.sizing.confidence import USUAL_CONFIDENCE
 
 _MEASURES = ("storage_kwh", "npc")
 _CLEAR = 0.05  # a bias that is worth a word
@@ -56,6 +57,10 @@ def _model_ranking(place: int, trials: list[Trial]) -> ModelRanking:
         years_missed=_over(fmean, (replay.years_missed / replay.years for replay in replays if replay.years)),
         storage_coverage=_over(fmean, (trial.covered("storage_kwh") for trial in trials)),
         npc_coverage=_over(fmean, (trial.covered("npc") for trial in trials)),
+        confidence_held=_over(
+            fmean, (t.confident_replay.meets_requirements for t in trials if t.confident_replay)
+        ),
+        confidence_npc_margin=_over(median, (trial.confidence_margin for trial in trials)),
     )
 
 
@@ -65,7 +70,12 @@ def _over(statistic: Callable[[Any], float], values: Iterable[float | None]) -> 
 
 
 def explain_ranking(
-    ranking: Sequence[ModelRanking], *, years: int, reference: str | None, formats: Formats
+    ranking: Sequence[ModelRanking],
+    *,
+    years: int,
+    reference: str | None,
+    formats: Formats,
+    confidence: float = USUAL_CONFIDENCE,
 ) -> tuple[str, ...]:
     """Return a few sentences on what was done and what came of it."""
     record = "the site" if reference is None else f'the reference "{reference}", standing in for the site'
@@ -85,6 +95,18 @@ def explain_ranking(
         if shares:
             sentences.append(
                 f'The 80 % intervals of "{ranked.wind_model}" held {" and ".join(shares)} of the trials.'
+            )
+        if ranked.confidence_held is not None:
+            margin = ranked.confidence_npc_margin
+            cost = (
+                ""
+                if margin is None
+                else f", at a median NPC {percent(margin, decimals=1, signed=True)} from the best design's"
+            )
+            sentences.append(
+                f"Sized to a confidence of {typed(confidence, per_cent=True)}, the designs of "
+                f'"{ranked.wind_model}" met the requirements in {chance(ranked.confidence_held)} of the '
+                f"trials{cost}."
             )
     sentences.append(
         "A design that is sized just to its target violates it in about half of the trials even if the "

@@ -10,8 +10,9 @@ from planner.case import Case
 from planner.case.loading import as_case
 from planner.errors import InputError
 from planner.execution import open_executor
-from planner.formatting import Formats
+from planner.formatting import Formats, typed
 from planner.inputs import Inputs, build_scenario, read_inputs
+from planner.inputs.sun_years import daily_sun
 from planner.notices import Notice, wind_model_notice
 from planner.progress import ProgressCallback, tracking
 from planner.results.advice import Optimum
@@ -19,13 +20,15 @@ from planner.results.backtest import Backtest, LeftOutYear, Trial
 from planner.results.plan import Failure, Plan
 from planner.results.result import provenance
 from planner.sizing.catalogue import input_warnings, require_sizing_tables
+from planner.sizing.confidence import USUAL_CONFIDENCE, ConfidentSizing
 from planner.sizing.methods import cheapest
 from planner.sizing.problem import Problem
 from planner.sizing.replaying import replay
 from planner.studies.backtest.data import BacktestData, backtest_data
 from planner.studies.backtest.ranking import explain_ranking, rank
 from planner.studies.common.arguments import public_study
-from planner.studies.common.interval import FEWEST_YEARS, find_interval, modelled_climates
+from planner.studies.common.climates import FEWEST_YEARS, plausible_climates
+from planner.studies.common.interval import find_interval
 from planner.studies.common.wind_models import (
     WindModels,
     fit_wind,
@@ -83,12 +86,17 @@ def backtest(
     return Backtest(
         ranking=ranking,
         sentences=explain_ranking(
-            ranking, years=len(labels), reference=data.stand_in, formats=Formats.of(dict(case))
+            ranking,
+            years=len(labels),
+            reference=data.stand_in,
+            confidence=_confidence(case),
+            formats=Formats.of(dict(case)),
         ),
         reference=data.stand_in,
         years=labels,
         left_out=tuple(LeftOutYear(label=year.label, coverage=year.coverage) for year in data.left_out),
         trials=trials,
+        confidence=_confidence(case),
         **provenance(case, inputs, *input_warnings(case, inputs), *warnings),
     )
 
@@ -136,21 +144,35 @@ def _try_model(shared: _Shared, label: str, number: int) -> _TrialOutcome:
     # With one seed for all years, a model's luck of the draw would be the same in each and look like bias.
     seed = int(stream(case.seed, "backtest", year.label).integers(2**32))
     try:
-        wind = fit_wind(label, shared.models[label], shared.data.training(year), seed=seed)
+        sun = daily_sun(case, shared.inputs)
+        wind = fit_wind(label, shared.models[label], shared.data.training(year), seed=seed, sun=sun)
         with naming_the_model(label):
             timeline = build_scenario(case, shared.inputs, wind.sample(case.study.years)).timeline
     except InputError as error:
         return _TrialOutcome(who.model_copy(update={"failure": str(error)}), refused=True)
-    plan = cheapest(Problem(case, timeline, wind_model=label, threads=shared.threads, with_baseline=False))
+    problem = Problem(case, timeline, wind_model=label, threads=shared.threads, with_baseline=False)
+    plan = cheapest(problem)
     if isinstance(plan, Failure):
         return _TrialOutcome(who.model_copy(update={"failure": plan.reason}), wind.warnings)
-    found: dict[str, object] = {
-        "sized": Optimum.of(plan),
-        "replay": replay(shared.other_years(number), [plan])[0].summary,
-    }
-    if case.trust.interval and (climates := modelled_climates(case, shared.inputs, wind)):
-        found["interval"], _ = find_interval(case, climates, plan, threads=shared.threads)
-    return _TrialOutcome(who.model_copy(update=found), wind.warnings)
+    real, warnings = shared.other_years(number), wind.warnings
+    found: dict[str, object] = {"sized": Optimum.of(plan), "replay": replay(real, [plan])[0].summary}
+    wanted = (case.trust.interval or case.reliability.confidence) and not wind.measured
+    if wanted and (
+        climates := plausible_climates(case, shared.inputs, wind, timeline, threads=shared.threads)
+    ):
+        if case.trust.interval:
+            found["interval"], _ = find_interval(case, climates, plan)
+        level = _confidence(case)
+        if obstacle := climates.obstacle(level):
+            sentence = f'"{label}" gave no design at a confidence of {typed(level)}. {obstacle}'
+            warnings += (Notice(sentence, kind="setting", about="reliability.confidence"),)
+        elif isinstance(safer := ConfidentSizing(problem, climates.held or [], level).quickly(plan), Plan):
+            found |= {"confident": Optimum.of(safer), "confident_replay": replay(real, [safer])[0].summary}
+    return _TrialOutcome(who.model_copy(update=found), warnings)
+
+
+def _confidence(case: Case) -> float:
+    return case.reliability.confidence or USUAL_CONFIDENCE
 
 
 def _fair_models(

@@ -37,6 +37,8 @@ class FittedWind:
     fit: WindFit
     seed: int
     warnings: tuple[Notice, ...]
+    measured: bool
+    """Whether it is the record itself."""
 
     def sample(self, years: int) -> list[pd.Series]:
         """Return realisations of wind speed. The same call gives the same wind."""
@@ -108,8 +110,10 @@ def best_reference(records: WindRecords) -> str | None:
         return next(iter(records.references))
 
 
-def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -> FittedWind:
-    """Fit `model` on the site's record and the best reference."""
+def fit_wind(
+    label: str, model: WindModel, records: WindRecords, *, seed: int, sun: pd.Series | None = None
+) -> FittedWind:
+    """Fit `model` on the site's record and the best reference, and if it can use it, on the daily `sun`."""
     require_records(label, model, records)
     current_progress().raise_if_cancelled()
     name = best_reference(records)
@@ -117,10 +121,13 @@ def fit_wind(label: str, model: WindModel, records: WindRecords, *, seed: int) -
     site = with_even_seasons(records.site) if getattr(model, "pools_seasons", False) else records.site
     with naming_the_model(label):
         fit = model.fit(site.copy(), reference, rng=stream(seed, "fit", label))
+        if sun is not None and hasattr(fit, "with_sun"):
+            fit = fit.with_sun(sun)
     warnings = tuple(
         wind_model_notice(label, warning).under(label) for warning in getattr(fit, "warnings", ())
     )
-    return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings)
+    measured = isinstance(model, model_class("measured"))
+    return FittedWind(label=label, fit=fit, seed=seed, warnings=warnings, measured=measured)
 
 
 def without_period(case: Case) -> Case:

@@ -9,6 +9,7 @@ import pandas as pd
 from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, WindRecords, build_scenario, read_inputs, read_wind, sited_turbine
+from planner.inputs.sun_years import daily_sun
 from planner.notices import Notice, wind_model_notice
 from planner.studies.common.wind_models import fit_wind, naming_the_model
 from scenarios import WindModel
@@ -77,7 +78,8 @@ def output_series(case: Case, label: str, model: WindModel, *, turbine: str | No
 def combined_series(case: Case, label: str, model: WindModel) -> SeriesToReduce:
     """Return the kW of one of each turbine and array, and the load. Wind, sun and load weigh the same."""
     inputs = read_inputs(case)
-    fitted = fit_wind(label, model, inputs.wind, seed=case.seed) if inputs.wind else None
+    sun = daily_sun(case, inputs)
+    fitted = fit_wind(label, model, inputs.wind, seed=case.seed, sun=sun) if inputs.wind else None
     with naming_the_model(label):
         scenario = build_scenario(case, inputs, fitted.sample(case.study.years) if fitted else None)
     columns = {_output_column(name): output_kw for name, output_kw in scenario.timeline.output_kw.items()}

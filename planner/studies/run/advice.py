@@ -5,7 +5,7 @@ The wind that the site's file holds beyond `wind.period` is read only once the d
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,34 +16,44 @@ from planner.inputs import build_scenario, read_wind
 from planner.inputs.calendar import utc_hours
 from planner.inputs.coverage import label_of_hours, split_years
 from planner.notices import Notice
-from planner.results.advice import Advice, CheaperDispatch, DesignCheck, Interval, MeasuredYear, Replay
+from planner.results.advice import (
+    Advice,
+    CheaperDispatch,
+    DesignCheck,
+    Interval,
+    MeasuredYear,
+    Optimum,
+    Replay,
+)
 from planner.results.plan import Failure, Plan
 from planner.sizing.dispatch_search import best_other_dispatch, with_dispatch
-from planner.sizing.methods import attempt, cheapest, gave_up
+from planner.sizing.methods import gave_up
 from planner.sizing.problem import Problem, rounded_for_ties
 from planner.sizing.replaying import replay
+from planner.sizing.resizing import Resizer, with_quick_limits
+from planner.studies.common.climates import FEWEST_YEARS, unsupported_confidence
 from planner.studies.common.context import StudyContext
-from planner.studies.common.interval import (
-    FEWEST_YEARS,
-    Climates,
-    find_interval,
-    modelled_climates,
-    resampled_climates,
-)
+from planner.studies.common.interval import find_interval
 from planner.studies.common.wind_models import is_copy, without_period
 from planner.studies.run.sentences import AdviceFacts, TrustedWind, explain, explain_none
+from planner.studies.run.uncertainty import at_usual_confidence, compare_uncertainties
 from scenarios import WindDataError
 from scenarios.registry import model_class
 
 LONG_RECORD_YEARS = 10
 MUCH_CHEAPER = 0.05  # the share of the NPC that another dispatch must save to be named
 
-Problems = Callable[[str], Problem]
-"""The sizing problem on the wind of each label."""
-
 
 def trusted_wind(context: StudyContext, labels: Sequence[str]) -> TrustedWind:
     """Return the wind to go by. If the study's `labels` lack it, it is added to the context."""
+    trusted = _most_trusted(context, labels)
+    label = trusted.label or labels[0]
+    if context.case.reliability.confidence and not context.confident(label):
+        raise unsupported_confidence(context.case, label, context.climates(label))
+    return trusted
+
+
+def _most_trusted(context: StudyContext, labels: Sequence[str]) -> TrustedWind:
     case, records = context.case, context.inputs.wind
     if records is None:
         return TrustedWind(label=labels[0], reason="no-wind-speed")
@@ -78,32 +88,32 @@ def _built_in(context: StudyContext, name: str) -> str:
 
 
 def choose(
-    problem_of: Problems, trusted: TrustedWind, plans: Sequence[Plan], failures: Sequence[Failure]
+    context: StudyContext, trusted: TrustedWind, plans: Sequence[Plan], failures: Sequence[Failure]
 ) -> Plan | Failure:
     """Return the plan to recommend, or why there is none. It never violates a requirement on its own wind."""
     if not plans:  # a design that is sized beside the study would contradict the study's verdict
         return next((failure for failure in failures if failure.wind_model == trusted.label), failures[0])
     feasible = [plan for plan in plans if plan.feasible]
     if trusted.label is None and feasible:
-        return _most_robust(problem_of, feasible)
+        return _most_robust(context, feasible)
     label = trusted.label or plans[0].wind_model
     if own := [plan for plan in feasible if plan.wind_model == label]:
-        averse = problem_of(label).case.stochastic.cvar_weight
+        averse = context.problem(label).case.stochastic.cvar_weight
         if all(plan.method == "stochastic-days" for plan in own) and not averse:
             # A few typical days can oversize by as much as they can undersize.
-            own += [found for found in [cheapest(problem_of(label))] if isinstance(found, Plan)]
+            own += [found for found in [context.cheapest(label)] if isinstance(found, Plan)]
         return min(own, key=_cost)
     for failure in failures:
         searched = failure.method in ("exact", "ga") and failure.status == "infeasible"
         if searched and failure.wind_model == label:
             return failure
-    return cheapest(problem_of(label))
+    return context.cheapest(label)
 
 
-def _most_robust(problem_of: Problems, plans: list[Plan]) -> Plan:
+def _most_robust(context: StudyContext, plans: list[Plan]) -> Plan:
     """Return the plan that meets the requirements under most of the plans' winds, the cheapest of equals."""
     winds = dict.fromkeys(plan.wind_model for plan in plans)
-    replays = [replay(problem_of(label), plans) for label in winds]
+    replays = [replay(context.problem(label), plans) for label in winds]
     violations = [
         sum(not found.summary.meets_requirements for found in row) for row in zip(*replays, strict=True)
     ]
@@ -130,9 +140,9 @@ def cheaper_dispatch(
     # The full sizing may well beat the quick one, so half of the saving is reason enough for it.
     if trial is None or trial.score.violation or not saves(trial.score.npc, MUCH_CHEAPER / 2):
         return None
-    case = with_dispatch(context.case, trial.settings)
-    problem_of = cache(lambda label: Problem(case, context.scenario(label).timeline, wind_model=label))
-    plan = _choose_afresh(problem_of, trusted, studied)
+    plan = _choose_afresh(
+        context.with_dispatch(with_dispatch(context.case, trial.settings)), trusted, studied
+    )
     if isinstance(plan, Failure) or not saves(plan.npc, MUCH_CHEAPER):
         return None
     return CheaperDispatch(
@@ -142,21 +152,20 @@ def cheaper_dispatch(
     )
 
 
-def _choose_afresh(problem_of: Problems, trusted: TrustedWind, studied: Sequence[str]) -> Plan | Failure:
+def _choose_afresh(context: StudyContext, trusted: TrustedWind, studied: Sequence[str]) -> Plan | Failure:
     """Return what a whole study would choose, sizing only on the winds that bear on its choice."""
     outcomes: list[Plan | Failure] = []
     for label in sorted(dict.fromkeys(studied), key=lambda label: label != trusted.label):
-        problem = problem_of(label)
-        methods = problem.case.study.methods
+        methods = context.case.study.methods
         # No method beats a proof, and a tie goes to it.
-        proof = [attempt(problem, "exact")] if "exact" in methods else []
+        proof = [context.size(label, "exact")] if "exact" in methods else []
         outcomes += proof
         if not any(isinstance(found, Plan) for found in proof):
-            outcomes += [attempt(problem, method) for method in methods if method != "exact"]
+            outcomes += [context.size(label, method) for method in methods if method != "exact"]
         if trusted.label and any(isinstance(found, Plan) for found in outcomes):
             break
     plans = [found for found in outcomes if isinstance(found, Plan)]
-    return choose(problem_of, trusted, plans, [found for found in outcomes if isinstance(found, Failure)])
+    return choose(context, trusted, plans, [found for found in outcomes if isinstance(found, Failure)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +186,7 @@ def advise(
 ) -> Advice:
     """Return the advice on a study's plans. `step` is called after each climate of the interval."""
     case = context.case
-    chosen = choose(context.problem, trusted, plans, failures)
+    chosen = choose(context, trusted, plans, failures)
     plan = chosen if isinstance(chosen, Plan) else None
     on_the_side = plan is not None and plan not in plans
     checked = [*plans, plan] if plan and on_the_side else list(plans)
@@ -185,8 +194,20 @@ def advise(
 
     interval: Interval | None = None
     in_climates: list[list[Replay]] = [[] for _ in checked]
-    if plan and case.trust.interval and (climates := _climates(context, plan.wind_model)):
-        interval, in_climates = find_interval(case, climates, plan, plans=checked, step=step)
+    risks: dict[str, Any] = {}
+    if plan and case.trust.interval and (climates := context.climates(plan.wind_model)):
+        plain = _without_confidence(context, plan)
+        interval, in_climates = find_interval(case, climates, plain, plans=checked, step=step)
+        risks = {
+            "confident": at_usual_confidence(context, climates, plan, plain),
+            "without_confidence": Optimum.of(plain) if case.reliability.confidence else None,
+            "uncertainty": compare_uncertainties(
+                context, plain, interval, _chance(in_climates[checked.index(plan)])
+            ),
+        }
+    elif plan and case.reliability.confidence:
+        replays = (replay(problem, checked) for problem in context.climates(plan.wind_model) or ())
+        in_climates = [[found.summary for found in row] for row in zip(*replays, strict=True)]
 
     # The design is chosen by now, so the years outside wind.period may be looked at.
     measured = all_measured(context) if checked else None
@@ -203,6 +224,7 @@ def advise(
         measured_years=tuple(year for year in years if year.label in checks[0].unserved_by_measured_year),
         max_unserved_fraction=case.reliability.max_unserved_fraction,
         cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
+        **risks,
     )
     scenario = context.scenario(chosen.wind_model)
     incomplete = sum(not is_whole_year(len(time)) for time in scenario.wind_by_year()) if scenario.wind else 0
@@ -212,6 +234,7 @@ def advise(
         listed=chosen.wind_model in studied,
         years=len(scenario.timeline.weather_years) - incomplete,
         incomplete_years=incomplete,
+        climates=len(in_climates[0]) if in_climates else 0,
         basis=getattr(context.fitted(chosen.wind_model).fit, "basis", "") if context.inputs.wind else "",
         typical_year=any(
             context.inputs.records[key].typical_year for key in {"wind"} & {*context.inputs.records}
@@ -221,10 +244,16 @@ def advise(
     return advice.model_copy(update={"sentences": sentences})
 
 
-def _climates(context: StudyContext, label: str) -> Climates | None:
-    if context.inputs.wind is None or context.is_model(label, "measured"):
-        return resampled_climates(context.case, context.problem(label).timeline)
-    return modelled_climates(context.case, context.inputs, context.fitted(label))
+def _without_confidence(context: StudyContext, plan: Plan) -> Plan:
+    """Return the best plan for the likeliest climate alone, which the interval is centred on."""
+    if not context.case.reliability.confidence:
+        return plan
+    found = Resizer(context.case, plan).size(with_quick_limits(context.problem(plan.wind_model)))
+    return found if found and found.npc < plan.npc else plan
+
+
+def _chance(in_climates: Sequence[Replay]) -> float:
+    return sum(found.meets_requirements for found in in_climates) / (len(in_climates) + 1)
 
 
 def _checks(
@@ -251,6 +280,7 @@ def _checks(
                 recommended=plan is chosen,
                 miss_chance=_miss_chance(climates if modelled else [under[chosen.wind_model][row].summary]),
                 climates_met=sum(met) / len(met) if met else None,
+                chance=_chance(climates) if climates else None,
                 under={label: replays[row].summary for label, replays in under.items()},
                 measured=on_record[row].summary if measured else None,
                 unserved_by_measured_year={

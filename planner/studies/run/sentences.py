@@ -5,10 +5,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planner.case import Case
-from planner.formatting import Formats, chance, counted, rating
-from planner.results.advice import Advice, CheaperDispatch, DesignCheck, Range, Replay
+from planner.formatting import Formats, chance, counted, rating, typed
+from planner.results.advice import (
+    SOURCE_NAMES,
+    Advice,
+    CheaperDispatch,
+    DesignCheck,
+    Optimum,
+    Range,
+    Replay,
+    Uncertainty,
+)
 from planner.results.plan import Failure, Plan, describe_design
-from planner.studies.common.interval import FEWEST_YEARS
+from planner.studies.common.climates import FEWEST_YEARS
 
 _OFTEN = 0.2  # a chance of a bad year at which the remedy is worth naming
 _ANOTHER = "a requirement other than the overall limit on unserved energy"
@@ -40,10 +49,16 @@ class AdviceFacts:
     incomplete_years: int
     basis: str
     typical_year: bool
+    climates: int = 0
+    """How many plausible climates the chances were counted in."""
 
     @property
     def formats(self) -> Formats:
         return Formats.of(dict(self.case))
+
+    def choice_of(self, strategy: str | None) -> str | None:
+        """Return the strategy if the case leaves a choice of them."""
+        return strategy if len(self.case.dispatch.strategies) > 1 else None
 
     @property
     def target(self) -> str:
@@ -56,15 +71,19 @@ def explain(advice: Advice, facts: AdviceFacts) -> tuple[str, ...]:
     plan, check = advice.plan, advice.check
     assert plan and check
     sentences = (
-        f"Build {_equipment(plan, facts, strategy=len(facts.case.dispatch.strategies) > 1)}.",
+        f"Build {_equipment(plan, facts, strategy=facts.choice_of(plan.strategy))}.",
         _why(plan, facts),
         facts.basis,
         _TYPICAL_YEAR if facts.typical_year else "",
         _how_sure(advice, facts),
+        _long_term(advice, facts),
         _bad_years(check, facts),
         _other_designs(advice, plan, facts),
         _on_the_record(advice, check, facts),
-        _other_dispatch(advice.cheaper_dispatch, facts),  # last, so that no "it" can be taken for its design
+        _other_uncertainties(advice.uncertainty, facts),
+        # These come last, so that no "it" can be taken for their designs.
+        _more_confidence(advice, facts),
+        _other_dispatch(advice.cheaper_dispatch, facts),
     )
     return tuple(filter(None, sentences))
 
@@ -88,7 +107,7 @@ _TYPICAL_YEAR = (
 )
 
 
-def _equipment(plan: Plan | CheaperDispatch, facts: AdviceFacts, *, strategy: bool) -> str:
+def _equipment(plan: Plan | CheaperDispatch | Optimum, facts: AdviceFacts, *, strategy: str | None) -> str:
     """Return what to buy and what it costs, with the `strategy` if there is a choice."""
     existing = {name: table.existing for name, (_, table) in facts.case.components.items()}
     bought = {name: count - existing[name] for name, count in plan.design.items()}
@@ -96,7 +115,7 @@ def _equipment(plan: Plan | CheaperDispatch, facts: AdviceFacts, *, strategy: bo
     if any(existing.values()):
         parts.append(f" beside the existing {describe_design(existing)}")
     if strategy:
-        parts.append(f", run as {plan.strategy}")
+        parts.append(f", run as {strategy}")
     storage = f"{rating(plan.storage_kwh)} kWh of storage, at " if plan.storage_kwh else ""
     return f"{''.join(parts)}: {storage}a net present cost of {facts.formats.money(plan.npc)}"
 
@@ -106,13 +125,15 @@ def _other_dispatch(other: CheaperDispatch | None, facts: AdviceFacts) -> str:
         return ""
     gain = "meets the requirements" if other.saving is None else f"saves {facts.formats.money(other.saving)}"
     has_choice = len(facts.case.dispatch.strategies) > 1 and "dispatch.strategy" not in other.settings
-    equipment = _equipment(other, facts, strategy=has_choice)
+    equipment = _equipment(other, facts, strategy=other.strategy if has_choice else None)
     return f"Another dispatch {gain}. Set {other.setting_text}, and build {equipment}."
 
 
 def _why(plan: Plan, facts: AdviceFacts) -> str:
     found = "" if plan.search and plan.search.proven else " found"
     cheapest = f"It is the cheapest design{found} that meets the requirements"
+    if confidence := facts.case.reliability.confidence:
+        cheapest += f" with a confidence of {typed(confidence, per_cent=True)}, as well as"
     spans = {"year": facts.years, "incomplete year": facts.incomplete_years}
     years = " and ".join(counted(count, noun) for noun, count in spans.items() if count)
     model = f'"{plan.wind_model}"'
@@ -170,6 +191,54 @@ def _between(ends: Range, show: Callable[[float], str]) -> str:
         return f"at least {show(ends.low)}"
     low, high = show(ends.low), show(ends.high)
     return low if low == high else f"{low} to {high}"
+
+
+def _long_term(advice: Advice, facts: AdviceFacts) -> str:
+    if advice.chance is None:
+        return ""
+    step = 1 / (facts.climates + 1)
+    if advice.chance < step / 2:
+        share = f"under {chance(step)}"
+    else:
+        share = f"{'at least' if advice.chance > 1 - 1.5 * step else 'about'} {chance(advice.chance)}"
+    sentence = f"Given the record, its chance of meeting the requirements in the long term is {share}"
+    uncertainty, plain = advice.uncertainty, advice.without_confidence
+    if uncertainty and plain and chance(uncertainty.chance) != chance(advice.chance):
+        sentence += f", or {chance(uncertainty.chance)} with what is uncertain beside the weather"
+    if plain and advice.plan and plain.npc < advice.plan.npc:
+        sentence += (
+            f". Without reliability.confidence, the best design would cost {facts.formats.money(plain.npc)}"
+        )
+    return f"{sentence}."
+
+
+def _more_confidence(advice: Advice, facts: AdviceFacts) -> str:
+    safer, plan = advice.confident, advice.plan
+    if safer is None or plan is None:
+        return ""
+    opening = f"For a confidence of {typed(safer.confidence, per_cent=True)}"
+    if safer.optimum is None:
+        return f"{opening} there is no design. {safer.obstacle}"
+    if (safer.optimum.design, safer.strategy) == (plan.design, plan.strategy):
+        return ""
+    equipment = _equipment(safer.optimum, facts, strategy=facts.choice_of(safer.strategy))
+    return f"{opening}, set reliability.confidence = {typed(safer.confidence)}, and build {equipment}."
+
+
+def _other_uncertainties(uncertainty: Uncertainty | None, facts: AdviceFacts) -> str:
+    if uncertainty is None:
+        return ""
+    money = facts.formats.money
+    rises = [(SOURCE_NAMES[name], rise) for name, rise in uncertainty.npc_rises.items() if rise]
+    each = _joined(f"{money(rise)} for {name}" for name, rise in rises)
+    total = f", or {money(uncertainty.together)} for all together" if rises[1:] else ""
+    sentence = f"The largest uncertainty is {rises[0][0]}. "
+    sentence += f"One time in ten, the best design costs more by {each}{total}."
+    data = {"Another measured year": uncertainty.another_year, "A good reference": uncertainty.good_reference}
+    for name, worth in data.items():
+        if worth:
+            sentence += f" {name} would cut that by about {money(worth)}."
+    return sentence
 
 
 def _bad_years(check: DesignCheck, facts: AdviceFacts) -> str:
@@ -254,5 +323,9 @@ def _single_years(found: Replay, facts: AdviceFacts, *, named: int) -> str:
 
 
 def _listed(names: Iterable[str]) -> str:
-    *first, last = (f'"{name}"' for name in names)
+    return _joined(f'"{name}"' for name in names)
+
+
+def _joined(parts: Iterable[str]) -> str:
+    *first, last = parts
     return f"{', '.join(first)} and {last}" if first else last

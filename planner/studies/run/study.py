@@ -13,7 +13,6 @@ from planner.progress import ProgressCallback, tracking
 from planner.results.plan import Failure, Plan
 from planner.results.result import provenance
 from planner.results.study import Results
-from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
 from planner.studies.common.arguments import public_study
 from planner.studies.common.context import StudyContext
@@ -52,12 +51,13 @@ def run(
 
         outcomes: list[Plan | Failure] = []
         for label, method in pairs:
-            outcomes.append(attempt(context.problem(label), method))
+            outcomes.append(context.size(label, method))
             step()
         plans = _with_gaps([outcome for outcome in outcomes if isinstance(outcome, Plan)])
         failures = tuple(outcome for outcome in outcomes if isinstance(outcome, Failure))
         advice = advise(context, trusted, plans, failures, step=step)
-        alternatives = _alternatives(context.problem("recommended" if "recommended" in labels else labels[0]))
+        label = "recommended" if "recommended" in labels else labels[0]
+        alternatives = _alternatives(context.with_every_requirement(label))
         report(total, total)
         warnings = _plan_warnings((*plans, advice.plan) if advice.plan else plans)
         results = Results(

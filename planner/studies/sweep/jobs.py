@@ -19,6 +19,7 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.inputs import Inputs, read_inputs, reading_key, scenario_key
 from planner.inputs.records import TableReader
+from planner.inputs.sun_years import daily_sun
 from planner.notices import Notice
 from planner.progress import current_progress
 from planner.studies.common.context import StudyContext
@@ -96,8 +97,15 @@ class Variants:
         case, reading = context.case, reading_key(context.case)
         self.warnings |= dict.fromkeys([*context.inputs.warnings, *context.warnings])
         tables = {name: table for name, table in case.resolved().items() if name not in _UNUSED_TABLES}
+        # Jobs with a confidence are kept apart, since they need the fit itself and not only its timeline.
+        if confident := bool(case.reliability.confidence):
+            tables["trust"] = [case.trust.climates, case.trust.years]
+        days = daily_sun(case, context.inputs)
+        sun = None if days is None else str(pd.util.hash_pandas_object(days).sum())
         for label, model in context.models.items():
-            fit = _digest(self._wind_digests[reading], case.seed, label, self._identity(model))
+            fit = _digest(
+                self._wind_digests[reading], sun, case.seed, label, self._identity(model), confident
+            )
             yield Job(
                 point=point,
                 wind_model=label,

@@ -18,6 +18,7 @@ from planner.case import Case
 from planner.errors import InputError
 from planner.execution.executor import one_thread
 from planner.inputs import Inputs, build_scenario
+from planner.inputs.sun_years import daily_sun
 from planner.notices import Notice
 from planner.progress import CancelledError
 from planner.results.plan import Failure
@@ -25,6 +26,12 @@ from planner.results.sweep import PlanFigures, SweepRow
 from planner.sizing.alternatives import architecture_name
 from planner.sizing.methods import attempt
 from planner.sizing.problem import Problem
+from planner.studies.common.climates import (
+    confident_sizing,
+    plausible_climates,
+    unsupported_confidence,
+    without_confidence_notice,
+)
 from planner.studies.common.wind_models import FittedWind, fit_wind, naming_the_model
 from planner.studies.sweep.jobs import Job, Variants
 from scenarios import WindModel
@@ -35,10 +42,11 @@ Step = TypeVar("Step")
 
 @dataclass(frozen=True, eq=False)
 class ReadyTimeline:
-    """A timeline to size on."""
+    """A timeline to size on. It has its `origin` only where a confidence needs the climates round it."""
 
     timeline: Timeline
     warnings: tuple[Notice, ...]
+    origin: tuple[Inputs, FittedWind | None] | None
 
     def finish(self, case: Case) -> "ReadyTimeline":
         return self
@@ -52,13 +60,14 @@ class SampledWind:
     inputs: Inputs
     wind: list[pd.Series] | None
     warnings: tuple[Notice, ...]
+    fitted: FittedWind | None
 
     def finish(self, case: Case) -> ReadyTimeline:
         with naming_the_model(self.label):
             scenario = build_scenario(case, self.inputs, self.wind)
-        return ReadyTimeline(
-            scenario.timeline, (*self.warnings, *(each.under(self.label) for each in scenario.warnings))
-        )
+        warnings = (*self.warnings, *(each.under(self.label) for each in scenario.warnings))
+        origin = (self.inputs, self.fitted) if case.reliability.confidence else None
+        return ReadyTimeline(scenario.timeline, warnings, origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +80,11 @@ class UnfittedModel:
 
     def fit(self, case: Case) -> FittedWind | None:
         records = self.inputs.wind
-        return fit_wind(self.label, self.model, records, seed=case.seed) if records else None
+        sun = daily_sun(case, self.inputs)
+        return fit_wind(self.label, self.model, records, seed=case.seed, sun=sun) if records else None
 
     def finish(self, case: Case) -> ReadyTimeline:
-        return SampledWind(self.label, self.inputs, *_sample(self.fit(case), case.study.years)).finish(case)
+        return SampledWind(self.label, self.inputs, *_sample(self.fit(case), case)).finish(case)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +122,8 @@ def _from_one_fit(variants: Variants, jobs: list[Job]) -> Iterator[tuple[Prepare
     unfitted = _unfitted(variants, jobs[0])
     fitted = _attempt(unfitted.fit, variants.case(jobs[0].point))
     for same_years in _split(jobs, "years"):
-        sample = fitted if isinstance(fitted, FailedStep) else _attempt(_sample, fitted, same_years[0].years)
+        case = variants.case(same_years[0].point)
+        sample = fitted if isinstance(fitted, FailedStep) else _attempt(_sample, fitted, case)
         if isinstance(sample, FailedStep):
             yield sample, same_years
             continue
@@ -138,8 +149,12 @@ def _unfitted(variants: Variants, job: Job) -> UnfittedModel:
     return UnfittedModel(job.wind_model, context.inputs, context.models[job.wind_model])
 
 
-def _sample(fitted: FittedWind | None, years: int) -> tuple[list[pd.Series] | None, tuple[Notice, ...]]:
-    return (fitted.sample(years), fitted.warnings) if fitted else (None, ())
+def _sample(
+    fitted: FittedWind | None, case: Case
+) -> tuple[list[pd.Series] | None, tuple[Notice, ...], FittedWind | None]:
+    if fitted is None:
+        return None, (), None
+    return fitted.sample(case.study.years), fitted.warnings, fitted if case.reliability.confidence else None
 
 
 def _attempt(step: Callable[..., Step], *arguments: Any) -> Step | FailedStep:
@@ -185,8 +200,16 @@ def crashed(task: Task) -> list[SweepRow]:
 def _size(job: Job, case: Case, ready: ReadyTimeline, method: str, threads: int | None) -> SweepRow:
     # A problem for each method, so that a row is the same whichever others were saved already.
     problem = Problem(case, ready.timeline, wind_model=job.wind_model, threads=threads, with_baseline=False)
-    found = attempt(problem, method)
-    row = SweepRow(point=job.point, wind_model=job.wind_model, method=method, weather_warnings=ready.warnings)
+    warnings, confident = ready.warnings, None
+    if ready.origin:
+        climates = plausible_climates(case, *ready.origin, ready.timeline, threads=threads)
+        confident = confident_sizing(problem, climates)
+        if not confident and (climates or not case.needs_wind_speed):
+            raise unsupported_confidence(case, job.wind_model, climates)
+        if not confident:
+            warnings += (without_confidence_notice(case, job.wind_model, climates),)
+    found = confident.by_method(method) if confident else attempt(problem, method)
+    row = SweepRow(point=job.point, wind_model=job.wind_model, method=method, weather_warnings=warnings)
     if isinstance(found, Failure):
         return row.model_copy(update={"status": found.status, "reason": found.reason})
     figures = PlanFigures.of(found, architecture=architecture_name(problem.system, found.design))
