@@ -4,7 +4,7 @@
     python benchmarks/backtest.py CASE SITE[,REFERENCE] ...
 
 With sites, each file takes the place of the case's wind, scaled to its mean speed, and `recommended` is
-backtested there. That takes about two seconds for each year of each site.
+backtested there. That takes some seconds for each year of each site.
 """
 
 import sys
@@ -50,6 +50,7 @@ def at_site(case: Case, site: Path, reference: Path | None = None) -> Case:
 def figures(trials: list[Trial]) -> dict[str, float | None]:
     (standing,) = rank(trials)
     names = ("storage_error", "storage_bias", "npc_error", "npc_bias", "storage_coverage", "npc_coverage")
+    names += ("confidence_held", "confidence_npc_margin")
     percents = {name: None if (share := getattr(standing, name)) is None else 100 * share for name in names}
     return {"trials": len(trials), **percents}
 

@@ -1,6 +1,6 @@
 """How far wind models, each shown one measured year, misjudge the storage that a long record needs.
 
-    python benchmarks/storage_error.py LOAD SITE[,REFERENCE] ... [--models NAME ...] [--train all]
+    python -m benchmarks.storage_error LOAD SITE[,REFERENCE] ... [--models NAME ...] [--train all]
 
 Files are hourly CSV with `time` and `wind_speed` (perhaps `wind_direction`), or `time` and `load`.
 Storage is the smallest battery that leaves 1 % of the load unserved, as a geometric mean over three
@@ -11,7 +11,7 @@ is that of |ln(model's storage / true storage)|, which is steadier than the medi
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import product
@@ -22,15 +22,19 @@ import numba
 import numpy as np
 import pandas as pd
 
-from scenarios import MODEL_NAMES, wind_model
+from benchmarks import fit_priors
+from scenarios import MODEL_NAMES, WindDataError, wind_model
 from scenarios.mcp.pairing import pair_records
 from scenarios.mcp.verdict import assess_reference
+from scenarios.recommended.model import fit_with_priors
+from scenarios.recommended.priors import Kind
 from scenarios.seeding import stream
 
 WIND_KW = np.array([5.0, 8.0, 12.0])  # for each kW of mean load
 PV_KW = np.array([10.0, 5.0, 0.0])
 EFFICIENCY = 0.95
 SIZES_A_PASS = 8
+SHARED_WEATHER = 0.4  # the correlation of daily anomalies above which two sites are left out together
 
 
 @numba.njit(fastmath=True)
@@ -80,6 +84,16 @@ def read(path: str) -> pd.DataFrame:
     return table.set_index(pd.to_datetime(table.pop("time"), utc=True, format="ISO8601")).asfreq("h")
 
 
+def with_gaps_filled(speed: pd.Series) -> pd.Series:
+    """Fill a reference's gaps from other years, as a study does, so that an iced winter still counts."""
+    hourly = speed.asfreq("h")
+    if len(hourly) == len(speed):
+        return speed
+    for years in (1, -1, 2, -2):
+        hourly = hourly.fillna(speed.asfreq("h").shift(8760 * years))
+    return hourly.dropna()
+
+
 @dataclass(frozen=True, eq=False)
 class Site:
     name: str
@@ -98,6 +112,15 @@ class Site:
         return speed[speed.index.year.isin(self.years)].interpolate(limit_direction="both")
 
     @cached_property
+    def daily(self) -> pd.Series:
+        means = self.measured.resample("D").mean()
+        return means - means.groupby(means.index.month).transform("mean")
+
+    @cached_property
+    def evidence(self) -> fit_priors.Site:
+        return fit_priors.site_of(self.record[self.record.index.year.isin(self.years)].asfreq("h"))
+
+    @cached_property
     def true_hours(self) -> float:
         return storage_hours(self.measured * (7 / self.measured.mean()), self.load_by_day)
 
@@ -113,40 +136,54 @@ class Site:
         """Return what each fit is shown, by name: single years, or for "whole" all of them at once."""
         if which == "whole":
             return {which: self.record[self.record.index.year.isin(self.years)].asfreq("h")}
+        if which == "pairs":
+            firsts = [year for year in self.years if year + 1 in self.years]
+            return {str(year): self.record.loc[str(year) : str(year + 1)] for year in firsts}
         four = self.years[np.unique(np.linspace(0, len(self.years) - 1, 4).round().astype(int))]
-        years = {"four": four, "others": np.setdiff1d(self.years, four), "all": self.years}[which]
+        years = {"four": four, "all": self.years}[which]
         return {str(year): self.record.loc[str(year)] for year in years}
 
     def error(self, realisations: list[pd.Series]) -> float:
         """Return the relative error in storage, over the site's own years if the sample has them all."""
-        speed = pd.concat(realisations)
+        speed = pd.concat(map(with_gaps_filled, realisations))
         if self.reference is not None:
             year = speed.index.year
             speed = speed[year.isin(self.years)] if np.isin(self.years, year.unique()).all() else speed
         return storage_hours(speed * (7 / self.measured.mean()), self.load_by_day) / self.true_hours - 1
 
 
-def trials(name: str, site: Site, options: argparse.Namespace) -> Iterator[dict[str, object]]:
+def kinds_without(site: Site, sites: Sequence[Site]) -> list[Kind]:
+    """Return priors that are learnt without the site, and without any that shares its weather."""
+    others = [other.evidence for other in sites if not other.daily.corr(site.daily) > SHARED_WEATHER]
+    return [Kind.from_table(table) for table in fit_priors.learn(others)]
+
+
+def trials(
+    name: str, site: Site, sites: Sequence[Site], options: argparse.Namespace
+) -> Iterator[dict[str, object]]:
     model = wind_model(name)
     if site.reference is None and getattr(model, "needs_reference", False):
         return
-    four = site.training_records("four")
+    kinds = kinds_without(site, sites) if options.leave_out and name == "recommended" else None
     for seed, (label, record) in product(options.seeds, site.training_records(options.train).items()):
         rng, start = stream(seed, name, site.name, label), process_time()
-        fit = model.fit(record, site.reference, rng=rng)
+        try:
+            fit = (
+                fit_with_priors(record, site.reference, kinds)
+                if kinds
+                else model.fit(record, site.reference, rng=rng)
+            )
+        except WindDataError:  # the reference does not cover that year
+            continue
         sample = fit.sample(years=40, rng=rng)
         row = {"site": site.name, "grade": site.grade, "seed": seed, "seconds": process_time() - start}
-        row["years"] = "four years" if label in four else "other years"
         row["error"] = site.error(sample)
         if options.climates and hasattr(fit, "plausible_climates"):
-            climates = fit.plausible_climates(
-                count=max(options.climates), years=options.climate_years, rng=rng
+            climates = fit.plausible_climates(count=19, years=14, rng=rng)
+            low, high = np.quantile(
+                [site.error(climate) for climate in climates], [0.1, 0.9], method="weibull"
             )
-            errors = [site.error(climate) for climate in climates]
-            for count in options.climates:
-                low, high = np.quantile(errors[:count], [0.1, 0.9], method="weibull")
-                row[f"held by {count}"] = low <= 0 <= high
-                row[f"width by {count}"] = (1 + high) / (1 + low)
+            row |= {"covers": low <= 0 <= high, "holds": high >= 0, "margin": high}
         yield row
 
 
@@ -155,8 +192,12 @@ def summary(label: str, rows: pd.DataFrame) -> str:
     parts = [f"{label:28} {len(rows):3} fits", f"median {error.abs().median():6.1%}"]
     parts += [f"mean {np.log1p(error).abs().mean():6.1%}"]
     parts += [f"bias {error.median():+6.1%}", f"worst {error.abs().max():4.0%}"]
-    parts += [f"{key} {rows[key].mean():4.0%}" for key in rows if key.startswith("held")]
-    parts += [f"{key} ×{rows[key].median():.2f}" for key in rows if key.startswith("width")][-1:]
+    if "covers" in rows:
+        parts += [
+            f"80 % interval covers {rows['covers'].mean():4.0%}",
+            f"90 % holds {rows['holds'].mean():4.0%}",
+        ]
+        parts += [f"with a margin of {rows['margin'].median():+4.0%}"]
     return "  ".join([*parts, f"{rows['seconds'].median():.2f} s CPU"])
 
 
@@ -168,18 +209,17 @@ def main() -> None:
     parser.add_argument(
         "--train",
         default="four",
-        choices=["four", "others", "all", "whole"],
-        help="four: evenly spread years; whole: one fit on every year at once",
+        choices=["four", "pairs", "all", "whole"],
+        help="four: evenly spread years; pairs: two on end; all: each in turn; whole: every year at once",
     )
-    parser.add_argument(
-        "--climates", nargs="+", type=int, help="test the 80 %% interval from this many draws"
-    )
-    parser.add_argument("--climate-years", type=int, default=14, help="years in each draw")
+    parser.add_argument("--climates", action="store_true", help="test the interval and the confidence too")
+    parser.add_argument("--leave-out", action="store_true", help="learn the priors from the other sites")
+    parser.add_argument("--alone", action="store_true", help="use no reference")
     parser.add_argument(
         "--by",
         nargs="+",
         default=["grade"],
-        choices=["grade", "site", "years", "seed"],
+        choices=["grade", "site", "seed"],
         help="how to break results down",
     )
     parser.add_argument("--seeds", nargs="+", type=int, default=[1], help="repeat every fit with each")
@@ -189,9 +229,11 @@ def main() -> None:
     for spec in options.sites:
         path, _, reference = spec.partition(",")
         name = Path(path).name.partition(".")[0]
-        sites.append(Site(name, read(path), read(reference) if reference else None, load_by_day))
+        sites.append(
+            Site(name, read(path), read(reference) if reference and not options.alone else None, load_by_day)
+        )
     for name in MODEL_NAMES if "all" in options.models else options.models:
-        rows = pd.DataFrame([row for site in sites for row in trials(name, site, options)])
+        rows = pd.DataFrame([row for site in sites for row in trials(name, site, sites, options)])
         if rows.empty:
             print(f"{name}: needs a site with a reference")
             continue

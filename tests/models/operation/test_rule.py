@@ -235,3 +235,10 @@ def test_load_following_turns_to_the_grid_once_fuel_costs_more():
     )
     trace = Simulator(system, timeline, project_years=3).trace(Design((1,), Strategy.LOAD_FOLLOWING))
     assert trace.columns["generator_kw"].tolist() == [10, 10, 0]  # at 0.25, 0.275 and 0.3025 a kWh
+
+
+def test_capacity_shortage_is_the_load_and_reserve_beyond_all_that_stands_ready():
+    grid = dict(available=1, import_price=0.2, export_price=0)
+    system = dict(reserve=Reserve(load_fraction=0.5), grid=GridLink(import_limit_kw=7), grid_hours=grid)
+    c, _ = hours([100], wind=20, **system)
+    assert (c["unserved_kw"], c["shortage_kw"]) == ([0], [150 - 20 - 40 - 7 - 50])

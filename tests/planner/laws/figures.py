@@ -13,6 +13,7 @@ from decimal import Decimal
 from planner.cli.sizing import _show_run
 from planner.report.columns import written_columns
 from planner.report.page import Chart, Headlines, Paragraph, Table
+from planner.results.advice import SOURCE_NAMES
 from planner.results.plan import describe_design
 
 NUMBER = r"[<>]?-?\d+(?:,\d{3})*(?:\.\d+)?(?:e-\d+)?"
@@ -36,7 +37,7 @@ QUANTITIES = {
 COLUMNS = {
     **dict.fromkeys(("npc", "saving", "replayed_npc"), "money"),
     **dict.fromkeys(("unserved_fraction", "replayed_unserved"), "unserved"),
-    **dict.fromkeys(("miss_chance", "climates_met"), "chance"),
+    **dict.fromkeys(("miss_chance", "climates_met", "chance"), "chance"),
     "capital": "capital",
     "lcoe": "lcoe",
     "storage_kwh": "storage",
@@ -82,6 +83,8 @@ def check_figures(results):
         if advice.plan and place == 0:
             check_equipment(sentence, results, advice.plan)
         for check in (check_years, check_dispatch, check_interval, check_chance, check_others, check_record):
+            check(sentence, results)
+        for check in (check_confidence, check_uncertainty):
             check(sentence, results)
         sentence.finish()
 
@@ -301,6 +304,10 @@ def check_miss(sentence, results, plan):
     """Trace one violated requirement, and return its figure. Without the `plan`, only its side is checked."""
     figures = sentence.figures
     amount = rf"(?:{figures.money}|({NUMBER}))(?: %| hours a year| kg a year)?"
+    if found := sentence.take(rf"is {SHARE}, where (reliability\.confidence) asks for {SHARE}"):
+        figures.quotes(found[1], found[2], sentence.text, per_cent=True)
+        assert decimal(found[0]) < decimal(found[2]), sentence.text
+        return found[0]
     just, *found = sentence.needs(rf"is (just \w+ )?{amount}, where (\S+) (?:allows|asks for) {amount}")
     shown, key, limit = found[0] or found[1], found[2], found[3] or found[4]
     yearly = key == "reliability.years_meeting_target"
@@ -438,6 +445,43 @@ def check_chance(sentence, results):
         limit, years = sentence.figures.setting(QUANTITIES["unserved"][2]), advice.plan.unserved_by_year
         counted = len(years), sum(share > limit + NOISE for share in years)
         assert (own.years, own.years_missed) == counted, f"{sentence.text}: the plan's years give {counted}"
+
+
+def check_confidence(sentence, results):
+    advice, figures = results.advice, sentence.figures
+    if asked := sentence.take(f"with a confidence of {SHARE}, as well"):
+        figures.quotes("reliability.confidence", *asked, sentence.text, per_cent=True)
+    if found := sentence.take(f"in the long term is (under|about|at least) {SHARE}"):
+        step = 1 / (2 * figures.setting("trust.climates") + 2)
+        assert (found[0] == "under") == (advice.chance == 0), sentence.text
+        sentence.see("chance", advice.chance or step, found[1], in_report=bool(advice.chance))
+        if overall := sentence.take(f"or {SHARE} with what"):
+            sentence.see("chance", advice.uncertainty.chance, *overall)
+        if plain := sentence.take(f"would cost {figures.money}"):
+            sentence.see("money", advice.without_confidence.npc, *plain, in_report=True)
+    if sentence.take("^For a confidence of 90 %"):
+        safer = advice.confident
+        assert safer.confidence == 0.9
+        if safer.optimum is None:
+            assert safer.obstacle in sentence.text
+            sentence.rest = ""  # the obstacle is stored as it reads
+        else:
+            sentence.needs(r"reliability\.confidence = 0\.9,")
+            check_equipment(sentence, results, safer.optimum.model_copy(update={"strategy": safer.strategy}))
+
+
+def check_uncertainty(sentence, results):
+    if not sentence.text.startswith("The largest uncertainty"):
+        return
+    found, money = results.advice.uncertainty, sentence.figures.money
+    assert SOURCE_NAMES[max(found.npc_rises, key=found.npc_rises.get)] in sentence.text.partition(".")[0]
+    stored = {f"{money} for {SOURCE_NAMES[name]}": rise for name, rise in found.npc_rises.items()}
+    stored[f"{money} for all together"] = found.together * (sum(map(bool, found.npc_rises.values())) > 1)
+    stored[f"year would cut that by about {money}"] = found.another_year
+    stored[f"reference would cut that by about {money}"] = found.good_reference
+    for pattern, value in stored.items():
+        if value:
+            sentence.see("money", value, *sentence.needs(pattern))
 
 
 def check_others(sentence, results):

@@ -161,3 +161,16 @@ def test_every_figure_in_a_sentence_is_the_one_in_the_tables(drawn, seed):
     if case.wind and seed % 2:
         changes |= {"study.wind_models": ["measured", "markov"], "trust.wind_model": None, "trust.years": 1}
     check_figures(planner.run(case.with_changes(changes)))
+
+
+def test_more_confidence_never_costs_less_and_each_design_has_its_chance(drawn, seed):
+    _, case, _ = drawn(needs=("wind",))
+    changes = {"study.wind_models": ["recommended"], "trust.wind_model": None, "trust.years": 1}
+    npcs = []
+    for confidence in (None, 0.6, 0.9):
+        results = planner.run(case.with_changes(changes | {"reliability.confidence": confidence}))
+        plan = results.advice.plan
+        npcs.append(plan.npc if plan else math.inf)
+        assert not (plan and confidence) or results.advice.chance >= confidence
+    assert npcs == sorted(npcs)
+    check_figures(results)

@@ -63,6 +63,42 @@ def test_years_differ_but_long_samples_agree():
     assert first.mean() == pytest.approx(second.mean(), rel=0.005)
 
 
+def longest_lulls_days(speed):
+    calm = daily(speed) < 0.6 * speed.mean()
+    return calm.groupby((~calm).cumsum()).sum().nlargest(round(len(calm) / 365)).mean()
+
+
+def test_a_long_record_gives_back_lulls_that_no_autoregression_has():
+    site = windy(12 * 365, memory=0.9)
+    for year, month in zip(range(2019, 2031), [1, 4, 7, 10] * 3, strict=True):
+        site.loc[f"{year}-{month:02}-05" : f"{year}-{month:02}-16"] *= 0.2
+    assert longest_lulls_days(drawn(fit(site), 24)) == pytest.approx(
+        longest_lulls_days(site["wind_speed"]), rel=0.15
+    )
+
+
+def test_a_sudden_monsoon_over_a_steady_wind_keeps_its_quiet_season():
+    site = 5 + 0.2 * windy(memory=AUTOCORRELATION)
+    site.loc["2019-06":"2019-08"] *= 1.8
+    speed, measured = drawn(fit(site), 20), site["wind_speed"]
+    for months, tolerance in (([7], 0.1), ([1, 2, 3], 0.05), ([11, 12], 0.05)):
+        assert speed[speed.index.month.isin(months)].mean() == pytest.approx(
+            measured[measured.index.month.isin(months)].mean(), rel=tolerance
+        )
+
+
+@pytest.mark.parametrize("tie", [0, -0.6])
+def test_generated_days_go_with_the_sun_as_the_measured_did(tie):
+    site = windy(memory=AUTOCORRELATION)
+    wind = daily(site["wind_speed"])
+    scores = tie * (wind - wind.mean()) / wind.std() + np.sqrt(1 - tie**2) * rng().standard_normal(365)
+    speed = daily(drawn(fit(site).with_sun(200 * np.exp(0.3 * scores)), 20))
+    by_year = speed[(speed.index.month != 2) | (speed.index.day != 29)].to_numpy().reshape(20, 365)
+    found = np.mean([np.corrcoef(year, scores)[0, 1] for year in by_year])
+    assert found == pytest.approx(wind.corr(scores), abs=0.1)
+    assert speed.autocorr() == pytest.approx(daily(drawn(fit(site), 20)).autocorr(), abs=0.05)
+
+
 def test_a_good_reference_corrects_a_windy_year_and_dates_the_lulls(neighbours):
     site, reference = neighbours
     fitted = fit(site.loc["2019"], reference)

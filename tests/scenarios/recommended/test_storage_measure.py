@@ -27,5 +27,5 @@ def test_a_fit_is_shown_its_own_complete_years_and_no_others():
         return [sorted(set(one.dropna().index.year)) for one in site.training_records(which).values()]
 
     assert shown("four") == [[2011], [2014], [2016], [2018]]
-    assert shown("others") == [[2012], [2015], [2017]]
+    assert shown("pairs") == [[2011, 2012], [2014, 2015], [2015, 2016], [2016, 2017], [2017, 2018]]
     assert shown("whole") == [[2011, 2012, 2014, 2015, 2016, 2017, 2018]]
