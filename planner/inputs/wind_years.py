@@ -187,9 +187,8 @@ def with_even_seasons(record: pd.DataFrame) -> pd.DataFrame:
     rows, own, edges = _from_other_years(steps, per_day=per_day)
     if not misses_a_season(known.index):
         _fill_beside_gaps(rows, per_day=per_day, shortest=_WEEK_DAYS * per_day)
-    for start, stop in pairwise(edges):
-        if own[start:stop].sum() < SHORTEST_DAYS * per_day:
-            rows[start:stop] = -1
+    own_steps = np.add.reduceat(own, edges[:-1], dtype=int)
+    rows[np.repeat(own_steps < min(SHORTEST_DAYS * per_day, own_steps.max()), np.diff(edges))] = -1
     uses = np.bincount(rows[rows >= 0], minlength=len(known))
     if np.abs(uses - 1).sum() < _UNEVEN_SHARE * len(known):
         return record

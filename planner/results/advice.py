@@ -86,12 +86,13 @@ class Uncertainty(Stored):
     """How much more the best design costs one time in ten: by each source, largest first, and `together`.
 
     The sources are `weather`, `anemometer`, `shear` and `turbine_losses`. `chance` is that of the recommended
-    design with them all. `another_year` and `good_reference` are what each would take off `together`.
+    design with them all, where a confidence leaves some out. `another_year` and `good_reference` are what
+    each would take off `together`.
     """
 
     npc_rises: dict[str, float]
     together: float
-    chance: float
+    chance: float | None = None
     another_year: float | None
     good_reference: float | None
 

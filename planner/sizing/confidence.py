@@ -29,7 +29,8 @@ def confidence_in(climates: Sequence[Problem], level: float) -> Confidence:
     The true climate is milder than the k-th mildest of n plausible ones with the chance k / (n + 1).
     """
     needed = min(math.ceil(level * (len(climates) + 1) - 1e-9), len(climates))
-    every = tuple(climates)
+    budgeted = climates[0].case.limits.max_capital is not None  # capital does not depend on the climate
+    every = tuple(climate.without("limits.max_capital") if budgeted else climate for climate in climates)
     return Confidence(level=level, climates=every, heeded=every, may_fail=len(every) - needed)
 
 
@@ -58,18 +59,21 @@ class ConfidentSizing:
         return self._solve(cheapest)
 
     def quickly(self, start: Plan | None = None) -> Plan | Failure:
-        """Return the plan of a proof if that is short, and else of a short search. `start` may shorten it."""
+        """Return the plan of a short proof, or else of a short search. `start` is the plain optimum."""
+        if self._quick is None and start and not self._heed_failures(self._design(start)):
+            self._quick = start
         if self._quick is None:
             resizer = Resizer(self._plain.case, start)
-            if start:
-                self._heed_failures(self._design(start))
             self._quick = self._solve(lambda problem: resizer.outcome(with_quick_limits(problem)))
         return self._quick
 
     def _solve(self, size: Sizer) -> Plan | Failure:
-        while isinstance(found := size(self._problem), Plan) and self._heed_failures(self._design(found)):
-            pass
-        return found
+        while True:
+            found = size(self._problem)
+            # The nearest design under a budget must have the confidence too, or its price would mislead.
+            plan = found if isinstance(found, Plan) else found.nearest
+            if not (plan and self._heed_failures(self._design(plan))):
+                return found
 
     def _by_program(self, method: str) -> Plan | Failure:
         """Solve the program in the harshest climate that a design must meet, and check it by simulation."""

@@ -27,10 +27,11 @@ from scenarios.recommended.waves import (
 )
 
 _POWER = 0.4
+_MODEL_YEARS = 4  # what the drawn years count for, beside the measured ones
 _KNOTS = np.linspace(-2.4, 2.4, 13)  # normal scores, as far out as a year of days can tell
 
 # How much further off the true climate lies than sampling alone explains: see docs/recommended.md.
-WIDENING_ALONE, WIDENING_WITH_REFERENCE = 1.0, 1.25
+WIDENING_ALONE, WIDENING_WITH_REFERENCE = 1.1, 1.3
 _REFERENCE_DRIFT = 0.025  # of the mean: how far a reference may have moved against the site since other years
 
 _LOOSE_SEASONS = np.array([FLAT_PRIOR, 0.2, 0.2, 0.1, 0.1, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05])
@@ -56,6 +57,25 @@ def from_scale(values: np.ndarray) -> np.ndarray:
     return np.maximum(1 + _POWER * values, 0) ** (1 / _POWER)
 
 
+def _at_knots(values: np.ndarray) -> np.ndarray:
+    from scipy.special import ndtr
+
+    return np.nanquantile(values, ndtr(_KNOTS)) + 1e-6 * _KNOTS  # so that calm days leave no tie
+
+
+def _correction(
+    values: np.ndarray, climate: Climate, day: np.ndarray, *, signal: np.ndarray | float = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return knots, and what to add at each, for the model to have the measured days' own distribution."""
+    from scipy.special import ndtri
+
+    seen = np.isfinite(values)
+    anomalies = climate.marginal.speed_at(ndtri((np.arange(101) + 0.5) / 101))
+    mean, spread = (signal + mean_of(climate.weights)[day])[seen], spread_of(climate.weights)[day[seen]]
+    modelled = _at_knots(mean[:, None] + spread[:, None] * anomalies)
+    return modelled, _at_knots(values) - modelled
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SiteLevels:
     """The levels of any years, from the site's record alone.
@@ -66,6 +86,7 @@ class SiteLevels:
 
     mean_m_s: float
     climate: Climate
+    correction: tuple[np.ndarray, np.ndarray]
     years: np.ndarray
     by_year: np.ndarray
     shift: np.ndarray
@@ -77,9 +98,11 @@ class SiteLevels:
         by_year = np.full((days.year[-1] + 1, len(WAVES)), np.nan)
         by_year[days.year, days.of_year] = values
         measured = np.flatnonzero(np.isfinite(by_year).any(axis=1))
+        climate = Climate.fit(values, days.of_year, kinds)
         return cls(
             mean_m_s=float(level.mean()),
-            climate=Climate.fit(values, days.of_year, kinds),
+            climate=climate,
+            correction=_correction(values, climate, days.of_year),
             years=level.index[0].year + measured,
             by_year=by_year[measured],
             shift=np.zeros(len(WAVES)),
@@ -99,6 +122,7 @@ class SiteLevels:
     ) -> np.ndarray:
         """Return a level (m/s) for each day of whole calendar years from `first_year`."""
         values = self.climate.draw(days, rng, given=given)
+        values += np.interp(values, *self.correction)
         rows = self._measured_rows(days.year[-1] + 1, first_year, rng)[days.year]
         measured = np.where(rows >= 0, (self.by_year + self.shift)[rows, days.of_year], np.nan)
         return self.mean_m_s * from_scale(np.where(np.isnan(measured), values, measured))
@@ -106,10 +130,10 @@ class SiteLevels:
     def _measured_rows(self, years: int, first_year: int, rng: np.random.Generator) -> np.ndarray:
         """Return the row of `by_year` that each year takes, or -1.
 
-        Where n years are measured, they make up the share (n − 1) / (n + 1).
+        Where n years are measured, they make up the share n / (n + `_MODEL_YEARS`).
         """
         measured = len(self.climate.anomalies) / YEAR_DAYS
-        rows, count = np.full(years, -1), round(years * max(measured - 1, 0) / (measured + 1))
+        rows, count = np.full(years, -1), round(years * measured / (measured + _MODEL_YEARS))
         if not count:
             return rows
         usual = self.measured_m_s
@@ -142,12 +166,6 @@ class _Stretch:
         return np.interp(values, x, y) + below + above
 
 
-def _at_knots(values: np.ndarray) -> np.ndarray:
-    from scipy.special import ndtr
-
-    return np.nanquantile(values, ndtr(_KNOTS)) + 1e-6 * _KNOTS  # so that calm days leave no tie
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ReferenceLevels:
     """The levels on a reference's dates: its `signal`, plus a climate of what that leaves unexplained.
@@ -168,8 +186,6 @@ class ReferenceLevels:
     @classmethod
     def fit(cls, level: pd.Series, predicted: pd.Series, kinds: Sequence[Kind]) -> Self:
         """Fit to the site's levels (m/s) and those that the reference predicts, on the same dates."""
-        from scipy.special import ndtri
-
         days, seen = days_of(level.index), level.notna().to_numpy()
         span = slice(seen.argmax(), len(seen) - seen[::-1].argmax())
         values = to_scale(level.to_numpy() / level.mean())
@@ -178,15 +194,12 @@ class ReferenceLevels:
         knots = _at_knots(values), np.nanmean(values) + np.nanstd(values) * _KNOTS
         normal = _Stretch(*knots)(values)
         relative = to_scale(predicted.to_numpy() / predicted[seen].mean())
-        signal, seasons, skill = _regress(normal, relative, days.of_year, mean_of(alone.weights))
+        signal, seasons, skill = _regress(normal, relative, days.of_year, alone.weights)
 
         residual_kinds = [
             _of_residuals(each.kind, each.chance, seasons, skill) for each in alone.explanations
         ]
         climate = Climate.fit((normal - signal)[span], days.of_year[span], residual_kinds)
-        anomalies = climate.marginal.speed_at(ndtri((np.arange(101) + 0.5) / 101))
-        mean, spread = (part(climate.weights)[days.of_year[seen], None] for part in (mean_of, spread_of))
-        modelled = _at_knots(signal[seen, None] + mean + spread * anomalies)
         return cls(
             mean_m_s=float(level.mean()),
             days=days,
@@ -194,7 +207,7 @@ class ReferenceLevels:
             signal=signal,
             skill=skill,
             climate=climate,
-            correction=(modelled, _at_knots(normal) - modelled),
+            correction=_correction(normal, climate, days.of_year, signal=signal),
             to_values=_Stretch(*knots[::-1]),
         )
 
@@ -221,7 +234,7 @@ class ReferenceLevels:
 
 
 def _regress(
-    site: np.ndarray, predicted: np.ndarray, day: np.ndarray, site_seasons: np.ndarray
+    site: np.ndarray, predicted: np.ndarray, day: np.ndarray, own_weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Return what the reference says of each day, the weights of its own seasons, and its skill."""
     waves = WAVES[day]
@@ -234,13 +247,18 @@ def _regress(
     bends = x.clip(-3, 3) ** 2 - 1, x * cycle / deviation
     terms = np.column_stack([x, *around, *means, x * waves[:, 1], x * waves[:, 2], *bends])
 
-    spread, loose = np.nanstd(site - site_seasons[day]), _LOOSE_SEASONS[:7]
+    spread, loose = np.nanstd(site - mean_of(own_weights)[day]), _LOOSE_SEASONS[:7]
     both, noise = np.column_stack([terms, waves[:, :7]]), 0.7 * spread**2
     weights = ridge(both, site, noise=noise, prior=np.r_[spread * _SIGNAL_PRIOR, loose])
     unexplained = site - waves[:, :7] @ ridge(waves[:, :7], site, noise=noise, prior=loose)
     skill = float(np.clip(1 - np.nanvar(site - both @ weights) / max(np.nanvar(unexplained), 1e-12), 0, 1))
-    # A reference that explains little of the weather is not trusted on the seasons either.
-    return terms @ weights[: terms.shape[1]] + np.sqrt(skill) * cycle, seasons, skill
+    weather = terms @ weights[: terms.shape[1]]
+    sizes = np.where(np.isnan(predicted), np.nan, np.abs(weather))
+    size = waves[:, :5] @ ridge(waves[:, :5], sizes, noise=0.01, prior=np.ones(5))
+    against_own = spread_of(own_weights)[day] / np.maximum(size, 0.2 * size.mean() + 1e-9)
+    # A reference that explains little of the weather is not trusted on the seasons of its spread or mean.
+    weather *= (against_own / against_own.mean()) ** (1 - skill)
+    return weather + np.sqrt(skill) * cycle, seasons, skill
 
 
 def _of_residuals(kind: Kind, chance: float, seasons: np.ndarray, skill: float) -> Kind:

@@ -14,7 +14,8 @@ from scenarios.recommended.waves import FLAT_PRIOR, WAVES, autocorrelation, day_
 _FEWEST_DAYS = 60
 _LEAST_VARIATION = 0.03  # of a day's sun about its season; less is a formula's, and not the weather's
 _CORRELATION_PRIOR = np.array([0.3, 0.12, 0.12])
-_LARGEST_CORRELATION = 0.8
+_LARGEST_CORRELATION = 0.95
+_SEASON_PRIOR, _LINK_STEPS = np.array([FLAT_PRIOR, 1, 1, 0.2, 0.2, 0.05, 0.05]), 7
 _NEAR_DAYS = 14
 
 
@@ -25,16 +26,21 @@ def sun_scores(daily: np.ndarray, day: np.ndarray) -> np.ndarray | None:
 
 
 def usual_sun(daily: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """Return the seasonal cycle of the daily sun, in its unit. It stays above 0 in the polar night."""
+    """Return the seasonal cycle of the daily sun, in its unit, by a regression with a logarithmic link."""
     mean, waves = np.nanmean(daily), WAVES[day, :7]
-    weights = ridge(waves, daily / mean, noise=0.1, prior=np.r_[FLAT_PRIOR, 1, 1, 0.2, 0.2, 0.1, 0.1])
-    return mean * np.maximum(waves @ weights, 0.02)
+    logs = np.zeros(len(daily))
+    for _ in range(_LINK_STEPS):
+        # The floor lets the cycle stay finite in the polar night.
+        working = logs + np.maximum(daily / mean, 0.02) * np.exp(-logs) - 1
+        logs = waves @ ridge(waves, working, noise=0.3, prior=_SEASON_PRIOR)
+    return mean * np.exp(logs)
 
 
 def correlation_by_day(first: np.ndarray, second: np.ndarray, day: np.ndarray) -> np.ndarray:
     """Return the correlation of two series of normal scores on each day of the year, shrunk towards 0."""
-    x = WAVES[day, :3] * np.nan_to_num(second)[:, None]
-    weights = ridge(x, np.where(np.isnan(second), np.nan, first), noise=1.5, prior=_CORRELATION_PRIOR)
+    x, y = WAVES[day, :3] * np.nan_to_num(second)[:, None], np.where(np.isnan(second), np.nan, first)
+    unexplained = 1 - min(np.nanmean(first * second) ** 2, 0.9)
+    weights = ridge(x, y, noise=1.5 * unexplained, prior=_CORRELATION_PRIOR)
     return (WAVES[:, :3] @ weights).clip(-_LARGEST_CORRELATION, _LARGEST_CORRELATION)
 
 
@@ -76,7 +82,8 @@ def other_sunny_days(
     """Return for each day which of the first year's to take in its place, and the factor to scale that by.
 
     `sun` repeats one year, and `day` counts from the start of each. A day is drawn from those within two
-    weeks of its date, so that cloud persists and goes with the daily `wind` as it did.
+    weeks of its date, so that cloud persists and goes with the daily `wind` as it did. The year itself
+    is first redrawn once in the same way (a bootstrap), since its seasons and its dull days are partly luck.
     """
     from scipy.special import ndtr
 
@@ -84,12 +91,18 @@ def other_sunny_days(
     scores, usual, day = sun_scores(year, dates), usual_sun(year, dates), np.minimum(day, YEAR_DAYS - 1)
     if scores is None:
         return day, np.ones(len(day))
-    lag_one = np.clip(autocorrelation(scores, 1), 0.05, 0.8)
+    lag_one = np.clip(rng.normal(autocorrelation(scores, 1), YEAR_DAYS**-0.5), 0.001, 0.8)
     wanted = slow_noise(len(day), memory_days=-1 / np.log(lag_one), rng=rng)
     if wind is not None and wind.max() > 0 and (windy := sun_scores(wind, day)) is not None:
         correlation = correlation_by_day(windy, scores[day], day)[day]
         wanted = correlation * windy + np.sqrt(1 - correlation**2) * wanted
     near = (dates[:, None] + np.arange(-_NEAR_DAYS, _NEAR_DAYS + 1)) % YEAR_DAYS
-    near = np.take_along_axis(near, np.argsort(scores[near], axis=1, kind="stable"), axis=1)
-    taken = near[day, np.minimum((ndtr(wanted) * near.shape[1]).astype(int), near.shape[1] - 1)]
-    return taken, np.clip(usual[day] / usual[taken], 0.5, 2)
+    pool = near[dates, rng.integers(near.shape[1], size=YEAR_DAYS)][near]
+    pool = np.take_along_axis(pool, np.argsort(scores[pool], axis=1, kind="stable"), axis=1)
+    taken = pool[day, np.minimum((ndtr(wanted) * near.shape[1]).astype(int), near.shape[1] - 1)]
+    # A dull month may be the season, or the year's luck, which the draw adds anew. Only the excess is kept.
+    ratios = year / usual
+    months = np.maximum(ratios[near].mean(axis=1), 0.05)
+    luck = ratios.var() * (1 + lag_one) / (1 - lag_one) / near.shape[1]
+    wanted_mean = usual * months ** max(1 - luck / max(months.var(), 1e-12), 0)
+    return taken, np.clip((wanted_mean / months)[day] / usual[taken], 0.3, 3)

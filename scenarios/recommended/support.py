@@ -39,9 +39,12 @@ class Support:
         """What would support more, as a sentence."""
         if not self.all_seasons:
             return "Measure the wind for a whole year" + (
-                ", or add a [reference]." if self.skill is None else "."
+                ", or give a useful [reference]." if self.skill is None else "."
             )
-        return f"Add a good [reference], or measure the wind for {_LONG_YEARS} years."
+        return (
+            f"Give a [reference] that explains {100 * _GOOD_SKILL:.0f} % of the daily variance, or measure "
+            f"the wind for {_LONG_YEARS} years."
+        )
 
     @property
     def with_another_year(self) -> float:

@@ -27,6 +27,7 @@ _CLIMATE_YEARS = 14  # with fewer, the sampling error of the years widens the in
 _FOR_HIGH_CONFIDENCE = 99
 _MOST_BYTES = 2e9  # of climates that are held in memory together
 _MOST_ON_ONE_YEAR = 0.95
+_ORDERS_TRIED = 100
 _KEY = "reliability.confidence"
 
 
@@ -73,11 +74,16 @@ class Climates:
         return ""
 
 
+def climate_count(case: Case) -> int:
+    """Return how many climates are drawn, unless a high confidence needs more."""
+    return 2 * case.trust.climates + 1
+
+
 def plausible_climates(
     case: Case, inputs: Inputs, wind: FittedWind | None, timeline: Timeline, *, threads: int | None = None
 ) -> Climates | None:
     """Return the climates round a `timeline` of this `wind`, or None if its error is not known."""
-    count = 2 * case.trust.climates + 1
+    count = climate_count(case)
     if (case.reliability.confidence or 0) > count / (count + 1) + 1e-9:
         count = _FOR_HIGH_CONFIDENCE
     draws = _Draws(case, inputs, wind, timeline, count)
@@ -223,8 +229,16 @@ class _Draws:
             yield self.sun.varied(timeline, score=score, rng=rng)
 
     def _scores(self, name: str) -> Floats:
-        """Return normal scores at the ranks k / (count + 1), in a random order: a Latin hypercube."""
+        """Return normal scores at the ranks k / (count + 1), as a column of a Latin hypercube.
+
+        Of some random orders, it is the one that least follows the climates' own, which may be by severity.
+        """
         from scipy.special import ndtri
 
         ranks = np.arange(1, self._count + 1) / (self._count + 1)
-        return stream(self._case.seed, "climates", name).permutation(ndtri(ranks))
+        scores, rng = ndtri(ranks), stream(self._case.seed, "climates", name)
+        trends = np.array([scores, np.maximum(scores, 0) ** 2])
+        return min(
+            (rng.permutation(scores) for _ in range(_ORDERS_TRIED)),
+            key=lambda order: np.abs(trends @ order).max(),
+        )

@@ -108,8 +108,8 @@ class StudyContext:
         confident = self.confident(label)
         return confident.cheapest() if confident else cheapest(self.problem(label))
 
-    def with_dispatch(self, case: Case) -> Self:
-        """Return the context of a case that differs only in its dispatch, and so has the same winds."""
+    def for_case(self, case: Case) -> Self:
+        """Return the context of a case that differs in nothing that its winds and timelines depend on."""
         other = copy(self)
         other.case, other.warnings = case, []
         other._problems, other._climates, other._confident = {}, {}, {}

@@ -5,7 +5,6 @@ The wind that the site's file holds beyond `wind.period` is read only once the d
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,6 @@ from planner.results.advice import (
     DesignCheck,
     Interval,
     MeasuredYear,
-    Optimum,
     Replay,
 )
 from planner.results.plan import Failure, Plan
@@ -30,13 +28,11 @@ from planner.sizing.dispatch_search import best_other_dispatch, with_dispatch
 from planner.sizing.methods import gave_up
 from planner.sizing.problem import Problem, rounded_for_ties
 from planner.sizing.replaying import replay
-from planner.sizing.resizing import Resizer, with_quick_limits
 from planner.studies.common.climates import FEWEST_YEARS, unsupported_confidence
 from planner.studies.common.context import StudyContext
-from planner.studies.common.interval import find_interval
 from planner.studies.common.wind_models import is_copy, without_period
+from planner.studies.run.risks import Risks, assess_risks, chance_of
 from planner.studies.run.sentences import AdviceFacts, TrustedWind, explain, explain_none
-from planner.studies.run.uncertainty import at_usual_confidence, compare_uncertainties
 from scenarios import WindDataError
 from scenarios.registry import model_class
 
@@ -140,9 +136,7 @@ def cheaper_dispatch(
     # The full sizing may well beat the quick one, so half of the saving is reason enough for it.
     if trial is None or trial.score.violation or not saves(trial.score.npc, MUCH_CHEAPER / 2):
         return None
-    plan = _choose_afresh(
-        context.with_dispatch(with_dispatch(context.case, trial.settings)), trusted, studied
-    )
+    plan = _choose_afresh(context.for_case(with_dispatch(context.case, trial.settings)), trusted, studied)
     if isinstance(plan, Failure) or not saves(plan.npc, MUCH_CHEAPER):
         return None
     return CheaperDispatch(
@@ -192,22 +186,10 @@ def advise(
     checked = [*plans, plan] if plan and on_the_side else list(plans)
     studied = [plan.wind_model for plan in plans] + [failure.wind_model for failure in failures]
 
-    interval: Interval | None = None
-    in_climates: list[list[Replay]] = [[] for _ in checked]
-    risks: dict[str, Any] = {}
-    if plan and case.trust.interval and (climates := context.climates(plan.wind_model)):
-        plain = _without_confidence(context, plan)
-        interval, in_climates = find_interval(case, climates, plain, plans=checked, step=step)
-        risks = {
-            "confident": at_usual_confidence(context, climates, plan, plain),
-            "without_confidence": Optimum.of(plain) if case.reliability.confidence else None,
-            "uncertainty": compare_uncertainties(
-                context, plain, interval, _chance(in_climates[checked.index(plan)])
-            ),
-        }
-    elif plan and case.reliability.confidence:
-        replays = (replay(problem, checked) for problem in context.climates(plan.wind_model) or ())
-        in_climates = [[found.summary for found in row] for row in zip(*replays, strict=True)]
+    risks = (
+        assess_risks(context, plan, checked, step=step) if plan else Risks(in_climates=[[] for _ in checked])
+    )
+    interval, in_climates = risks.interval, risks.in_climates
 
     # The design is chosen by now, so the years outside wind.period may be looked at.
     measured = all_measured(context) if checked else None
@@ -224,7 +206,9 @@ def advise(
         measured_years=tuple(year for year in years if year.label in checks[0].unserved_by_measured_year),
         max_unserved_fraction=case.reliability.max_unserved_fraction,
         cheaper_dispatch=cheaper_dispatch(context, trusted, studied, chosen),
-        **risks,
+        confident=risks.confident,
+        without_confidence=risks.without_confidence,
+        uncertainty=risks.uncertainty,
     )
     scenario = context.scenario(chosen.wind_model)
     incomplete = sum(not is_whole_year(len(time)) for time in scenario.wind_by_year()) if scenario.wind else 0
@@ -242,18 +226,6 @@ def advise(
     )
     sentences = explain(advice, facts) if isinstance(chosen, Plan) else explain_none(advice, chosen, facts)
     return advice.model_copy(update={"sentences": sentences})
-
-
-def _without_confidence(context: StudyContext, plan: Plan) -> Plan:
-    """Return the best plan for the likeliest climate alone, which the interval is centred on."""
-    if not context.case.reliability.confidence:
-        return plan
-    found = Resizer(context.case, plan).size(with_quick_limits(context.problem(plan.wind_model)))
-    return found if found and found.npc < plan.npc else plan
-
-
-def _chance(in_climates: Sequence[Replay]) -> float:
-    return sum(found.meets_requirements for found in in_climates) / (len(in_climates) + 1)
 
 
 def _checks(
@@ -280,7 +252,7 @@ def _checks(
                 recommended=plan is chosen,
                 miss_chance=_miss_chance(climates if modelled else [under[chosen.wind_model][row].summary]),
                 climates_met=sum(met) / len(met) if met else None,
-                chance=_chance(climates) if climates else None,
+                chance=chance_of(climates) if climates else None,
                 under={label: replays[row].summary for label, replays in under.items()},
                 measured=on_record[row].summary if measured else None,
                 unserved_by_measured_year={

@@ -203,7 +203,7 @@ def _long_term(advice: Advice, facts: AdviceFacts) -> str:
         share = f"{'at least' if advice.chance > 1 - 1.5 * step else 'about'} {chance(advice.chance)}"
     sentence = f"Given the record, its chance of meeting the requirements in the long term is {share}"
     uncertainty, plain = advice.uncertainty, advice.without_confidence
-    if uncertainty and plain and chance(uncertainty.chance) != chance(advice.chance):
+    if uncertainty and uncertainty.chance is not None and uncertainty.chance < advice.chance:
         sentence += f", or {chance(uncertainty.chance)} with what is uncertain beside the weather"
     if plain and advice.plan and plain.npc < advice.plan.npc:
         sentence += (
@@ -218,7 +218,7 @@ def _more_confidence(advice: Advice, facts: AdviceFacts) -> str:
         return ""
     opening = f"For a confidence of {typed(safer.confidence, per_cent=True)}"
     if safer.optimum is None:
-        return f"{opening} there is no design. {safer.obstacle}"
+        return f"{opening}, the answer is: {safer.obstacle}"
     if (safer.optimum.design, safer.strategy) == (plan.design, plan.strategy):
         return ""
     equipment = _equipment(safer.optimum, facts, strategy=facts.choice_of(safer.strategy))
@@ -242,7 +242,7 @@ def _other_uncertainties(uncertainty: Uncertainty | None, facts: AdviceFacts) ->
 
 
 def _bad_years(check: DesignCheck, facts: AdviceFacts) -> str:
-    if check.miss_chance is None:
+    if check.miss_chance is None or facts.case.reliability.max_unserved_fraction == 1:
         return ""
     if not check.miss_chance:
         return f"In no simulated year does it leave {facts.target} unserved."

@@ -81,7 +81,8 @@ def test_years_outside_the_period_change_nothing_but_the_measured_check(tmp_path
     assert (advice.plan, advice.interval) == (before.plan, before.interval)
     assert advice.check.miss_chance == before.check.miss_chance
     assert advice.check.measured.unserved_fraction > 2 * before.check.measured.unserved_fraction
-    assert "violates the requirements" in advice.sentences[-1]
+    replayed = next(sentence for sentence in advice.sentences if sentence.startswith("Replayed"))
+    assert "violates the requirements" in replayed
 
 
 def test_years_that_come_in_as_the_reference_are_not_called_held_out(tmp_path):
@@ -124,7 +125,7 @@ def test_a_users_model_is_checked_and_can_be_asked_for(case):
 def test_a_plan_that_misses_is_never_recommended(case):
     context = StudyContext(case, ["measured"])
     small = simulate(case, {"mill": 1, "store": 1}).plan
-    chosen = choose(context.problem, TrustedWind(label="measured", reason="asked-for"), [small], [])
+    chosen = choose(context, TrustedWind(label="measured", reason="asked-for"), [small], [])
     assert small.misses and chosen.feasible and chosen.npc > small.npc
 
 

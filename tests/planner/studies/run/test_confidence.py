@@ -90,7 +90,7 @@ def test_a_wind_model_that_knows_no_error_is_named_or_refused(case):
             "2019-12-31",
             "recommended",
             0.98,
-            r"0\.95 at most\. Add a good \[reference\], or measure .* 3 years",
+            r"0\.95 at most\. Give a \[reference\] .* 3 years",
         ),
         ("2019-10-10", "recommended", 0.9, r"0\.8 at most\. Measure the wind for a whole year"),
         ("2023-12-31", "measured", 0.9, r"0\.83 at most\. It takes n measured years"),
@@ -181,3 +181,22 @@ def test_the_backtest_says_how_often_confident_designs_held(tmp_path):
     assert f'80 %, the designs of "recommended" met the requirements in {100 * held:.0f} %' in " ".join(
         found.sentences
     )
+
+
+def test_a_design_that_cannot_fail_keeps_its_chance_whatever_else_is_uncertain(case):
+    advice = planner.run(at(case, 0.9, {"generators.diesel": DIESEL, "uncertainty.anemometer": 0.1})).advice
+    assert advice.uncertainty.chance == advice.chance == 0.95 and "beside the weather" not in str(advice)
+
+
+def test_a_high_confidence_changes_neither_the_interval_nor_the_other_designs_quoted(tmp_path):
+    case = village(tmp_path, wind("2019-01-01", "2021-12-31"), SMALL | {"trust.years": 1})
+    usual, high = (planner.run(each).advice for each in (case, at(case, 0.97)))
+    assert high.chance >= 0.97 and (high.interval, high.confident) == (usual.interval, usual.confident)
+    assert high.without_confidence.npc == usual.plan.npc
+
+
+def test_a_budget_that_is_too_small_is_told_what_the_confidence_takes(case, plain, confident):
+    (failure,) = planner.run(at(case, 0.9, {"limits.max_capital": plain.advice.plan.costs.capital})).failures
+    assert "confidence" not in failure.reason and "Raise limits.max_capital" in failure.reason
+    enough = at(case, 0.9, {"limits.max_capital": failure.nearest.costs.capital, "trust.interval": False})
+    assert planner.run(enough).advice.chance >= 0.9
