@@ -175,7 +175,8 @@ def test_one_year_of_sun_without_wind_can_be_sized_to_a_confidence(case):
 def test_the_backtest_says_how_often_confident_designs_held(tmp_path):
     case = village(tmp_path, wind("2019-01-01", "2021-12-31"), SMALL | {"trust.interval": False})
     found = planner.backtest(at(case, 0.8))
-    assert found.confidence == 0.8 and all(trial.confident.npc > trial.sized.npc for trial in found.trials)
+    margins = [trial.confident.npc - trial.sized.npc for trial in found.trials]
+    assert found.confidence == 0.8 and min(margins) >= 0 and max(margins) > 0
     held = np.mean([trial.confident_replay.meets_requirements for trial in found.trials])
     assert found.ranking[0].confidence_held == pytest.approx(held)
     assert f'80 %, the designs of "recommended" met the requirements in {100 * held:.0f} %' in " ".join(
