@@ -46,9 +46,7 @@ def advice_headlines(advice: Advice, currency: str) -> list[Headline]:
     note = _range_note(interval.npc if interval else None, money)
     figures.append(Headline("Net present cost", money(plan.npc, currency), note))
     if check.chance is not None:
-        figures.append(
-            Headline("Confidence", chance(check.chance), "of meeting the requirements in the long term")
-        )
+        figures.append(Headline("Confidence", chance(check.chance), "in the long term"))
     if check.miss_chance is not None:
         figures.append(Headline("Chance of missing the target", chance(check.miss_chance), "in a given year"))
     return figures
@@ -214,12 +212,15 @@ def _uncertainty_blocks(advice: Advice, currency: str) -> list[Block]:
         "x": list(rises.values()),
         "y": [name.capitalize() for name in rises],
         "text": list(map(money, rises.values())),
+        "textposition": "outside",
+        "cliponaxis": False,
         "marker": {"color": [*[translucent(ACCENT, 0.6)] * (len(rises) - 1), translucent(MUTED, 0.55)]},
         "hovertemplate": "%{y}: %{text}<extra></extra>",
     }
     chart = figure(
         [bars],
         x_title=with_unit("Rise in net present cost, one time in ten", currency),
+        xaxis={"range": [0, 1.15 * uncertainty.together]},
         showlegend=False,
         yaxis={"autorange": "reversed", "type": "category"},
         height=110 + 32 * len(rises),

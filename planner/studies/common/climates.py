@@ -110,7 +110,7 @@ def plausible_climates(
     )
 
 
-def confidence_obstacle(case: Case, label: str, climates: Climates | None) -> str:
+def _obstacle(case: Case, label: str, climates: Climates | None) -> str:
     """Return why the wind `label` cannot be sized to the case's confidence, or nothing."""
     if climates:
         return climates.obstacle(case.reliability.confidence or 0)
@@ -133,15 +133,16 @@ def confident_sizing(problem: Problem, climates: Climates | None) -> ConfidentSi
     return ConfidentSizing(problem, climates.held or [], level)
 
 
-def without_confidence_notice(case: Case, label: str, climates: Climates | None) -> Notice:
-    """Return the warning that the designs of a wind model are sized without the case's confidence."""
-    sentence = f'{_KEY} is not applied to "{label}". {confidence_obstacle(case, label, climates)}'
+def without_confidence_notice(*labels: str) -> Notice:
+    """Return the warning that the designs of these wind models are sized without the case's confidence."""
+    names = ", ".join(f'"{label}"' for label in labels)
+    sentence = f"{_KEY} is not applied to {names}, whose wind cannot tell well enough how far off it may be."
     return Notice(sentence, kind="setting", about=_KEY)
 
 
 def unsupported_confidence(case: Case, label: str, climates: Climates | None) -> InputError:
     asked = typed(case.reliability.confidence or 0)
-    return InputError(f"{_KEY} = {asked} cannot be sized for. {confidence_obstacle(case, label, climates)}")
+    return InputError(f"{_KEY} = {asked} cannot be sized for. {_obstacle(case, label, climates)}")
 
 
 def speed_errors(case: Case, inputs: Inputs) -> dict[str, float]:

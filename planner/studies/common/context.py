@@ -92,7 +92,11 @@ class StudyContext:
         if self.case.reliability.confidence and label not in self._confident:
             self._confident[label] = confident_sizing(self.problem(label), self.climates(label))
             if self._confident[label] is None:
-                self.warnings.append(without_confidence_notice(self.case, label, self.climates(label)))
+                lacking = [name for name, sizing in self._confident.items() if sizing is None]
+                self.warnings = [
+                    each for each in self.warnings if each != without_confidence_notice(*lacking[:-1])
+                ]
+                self.warnings.append(without_confidence_notice(*lacking))
         return self._confident.get(label)
 
     def with_every_requirement(self, label: str) -> Problem:

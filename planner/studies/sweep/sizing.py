@@ -207,7 +207,7 @@ def _size(job: Job, case: Case, ready: ReadyTimeline, method: str, threads: int 
         if not confident and (climates or not case.needs_wind_speed):
             raise unsupported_confidence(case, job.wind_model, climates)
         if not confident:
-            warnings += (without_confidence_notice(case, job.wind_model, climates),)
+            warnings += (without_confidence_notice(job.wind_model),)
     found = confident.by_method(method) if confident else attempt(problem, method)
     row = SweepRow(point=job.point, wind_model=job.wind_model, method=method, weather_warnings=warnings)
     if isinstance(found, Failure):
