@@ -31,12 +31,13 @@ _MODEL_YEARS = 4  # what the drawn years count for, beside the measured ones
 _KNOTS = np.linspace(-2.4, 2.4, 13)  # normal scores, as far out as a year of days can tell
 
 # How much further off the true climate lies than sampling alone explains: see docs/recommended.md.
-WIDENING_ALONE, WIDENING_WITH_REFERENCE = 1.1, 1.3
-_REFERENCE_DRIFT = 0.025  # of the mean: how far a reference may have moved against the site since other years
+WIDENING_ALONE, WIDENING_WITH_REFERENCE = 1.1, 1.6
+_REFERENCE_DRIFT = 0.03  # of the mean: how far a reference may have moved against the site since other years
 
 _LOOSE_SEASONS = np.array([FLAT_PRIOR, 0.2, 0.2, 0.1, 0.1, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05])
 # Of the site's spread: that day, the days either side, the week, the month, two seasonal terms, two bends.
 _SIGNAL_PRIOR = np.array([FLAT_PRIOR, 0.1, 0.1, 0.05, 0.03, 0.02, 0.02, 0.05, 0.05])
+_USUAL_SIGNAL = np.array([0, 0, 0, 0.025, 0.025, 0, 0, 0, 0])  # places share their weeks more than their days
 _SEASONAL_BIAS = 0.04  # of a reference against the site, in the first harmonic
 _SEASON_STRENGTH_ERROR = 0.3
 _RESIDUAL_TRAITS = Estimate(
@@ -249,16 +250,14 @@ def _regress(
 
     spread, loose = np.nanstd(site - mean_of(own_weights)[day]), _LOOSE_SEASONS[:7]
     both, noise = np.column_stack([terms, waves[:, :7]]), 0.7 * spread**2
-    weights = ridge(both, site, noise=noise, prior=np.r_[spread * _SIGNAL_PRIOR, loose])
+    usual = np.r_[spread * _USUAL_SIGNAL, np.zeros(len(loose))]
+    weights = usual + ridge(
+        both, site - both @ usual, noise=noise, prior=np.r_[spread * _SIGNAL_PRIOR, loose]
+    )
     unexplained = site - waves[:, :7] @ ridge(waves[:, :7], site, noise=noise, prior=loose)
     skill = float(np.clip(1 - np.nanvar(site - both @ weights) / max(np.nanvar(unexplained), 1e-12), 0, 1))
-    weather = terms @ weights[: terms.shape[1]]
-    sizes = np.where(np.isnan(predicted), np.nan, np.abs(weather))
-    size = waves[:, :5] @ ridge(waves[:, :5], sizes, noise=0.01, prior=np.ones(5))
-    against_own = spread_of(own_weights)[day] / np.maximum(size, 0.2 * size.mean() + 1e-9)
-    # A reference that explains little of the weather is not trusted on the seasons of its spread or mean.
-    weather *= (against_own / against_own.mean()) ** (1 - skill)
-    return weather + np.sqrt(skill) * cycle, seasons, skill
+    # A reference that explains little of the weather is not trusted on the seasons either.
+    return terms @ weights[: terms.shape[1]] + np.sqrt(skill) * cycle, seasons, skill
 
 
 def _of_residuals(kind: Kind, chance: float, seasons: np.ndarray, skill: float) -> Kind:
