@@ -20,7 +20,7 @@ from scenarios.recommended.climate import Days, GivenScores
 from scenarios.recommended.levels import ReferenceLevels, SiteLevels, days_of
 from scenarios.recommended.priors import Kind, learnt_kinds
 from scenarios.recommended.regression import ReferenceRegression
-from scenarios.recommended.spells import at_even_ranks, lull_severity
+from scenarios.recommended.spells import at_even_ranks, lull_severity, most_typical
 from scenarios.recommended.sun import SunDependence
 from scenarios.recommended.support import Support
 from scenarios.record import HOUR, Clock, checked_speed, day_table, whole_days
@@ -28,7 +28,7 @@ from scenarios.record import HOUR, Clock, checked_speed, day_table, whole_days
 _NAME = "recommended"
 _MIN_DAYS = 28
 _CHANCE_SKILL_DAYS = 10  # over n days, chance seldom explains more than 10 / n of the variance
-_MOST_DRAWS_FOR_EACH, _YEARS_TO_RANK = 12, 2000  # of the draws that are ranked, to keep those at even ranks
+_MOST_SAMPLES, _MOST_DRAWS_FOR_EACH, _YEARS_TO_RANK = 64, 12, 2000  # of the draws that are chosen among
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,6 +45,11 @@ class _OwnYears:
     def over(self, years: int) -> Self:
         dates = self.clock.dates(years)
         return replace(self, dates=dates, days=days_of(dates), given=self.sun.on(dates) if self.sun else None)
+
+    @property
+    def day_of_year(self) -> np.ndarray:
+        assert self.days
+        return self.days.of_year
 
     def draw(self, rng: np.random.Generator) -> list[np.ndarray]:
         assert self.days
@@ -68,6 +73,10 @@ class _ReferenceYears:
         # The slack keeps a reference that lacks a few hours from costing a whole further realisation.
         return replace(self, count=max(ceil(years / (len(self.times) * HOUR / YEAR) - 0.002), 1))
 
+    @property
+    def day_of_year(self) -> np.ndarray:
+        return np.tile(self.levels.days.of_year, self.count)
+
     def draw(self, rng: np.random.Generator) -> list[np.ndarray]:
         return [self.levels.draw(rng) for _ in range(self.count)]
 
@@ -90,9 +99,13 @@ class RecommendedFit:
     def sample(self, *, years: int, rng: np.random.Generator) -> list[pd.Series]:
         """Return wind speeds (m/s) from the likeliest climate, on the reference's dates if it was used.
 
-        Of several draws it is the one whose lulls are the median, so that the seed matters little.
+        Of many draws it is the one whose lulls are the most typical, so that the seed matters little.
         """
-        return next(self._at_even_ranks(count=1, years=years, rng=rng, other_climates=False))
+        source = self._over(years)
+        seeds = rng.integers(2**63, size=min(max(_YEARS_TO_RANK // years, 1), _MOST_SAMPLES))
+        draws = (np.concatenate(source.draw(np.random.default_rng(seed))) for seed in seeds)
+        seed = seeds[most_typical(draws, source.day_of_year, usual=source.levels.measured_m_s)]
+        return [source.in_hours(level, self.analogues) for level in source.draw(np.random.default_rng(seed))]
 
     def plausible_climates(
         self, *, count: int, years: int, rng: np.random.Generator
@@ -103,7 +116,17 @@ class RecommendedFit:
         interval on a result, work it out for each and take `np.quantile(results, [0.1, 0.9],
         method="weibull")`. NumPy's default rule is too narrow for few.
         """
-        return self._at_even_ranks(count=count, years=years, rng=rng, other_climates=True)
+        source, usual = self._over(years), self.source.levels.measured_m_s
+        for_each = min(max(_YEARS_TO_RANK // (years * (count + 1)), 1), _MOST_DRAWS_FOR_EACH)
+        seeds = rng.integers(2**63, size=(count + 1) * for_each - 1)
+
+        def draw(seed: int) -> list[np.ndarray]:
+            own = np.random.default_rng(seed)
+            return replace(source, levels=source.levels.redrawn(own)).draw(own)  # type: ignore[arg-type]
+
+        severities = [lull_severity(np.concatenate(draw(seed)), usual=usual) for seed in seeds]
+        for seed in seeds[at_even_ranks(severities, count)]:
+            yield [source.in_hours(level, self.analogues) for level in draw(seed)]
 
     def with_sun(self, daily: pd.Series) -> Self:
         """Return the fit whose days go with this sun, by date and in any unit, as the measured ones did.
@@ -114,23 +137,10 @@ class RecommendedFit:
             return self
         return replace(self, source=replace(self.source, sun=SunDependence.fit(self.wind_scores, daily)))
 
-    def _at_even_ranks(
-        self, *, count: int, years: int, rng: np.random.Generator, other_climates: bool
-    ) -> Iterator[list[pd.Series]]:
+    def _over(self, years: int) -> _OwnYears | _ReferenceYears:
         if years < 1:
             raise ValueError(f"years must be at least 1, not {years}.")
-        source, usual = self.source.over(years), self.source.levels.measured_m_s
-        for_each = min(max(_YEARS_TO_RANK // (years * (count + 1)), 1), _MOST_DRAWS_FOR_EACH)
-        seeds = rng.integers(2**63, size=(count + 1) * for_each - 1)
-
-        def draw(seed: int) -> list[np.ndarray]:
-            own = np.random.default_rng(seed)
-            climate = replace(source, levels=source.levels.redrawn(own)) if other_climates else source  # type: ignore[arg-type]
-            return climate.draw(own)
-
-        severities = [lull_severity(np.concatenate(draw(seed)), usual=usual) for seed in seeds]
-        for seed in seeds[at_even_ranks(severities, count)]:
-            yield [source.in_hours(level, self.analogues) for level in draw(seed)]
+        return self.source.over(years)
 
 
 class Recommended(ModelOptions):

@@ -1,6 +1,6 @@
 """How long windy and calm spells last: drawing noise that persists, and ranking draws by their lulls."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ _SLOW_AT_ITS_LAGS = float(np.exp(-np.array(SLOW_LAGS) / _SLOW_DAYS).mean())
 _WARM_UP_DAYS = 30
 
 _RATED_LEVEL = 1.6  # times the mean level: about where a turbine that suits the site gives its full power
+_SEASON_LEAD_DAYS = 45  # so that one season has the solstice near its middle
 _NEEDS = (0.1, 0.2)  # shares of the mean output that a load might rely on
 
 
@@ -53,17 +54,34 @@ def _recursion(first: np.ndarray, second: float, shocks: np.ndarray) -> np.ndarr
     return dtbtrs(bands, shocks, uplo="L")[0]
 
 
-def lull_severity(levels: np.ndarray, *, usual: np.ndarray) -> float:
-    """Return an index that rises with the storage that these daily levels need. A gap (NaN) is skipped.
+def _owed(levels: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    """Return the shortfall that an endless battery has run up by each day, by Lindley's recursion.
 
-    A plain turbine feeds a constant load, both scaled to the `usual` levels. The index is the log of the mean
-    shortfall that an endless battery has run up, by Lindley's recursion.
+    A plain turbine feeds a constant load, both scaled to the `usual` levels. There is a row for each load.
     """
     rated = _RATED_LEVEL * np.mean(usual)
-    output, usual_output = (np.minimum(each[np.isfinite(each)] / rated, 1) ** 3 for each in (levels, usual))
+    output, usual_output = (np.minimum(each / rated, 1) ** 3 for each in (levels, usual))
     owed = np.cumsum(np.outer(_NEEDS, [usual_output.mean()]) - output, axis=1)
-    owed -= np.minimum(np.minimum.accumulate(owed, axis=1), 0)
-    return float(np.log(owed.mean(axis=1) + 1e-9).mean())
+    return owed - np.minimum(np.minimum.accumulate(owed, axis=1), 0)
+
+
+def lull_severity(levels: np.ndarray, *, usual: np.ndarray) -> float:
+    """Return an index that rises with the storage that these daily levels need. A gap (NaN) is skipped."""
+    return float(np.log(_owed(levels[np.isfinite(levels)], usual).mean(axis=1) + 1e-9).mean())
+
+
+def most_typical(draws: Iterable[np.ndarray], day: np.ndarray, *, usual: np.ndarray) -> int:
+    """Return the place of the draw whose lulls are nearest to the median of all, in every season.
+
+    Which season sets the storage depends on the sun and the load, which a wind model does not know.
+    """
+    season = (day + _SEASON_LEAD_DAYS) % 366 * 4 // 366
+    indices = []
+    for levels in draws:
+        owed = np.array([np.bincount(season, row) for row in _owed(levels, usual)]) / len(day) + 1e-6
+        indices.append([*np.log(owed).mean(axis=0), np.log(owed.sum(axis=1)).mean()])
+    distances = (indices - np.median(indices, axis=0)) / np.maximum(np.std(indices, axis=0), 1e-9)
+    return int((distances**2).sum(axis=1).argmin())
 
 
 def at_even_ranks(severities: Sequence[float], count: int) -> np.ndarray:
