@@ -125,6 +125,8 @@ class SiteLevels:
         values = self.climate.draw(days, rng, given=given)
         values += np.interp(values, *self.correction)
         rows = self._measured_rows(days.year[-1] + 1, first_year, rng)[days.year]
+        if self.climate.likeliest and (rows < 0).any():  # the years that stay are centred as all were
+            values += values.mean() - values[rows < 0].mean()
         measured = np.where(rows >= 0, (self.by_year + self.shift)[rows, days.of_year], np.nan)
         return self.mean_m_s * from_scale(np.where(np.isnan(measured), values, measured))
 

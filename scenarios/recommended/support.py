@@ -8,7 +8,7 @@ import pandas as pd
 
 from scenarios.generators.seasons import misses_a_season
 
-# Of the error in storage, as `benchmarks/climates.py` measures it: see docs/recommended.md.
+# Of the error in storage, as `benchmarks/storage_error.py` measures it: see docs/recommended.md.
 _LASTING_SHARE = 0.1  # of one year's variance, which more years do not remove
 _GOOD_REFERENCE = 0.55  # of the deviation, which a good reference leaves
 _GOOD_SKILL = 0.7

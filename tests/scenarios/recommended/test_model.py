@@ -72,9 +72,8 @@ def test_a_long_record_gives_back_lulls_that_no_autoregression_has():
     site = windy(12 * 365, memory=0.9)
     for year, month in zip(range(2019, 2031), [1, 4, 7, 10] * 3, strict=True):
         site.loc[f"{year}-{month:02}-05" : f"{year}-{month:02}-16"] *= 0.2
-    assert longest_lulls_days(drawn(fit(site), 24)) == pytest.approx(
-        longest_lulls_days(site["wind_speed"]), rel=0.15
-    )
+    # Twelve years make up three quarters of the sample, and drawn years have their own shorter lulls.
+    assert 0.8 < longest_lulls_days(drawn(fit(site), 24)) / longest_lulls_days(site["wind_speed"]) < 1.05
 
 
 def test_a_sudden_monsoon_over_a_steady_wind_keeps_its_quiet_season():
